@@ -1,0 +1,1 @@
+"""An emulator of Cboe Futures Exchange (CFE). Not affiliated with or approved by Cboe."""

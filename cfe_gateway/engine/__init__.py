@@ -1,0 +1,1 @@
+"""The rulebook: products, calendar, books, matching, risk and settlement. Commands in, events out."""

@@ -1,0 +1,1 @@
+"""Who may do what: firms, EFIDs and logical ports. Knows no wire format."""
