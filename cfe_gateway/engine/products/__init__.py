@@ -1,0 +1,1 @@
+"""Products as data, and the instruments that they list."""

@@ -1,0 +1,1 @@
+"""The risk controls of Rule 513A that go by EFID and product."""

@@ -1,0 +1,193 @@
+"""Risk settings, kill switches and lockouts, and the lines worked out from them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, NamedTuple
+
+from cfe_gateway.engine.clock import Clock
+from cfe_gateway.engine.products.product import Product
+from cfe_gateway.engine.refusal import Reason
+from cfe_gateway.engine.risk.limits import CLEARING_MUST_SET, ExecutionRate, LimitName, Limits, Party
+from cfe_gateway.engine.risk.line import UNLIMITED, Block, Exposure, RateCounter, RiskLine
+
+# Rule 1101: an EFID's letter of guarantee is in effect, limited to closing trades, or void.
+Guarantee = Literal["effective", "closing_only", "revoked"]
+
+
+class Lockout(NamedTuple):
+    """A self-imposed block on one unit's futures or options: of an EFID, a product or a custom group."""
+
+    efid: str
+    unit: int
+    options: bool
+    product: str = ""
+    custom_group: int = 0
+
+
+class Risk:
+    def __init__(self, products: Mapping[str, Product], clock: Clock) -> None:
+        self.limits = Limits()
+        self.groups: dict[str, tuple[str, ...]] = {}
+        self.kills: set[tuple[str, Party]] = set()
+        self.guarantees: dict[str, Guarantee] = {}
+        self.lockouts: set[Lockout] = set()
+        self.trips: list[RiskLine] = []  # newly tripped; the market cancels their orders
+        self.lines: dict[tuple[str, Product], RiskLine] = {}
+        self._exposures: dict[tuple[str, str], Exposure] = {}
+        self._products = products
+        self._clock = clock
+
+    def line(self, efid: str, product: Product) -> RiskLine:
+        line = self.lines.get((efid, product))
+        if line is None:
+            line = self.lines[efid, product] = RiskLine(efid, product, self._clock, self.trips)
+            self._work_out(line)
+        return line
+
+    def set_limits(self, target: str, product: str, party: Party, changes: Mapping[LimitName, Any]) -> None:
+        self.limits.update(target, product, party, changes)
+        self._refresh()
+
+    def set_group(self, name: str, efids: Iterable[str]) -> None:
+        """Rule 513A(a)(iii). With no EFIDs the group ends."""
+        self.groups[name] = tuple(efids)
+        if not self.groups[name]:
+            del self.groups[name]
+        self._exposures = {key: value for key, value in self._exposures.items() if key[0] != name}
+        self._refresh()
+
+    def set_guarantee(self, efid: str, guarantee: Guarantee) -> None:
+        self.guarantees[efid] = guarantee
+        self._refresh()
+
+    def set_kill(self, efid: str, party: Party, blocked: bool) -> None:
+        """Rule 513A(j)(iii): only the party that blocked an EFID lifts its block."""
+        (self.kills.add if blocked else self.kills.discard)((efid, party))
+        self._refresh()
+
+    def is_killed(self, efid: str) -> bool:
+        return any(killed == efid for killed, _ in self.kills)
+
+    def lock(self, lockouts: Iterable[Lockout]) -> None:
+        self.lockouts.update(lockouts)
+        self._refresh()
+
+    def reset(self, lockouts: Iterable[Lockout]) -> None:
+        """Lift these lockouts. One that names a product also clears its execution rate trip."""
+        for lockout in lockouts:
+            self.lockouts.discard(lockout)
+            if lockout.product and lockout.options == self._products[lockout.product].is_option:
+                self._clear_trip(self.line(lockout.efid, self._products[lockout.product]))
+        self._refresh()
+
+    def start_business_day(self) -> None:
+        self.kills.clear()
+        self.lockouts.clear()
+        for exposure in self._exposures.values():
+            exposure.net_bought = 0
+        for line in self.lines.values():
+            self._clear_trip(line)
+        self._refresh()
+
+    def snapshot(self) -> dict[str, Any]:
+        """All but the resting counts, which come back with the orders."""
+        return {
+            "limits": [[*key, limits] for key, limits in self.limits.table.items()],
+            "groups": self.groups,
+            "kills": sorted(self.kills),
+            "guarantees": self.guarantees,
+            "lockouts": sorted(self.lockouts),
+            "tripped": [[line.efid, line.product.name] for line in self.lines.values() if line.tripped],
+            "net_bought": [
+                [*key, exposure.net_bought]
+                for key, exposure in self._exposures.items()
+                if exposure.net_bought and key[0] not in self.groups
+            ],
+        }
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        """Before any order is restored."""
+        self.limits.table.clear()
+        for target, product, party, limits in state["limits"]:
+            self.limits.update(target, product, party, limits)
+        self.groups = {name: tuple(efids) for name, efids in state["groups"].items()}
+        self.kills = {(efid, party) for efid, party in state["kills"]}
+        self.guarantees = dict(state["guarantees"])
+        self.lockouts = {Lockout(*lockout) for lockout in state["lockouts"]}
+        self._exposures = {
+            (efid, pool): Exposure(efid, net_bought=net) for efid, pool, net in state["net_bought"]
+        }
+        for efid, product in state["tripped"]:
+            self.line(efid, self._products[product]).tripped = True
+        self._refresh()
+
+    def _refresh(self) -> None:
+        for line in self.lines.values():
+            self._work_out(line)
+
+    @staticmethod
+    def _clear_trip(line: RiskLine) -> None:
+        line.tripped = False
+        for rate in line.rates:
+            rate.executed = 0
+
+    def _work_out(self, line: RiskLine) -> None:
+        efid, product = line.efid, line.product
+        targets = [efid, *(name for name, efids in self.groups.items() if efid in efids)]
+
+        def every(name: LimitName) -> list[Any]:
+            return [value for target in targets for value in self.limits.each(target, product.name, name)]
+
+        line.max_order_size = min(every("max_order_size"), default=UNLIMITED)
+        percents = [*every("limit_percent"), product.limit_percent]
+        line.limit_percent = min((percent for percent in percents if percent is not None), default=None)
+        running = {rate.limit: rate for rate in line.rates}
+        rates = [ExecutionRate(*rate) for rate in every("execution_rate")]
+        line.rates = tuple(running.get(rate) or RateCounter(rate) for rate in dict.fromkeys(rates))
+        line.exposures = tuple(self._exposure(target, product.risk_pool) for target in targets)
+        line.block = self._block(efid, product, targets)
+        line.locked_groups = frozenset(
+            lockout.custom_group
+            for lockout in self.lockouts
+            if lockout.custom_group and lockout[:3] == (efid, product.unit, product.is_option)
+        )
+        line.closing_only = self.guarantees.get(efid) == "closing_only"
+        line.restricted = bool(line.block or line.tripped or line.locked_groups or line.closing_only)
+
+    def _exposure(self, target: str, pool: str) -> Exposure:
+        exposure = self._exposures.get((target, pool))
+        if exposure is None:
+            exposure = self._exposures[target, pool] = Exposure(target)
+            for efid in self.groups.get(target, ()):
+                if member := self._exposures.get((efid, pool)):
+                    exposure.resting_long += member.resting_long
+                    exposure.resting_short += member.resting_short
+                    exposure.net_bought += member.net_bought
+        exposure.long_limit = self._net_limit(target, pool, "net_long")
+        exposure.short_limit = self._net_limit(target, pool, "net_short")
+        return exposure
+
+    def _net_limit(self, target: str, pool: str, name: LimitName) -> int:
+        """Rule 513A(c)(v). A limit counts in contracts of the product that it was set on."""
+        weighed: list[int] = [
+            limit * product.risk_weight
+            for product in self._products.values()
+            if product.risk_pool == pool
+            for limit in self.limits.each(target, product.name, name, own=product.name != pool)
+        ]
+        return min(weighed, default=UNLIMITED)
+
+    def _block(self, efid: str, product: Product, targets: list[str]) -> Block | None:
+        if self.guarantees.get(efid) == "revoked":
+            return Reason.ADMIN, "No effective letter of guarantee", "Rule 1101(b)"
+        if self.is_killed(efid):
+            return Reason.RISK_EFID, "Kill switch active", "Rule 513A(j)(iii)"
+        for name in CLEARING_MUST_SET:
+            names = {product.name} if name == "max_order_size" else {product.name, product.risk_pool}
+            if all(self.limits.set_by("clearing", t, p, name) is None for t in targets for p in names):
+                return Reason.RISK_UNCONFIGURED, f"Clearing member has set no {name}", "Rule 513A(m)"
+        lockout = Lockout(efid, product.unit, product.is_option)
+        if lockout in self.lockouts:
+            return Reason.RISK_EFID, "EFID locked out; firm-level reset required", "Rule 513A(j)(v)"
+        if lockout._replace(product=product.name) in self.lockouts:
+            return Reason.RISK_PRODUCT, "Product locked out; product-level reset required", "Rule 513A(j)(v)"
+        return None
