@@ -1,0 +1,108 @@
+"""Cuts a TCP stream into messages. Any split of the same bytes gives the same frames and the same error."""
+
+import struct
+from collections.abc import Iterator
+
+from cfe_gateway.boe.layout import START_OF_MESSAGE, UNCOUNTED, Layout, Sender
+from cfe_gateway.boe.messages import BY_TYPE, CLIENT_HEARTBEAT
+
+START_BYTES = START_OF_MESSAGE.to_bytes(2, "little")
+_BOE2_START_BYTES = b"\xba\xba"
+_RETIRED_NEW_ORDER = 1001
+_MAX_ENTRIES = 255
+_PREFIX = struct.Struct("<HHH")  # StartOfMessage, MessageLength, MessageType
+
+
+def _prefix(layout: Layout) -> bytes:
+    return _PREFIX.pack(START_OF_MESSAGE, layout.length, layout.type)
+
+
+class InvalidHeader(ValueError):
+    """The peer broke BOEv3 "Handling of Invalid Message Headers". Nothing after it can be read."""
+
+    def __init__(self, field: str, value: str, why: str) -> None:
+        super().__init__(f"{field} {value} {why}")
+        self.field = field
+        self.value = value
+
+
+class Framer:
+    """Frames from `sender`, or from either side if it is None.
+
+    A TPH is held to exact lengths and documented types. CFE may add bytes to a message, and add types.
+    """
+
+    def __init__(self, sender: Sender | None = None) -> None:
+        self._strict = sender == "TPH"
+        self.pending = b""  # Never more than one message, so at most 64 KiB.
+        # A valid prefix of a fixed-length message needs one look-up and no other check.
+        self._sizes = {
+            _prefix(layout): layout.size
+            for layout in BY_TYPE.values()
+            if layout.group is None and sender in (layout.sender, None)
+        }
+
+    def feed(self, data: bytes) -> Iterator[bytes]:
+        """Yield each complete message, then raise InvalidHeader if what follows is not one."""
+        if self.pending:
+            data = self.pending + data
+        start, available, sizes = 0, len(data), self._sizes
+        try:
+            while start < available:
+                prefix = data[start : start + 6]
+                fixed = sizes.get(prefix)
+                size = fixed or self._size(prefix)
+                if not size or start + size > available:
+                    break
+                frame = data[start : start + size]
+                if not fixed:
+                    self._check_count(frame)
+                start += size
+                yield frame
+        finally:
+            self.pending = data[start:]
+
+    def _size(self, prefix: bytes) -> int:
+        """The size of the message that starts so, or 0 if more bytes are needed to tell."""
+        if len(prefix) >= 2 and prefix[:2] != START_BYTES:
+            why = "is not B0 E3"
+            if prefix[:2] == _BOE2_START_BYTES:
+                why = "starts a BOE version 2 message; CFE retired BOEv2 in 2022 and accepts only BOEv3"
+            raise InvalidHeader("StartOfMessage", prefix[:2].hex(" ").upper(), why)
+        if len(prefix) < _PREFIX.size:
+            return 0
+        _, length, message_type = _PREFIX.unpack(prefix)
+        layout = BY_TYPE.get(message_type)
+        if self._strict:
+            _check_from_tph(layout, message_type, length)
+        elif length < (layout or CLIENT_HEARTBEAT).length:
+            raise InvalidHeader("MessageLength", str(length), f"is too short for type {message_type}")
+        return int(length) + UNCOUNTED
+
+    def _check_count(self, frame: bytes) -> None:
+        layout = BY_TYPE.get(frame[4] | frame[5] << 8)
+        if layout is None:
+            return
+        declared = layout.declared_size(frame)
+        if declared > len(frame) or (self._strict and declared < len(frame)):
+            why = f"should be {declared - UNCOUNTED} when {layout.count_field} is {frame[layout.size - 1]}"
+            raise InvalidHeader("MessageLength", str(len(frame) - UNCOUNTED), why)
+
+
+def _check_from_tph(layout: Layout | None, message_type: int, length: int) -> None:
+    if layout is None:
+        why = "is not a CFE message type"
+        if message_type == _RETIRED_NEW_ORDER:
+            why += "; New Order is 1008 (NewOrderUSFuturesV2)"
+        raise InvalidHeader("MessageType", str(message_type), why)
+    if layout.sender != "TPH":
+        raise InvalidHeader("MessageType", str(message_type), f"is {layout.name}, which only CFE sends")
+    expected = str(layout.length)
+    if layout.group:
+        entries, remainder = divmod(length - layout.length, layout.group.size)
+        if 0 <= entries <= _MAX_ENTRIES and not remainder:
+            return
+        expected += f" + {layout.group.size} * {layout.count_field}"
+    elif length == layout.length:
+        return
+    raise InvalidHeader("MessageLength", str(length), f"should be {expected} for {layout.name}")

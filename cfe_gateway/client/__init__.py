@@ -1,0 +1,5 @@
+"""Small blocking clients for BOEv3 and FIX."""
+
+from cfe_gateway.client.boe import BoeClient
+
+__all__ = ["BoeClient"]
