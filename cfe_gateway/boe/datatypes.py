@@ -41,7 +41,7 @@ class DataType(Adapter):  # type: ignore[misc]
 
 class Binary(DataType):
     def __init__(self, length: int) -> None:
-        super().__init__({1: "B", 2: "H", 4: "I", 8: "Q"}[length])
+        super().__init__({1: "B", 2: "H", 4: "L", 8: "Q"}[length])
 
 
 class Text(DataType):
@@ -119,7 +119,7 @@ class Date(DataType):
     """YYYYMMDD as an integer; a `date` is accepted too."""
 
     def __init__(self) -> None:
-        super().__init__("I")
+        super().__init__("L")
 
     def to_wire(self, value: Any) -> Any:
         return super().to_wire(date_number(value) if isinstance(value, date) else value)

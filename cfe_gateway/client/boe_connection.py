@@ -80,7 +80,8 @@ class BoeConnection:
         if entry.get("protocol", "boe") != "boe":
             raise ValueError(f"this port speaks {entry['protocol']}, not boe")
         names = ("host", "port", "session_id", "session_sub_id", "password")
-        return cls(**{name: entry[name] for name in names} | {"unit": entry.get("unit")} | options)
+        arguments: dict[str, Any] = {name: entry[name] for name in names} | {"unit": entry.get("unit")}
+        return cls(**arguments | options)
 
     def __enter__(self) -> Self:
         return self
