@@ -1,0 +1,245 @@
+"""Frames to fields and back. Values are text, one character to a byte (Latin-1)."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from cfe_gateway.fix import tags
+from cfe_gateway.fix.framing import Framer, Garbled, checksum, enframe
+from cfe_gateway.fix.messages import MESSAGES, Group
+
+__all__ = [
+    "REASONS",
+    "SOH",
+    "DecodeError",
+    "Described",
+    "Fields",
+    "Framer",
+    "Garbled",
+    "Message",
+    "decode",
+    "describe",
+    "encode",
+    "readable",
+    "redact",
+]
+
+SOH = "\x01"
+Fields = Mapping[int, object] | Iterable[tuple[int, object]]
+
+# The letter that starts Text(58) on a reject or a cancel.
+REASONS = {
+    "A": "Administrative",
+    "B": "Unknown expiration date",
+    "C": "Unknown product",
+    "D": "Duplicate identifier",
+    "H": "Halted",
+    "I": "Incorrect data center",
+    "J": "Too late to cancel",
+    "K": "Message rate limit exceeded",
+    "M": "Liquidity exceeds order size",
+    "N": "No liquidity",
+    "O": "Unknown order",
+    "P": "Order is pending",
+    "U": "User requested",
+    "V": "Would self-match",
+    "X": "Order expired",
+    "Y": "Symbol not supported",
+    "Z": "Unforeseen reason",
+    "c": "Closing trades only",
+    "f": "Risk control at EFID or custom group level",
+    "h": "Order persisted",
+    "m": "Market access risk limit",
+    "n": "Risk settings incomplete",
+    "o": "Too many open orders",
+    "s": "Risk control at product level",
+    "y": "Order received during replay",
+    "z": "End of session",
+}
+
+# FIX 4.2 data fields may hold the delimiter; the field before each gives its length.
+_DATA_AFTER = {"90": "91", "93": "89", "95": "96", "212": "213", "348": "349", "350": "351", "354": "355"}
+_SECRETS = frozenset({96, 554, 925})  # not CFE's, but a client set up for another venue may send them
+NOT_A_TAG = 0
+
+
+class DecodeError(ValueError):
+    """The bytes are not one whole FIX frame."""
+
+
+class _TagNumbers(dict[str, int]):
+    def __missing__(self, text: str) -> int:
+        valid = text.isascii() and text.isdigit() and len(text) <= 9 and text[0] != "0"
+        return int(text) if valid else NOT_A_TAG
+
+
+_NUMBERS = _TagNumbers({str(number): number for number in tags.FIELDS})
+
+
+class Message:
+    """A frame and its fields. ``message[tag]`` is the tag's last value; `group` reads repeating ones."""
+
+    __slots__ = ("count", "fields", "frame")
+
+    def __init__(self, frame: bytes) -> None:
+        """Parse a frame that a `Framer` has checked; `decode` takes any bytes."""
+        self.frame = frame
+        parts = frame[:-1].decode("latin-1").split(SOH)
+        fields = {}
+        for part in parts:
+            tag, _, value = part.partition("=")
+            fields[_NUMBERS[tag]] = value
+        self.fields: dict[int, str] = fields
+        self.count = len(parts)
+        if NOT_A_TAG in fields:
+            pairs = self.pairs
+            self.fields, self.count = dict(pairs), len(pairs)
+
+    @property
+    def msg_type(self) -> str:
+        return self.fields[tags.MSG_TYPE]
+
+    @property
+    def name(self) -> str:
+        return MESSAGES[self.msg_type].name if self.msg_type in MESSAGES else f"MsgType {self.msg_type}"
+
+    @property
+    def seq_num(self) -> int:
+        return int(self.fields[tags.MSG_SEQ_NUM])
+
+    @property
+    def pairs(self) -> list[tuple[int, str]]:
+        """Every field, in wire order."""
+        return [(tag, value) for tag, value, _, _ in _scan(self.frame)]
+
+    def __getitem__(self, tag: int) -> str:
+        return self.fields[tag]
+
+    def __contains__(self, tag: int) -> bool:
+        return tag in self.fields
+
+    def get(self, tag: int, default: str | None = None) -> str | None:
+        return self.fields.get(tag, default)
+
+    def group(self, group: Group) -> list[dict[int, str]]:
+        """The entries that follow the group's count, however many the count claims."""
+        entries: list[dict[int, str]] = []
+        inside = False
+        for tag, value in self.pairs:
+            if tag == group.count:
+                inside = True
+            elif inside and tag in group.members:
+                if not entries or tag in entries[-1]:
+                    entries.append({})
+                entries[-1][tag] = value
+            elif tag in tags.FIELDS:
+                inside = False
+        return entries
+
+    def __repr__(self) -> str:
+        return f"<{self.name} {readable(self.frame)}>"
+
+
+class Described(NamedTuple):
+    """One field of a frame. The offset and length cover ``tag=value`` and its delimiter."""
+
+    name: str
+    offset: int
+    length: int
+    value: str
+    meaning: str
+    tag: int
+
+
+def encode(msg_type: str, fields: Fields = (), begin_string: str = "FIX.4.2") -> bytes:
+    """A whole frame: 8, 9, 35, the given fields in their order (None leaves one out), and 10."""
+    pairs = fields.items() if isinstance(fields, Mapping) else fields
+    body = "".join(f"{tag}={_text(tag, value)}{SOH}" for tag, value in pairs if value is not None)
+    return enframe(f"35={msg_type}{SOH}{body}".encode("latin-1"), begin_string.encode())
+
+
+def decode(frame: bytes) -> Message:
+    """Parse exactly one frame, checking its length and checksum."""
+    found = Framer().feed(frame)
+    if not found:
+        raise DecodeError("The frame ends before its CheckSum(10)")
+    if isinstance(found[0], Garbled):
+        raise DecodeError(found[0].reason)
+    if len(found[0]) < len(frame):
+        raise DecodeError(f"{len(frame) - len(found[0])} bytes follow CheckSum(10)")
+    return Message(frame)
+
+
+def describe(frame: bytes) -> list[Described]:
+    """Name and explain each field. It takes garbled frames too, and hides passwords."""
+    rows = []
+    for tag, value, offset, length in _scan(frame):
+        name = tags.FIELDS[tag].name if tag in tags.FIELDS else f"Tag {tag}" if tag else "Not a field"
+        meaning = _meaning(tag, value, frame[:offset] if tag == tags.CHECK_SUM else b"")
+        rows.append(
+            Described(name, offset, length, "***" if tag in _SECRETS else _escape(value), meaning, tag)
+        )
+    return rows
+
+
+def readable(frame: bytes) -> str:
+    """The frame on one line, with ``|`` for the delimiter and passwords hidden."""
+    return "".join(f"{row.tag}={row.value}|" if row.tag else f"{row.value}|" for row in describe(frame))
+
+
+def redact(frame: bytes) -> bytes:
+    """The frame with each byte of any password replaced by ``*``, and its checksum made to fit."""
+    if not any(b"\x01%d=" % tag in frame for tag in _SECRETS):
+        return frame
+    masked = bytearray(frame)
+    for tag, value, offset, _ in _scan(frame):
+        start = offset + len(f"{tag}=")
+        if tag in _SECRETS:
+            masked[start : start + len(value)] = b"*" * len(value)
+        elif tag == tags.CHECK_SUM and value == f"{checksum(frame[:offset]):03d}":
+            masked[start : start + 3] = b"%03d" % checksum(bytes(masked[:offset]))
+    return bytes(masked)
+
+
+def _text(tag: int, value: object) -> str:
+    if isinstance(value, float):
+        raise TypeError(f"{tags.label(tag)} is a float, which is inexact: pass a str or a Decimal")
+    if isinstance(value, bool):
+        return "Y" if value else "N"
+    text = str(value)
+    if SOH in text and str(tag) not in _DATA_AFTER.values():
+        raise ValueError(f"{tags.label(tag)} holds the field delimiter")
+    return text
+
+
+def _scan(frame: bytes) -> Iterator[tuple[int, str, int, int]]:
+    """Tag, value, offset and length of each field. What is not ``tag=value`` comes whole, as tag 0."""
+    text = frame.decode("latin-1")
+    offset, data_tag, data_length = 0, "", 0
+    while offset < len(text):
+        skip = len(data_tag) + 1 + data_length if data_tag and text.startswith(f"{data_tag}=", offset) else 0
+        end = text.find(SOH, offset + skip)
+        end = len(text) if end < 0 else end
+        tag, _, value = text[offset:end].partition("=")
+        number = _NUMBERS[tag]
+        yield number, value if number else text[offset:end], offset, min(end + 1, len(text)) - offset
+        data_tag = _DATA_AFTER.get(tag, "")
+        data_length = _NUMBERS[value] if data_tag else 0
+        offset = end + 1
+
+
+def _meaning(tag: int, value: str, preceding: bytes) -> str:
+    if tag == tags.MSG_TYPE:
+        return MESSAGES[value].name if value in MESSAGES else "Not a CFE message type"
+    if tag == tags.TEXT:
+        return REASONS.get(value[0], "") if value[1:3] == ": " else ""
+    if tag == tags.CHECK_SUM:
+        expected = f"{checksum(preceding):03d}"
+        return "" if value == expected else f"Should be {expected}"
+    if tag not in tags.FIELDS:
+        return "Not a CFE tag" if tag else ""
+    values = tags.FIELDS[tag].values
+    return values.get(value, "Not a CFE value") if values else ""
+
+
+def _escape(value: str) -> str:
+    return "".join(c if " " <= c <= "~" else f"\\x{ord(c):02x}" for c in value)

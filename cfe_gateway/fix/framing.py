@@ -1,0 +1,100 @@
+"""Cuts a byte stream into FIX frames. The result does not depend on how the bytes were split."""
+
+import re
+from dataclasses import dataclass, field
+from zlib import adler32
+
+MAX_BODY_LENGTH = 8192
+
+_START = b"8=FIX"
+_PREAMBLE = re.compile(rb"8=FIX[^\x01]{0,8}\x019=([0-9]{1,9})\x01")
+_PARTIAL_PREAMBLE = re.compile(rb"8(=(F(I(X[^\x01]{0,8}(\x01(9(=[0-9]{0,9})?)?)?)?)?)?)?\Z")
+TRAILERS = tuple(b"10=%03d\x01" % total for total in range(256))
+_TRAILER_SIZE = 7
+_SOH = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Garbled:
+    """Bytes that are no frame. Everything up to the next ``8=FIX`` is discarded with them."""
+
+    reason: str
+    data: bytes = field(compare=False)  # as much of them as had arrived
+
+
+def checksum(data: bytes) -> int:
+    # Adler-32's low half is the byte sum modulo 65521, which 515 ASCII bytes cannot reach. It is
+    # several times faster than sum().
+    if len(data) <= 515 and data.isascii():
+        return adler32(data, 0) & 0xFF
+    return sum(data) & 0xFF
+
+
+def enframe(body: bytes, begin_string: bytes = b"FIX.4.2") -> bytes:
+    """Add BeginString, BodyLength and CheckSum to fields that start with MsgType."""
+    message = b"8=%b\x019=%d\x01%b" % (begin_string, len(body), body)
+    return message + TRAILERS[checksum(message)]
+
+
+class Framer:
+    """Holds at most one incomplete frame."""
+
+    __slots__ = ("_buffer", "_skipping")
+
+    def __init__(self) -> None:
+        self._buffer = b""
+        self._skipping = False
+
+    @property
+    def pending(self) -> bytes:
+        """The start of a frame that has not ended yet."""
+        return b"" if self._skipping else self._buffer
+
+    def feed(self, data: bytes) -> list[bytes | Garbled]:
+        data = self._buffer + data
+        found: list[bytes | Garbled] = []
+        start, size = 0, len(data)
+        while start < size:
+            if self._skipping:
+                restart = data.find(_START, start)
+                if restart < 0:
+                    start = max(start, size - len(_START) + 1)
+                    break
+                start, self._skipping = restart, False
+            item = _frame_at(data, start)
+            if item is None:
+                break
+            found.append(item)
+            if isinstance(item, bytes):
+                start += len(item)
+            else:
+                start, self._skipping = start + 1, True
+        self._buffer = data[start:]
+        return found
+
+
+def _frame_at(data: bytes, start: int) -> bytes | Garbled | None:
+    """The frame that starts here, or None while more bytes could complete it."""
+    preamble = _PREAMBLE.match(data, start)
+    if preamble is None:
+        if _PARTIAL_PREAMBLE.match(data, start):
+            return None
+        reason = "A message must start with BeginString(8) and BodyLength(9)"
+        return Garbled(reason, data[start : start + 256])
+    body, length = preamble.end(), int(preamble[1])
+    if length > MAX_BODY_LENGTH:
+        return Garbled(f"BodyLength(9) is {length}; the limit is {MAX_BODY_LENGTH}", data[start:body])
+    trailer = body + length
+    end = trailer + _TRAILER_SIZE
+    if end > len(data):
+        return None
+    frame = data[start:end]
+    total = checksum(data[start:trailer])
+    if data[trailer - 1] != _SOH or not data.startswith(b"10=", trailer):
+        return Garbled(f"BodyLength(9) is {length}, but CheckSum(10) does not start there", frame)
+    if not frame.endswith(TRAILERS[total]):
+        sent = frame[-4:-1].decode("latin-1")
+        return Garbled(f"CheckSum(10) is {sent!r}, but the bytes add up to {total:03d}", frame)
+    if not data.startswith(b"35=", body):
+        return Garbled("MsgType(35) must be the third field", frame)
+    return frame
