@@ -1,0 +1,42 @@
+"""The feeds' layouts as files that users can generate code from."""
+
+import json
+from typing import Any
+
+from cfe_gateway.feed.layout import Block, Field
+from cfe_gateway.feed.messages import HEADER, INSTRUMENT_DEFINITION, LAYOUTS, LEG
+
+_VERSIONS = {"pitch": "1.2.19", "top": "1.2.20"}
+
+
+def export() -> dict[str, str]:
+    """File name to text."""
+    return {f"{feed}-layouts.json": json.dumps(_feed(feed), indent=1) + "\n" for feed in LAYOUTS}
+
+
+def _feed(feed: str) -> dict[str, Any]:
+    messages = []
+    for code, layout in sorted(LAYOUTS[feed].items()):
+        legs = {"repeats": _block(LEG)} if layout is INSTRUMENT_DEFINITION else {}
+        messages.append({"type": f"0x{code:02X}", **_block(layout), **legs})
+    return {
+        "protocol": f"CFE Multicast {feed.upper()}",
+        "version": _VERSIONS[feed],
+        "byte_order": "little",
+        "header": _block(HEADER),
+        "messages": messages,
+    }
+
+
+def _block(block: Block) -> dict[str, Any]:
+    return {"name": block.name, "length": block.size, "fields": [_field(field) for field in block.fields]}
+
+
+def _field(field: Field) -> dict[str, Any]:
+    kind = field.type
+    entry = {"name": field.name, "offset": field.offset, "length": field.length, "type": kind.name}
+    if kind.codes:
+        entry["values"] = dict(kind.codes)
+    if kind.bits:
+        entry["bits"] = list(kind.bits)
+    return entry
