@@ -1,6 +1,7 @@
 """What the engine tells the whole market. Produced only while someone listens."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from cfe_gateway.engine.events import Trade
 from cfe_gateway.engine.instrument import Instrument, State
@@ -86,6 +87,7 @@ class Settled:
     price: int
     trade_date: int
     reissued: bool = False
+    indicative: Literal["", "periodic", "final"] = ""
 
 
 @dataclass(slots=True)

@@ -81,6 +81,8 @@ class Order:
     prior_notional: int = 0
     modify_count: int = 0  # this Business Day
     awaiting_trigger: bool = False
+    booked: bool = False
+    working_price: int = 0  # where it is booked: `price`, unless adjusted under Rule 406A(b)(vi)
     risk: RiskLine = None  # type: ignore[assignment]  # set on acceptance; Optional would tax every use
 
     def __repr__(self) -> str:

@@ -1,0 +1,107 @@
+"""One instrument's orders, and the state derived from them."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from cfe_gateway.engine.instrument import HALTED, QUEUING, SUSPENDED, TRADING, Instrument, State
+from cfe_gateway.engine.market.ladder import Ladder
+from cfe_gateway.engine.market.sequence import Rank, rank
+from cfe_gateway.engine.market.statistics import Statistics
+from cfe_gateway.engine.market.stops import Stops
+from cfe_gateway.engine.order import BUY, SELL, Order
+from cfe_gateway.engine.prices import HUNDRED_PERCENT
+from cfe_gateway.engine.products.product import Product
+
+
+def within_threshold(product: Product, bid: int | None, offer: int | None) -> bool:
+    """Chapter 1, Threshold Width. It always holds for a product that has none, such as TAS (Rule 404A(g))."""
+    if product.threshold_percent is None and not product.threshold_bands:
+        return True
+    if bid is None or offer is None:
+        return False
+    width = offer - bid
+    if width <= product.tick:
+        return True
+    if product.threshold_percent is not None:
+        return 2 * width * HUNDRED_PERCENT <= product.threshold_percent * (bid + offer)
+    bands = product.threshold_bands
+    return width <= next((most for highest, most in bands if bid + offer <= 2 * highest), bands[-1][1])
+
+
+class Book(Statistics):
+    def __init__(self, instrument: Instrument) -> None:
+        super().__init__()
+        self.instrument = instrument
+        self.bids = Ladder(BUY)
+        self.offers = Ladder(SELL)
+        self.ladders = {BUY: self.bids, SELL: self.offers}
+        product = instrument.product
+        self.price_time = product.allocation == "price_time" and not product.participation_percent
+        self.announced: State = SUSPENDED  # kept only while publishing
+
+        # Of a single leg:
+        self.stops: Stops | None = None
+        self.spreads: dict[Book, None] = {}  # every spread that it is a leg of
+        self.watchers: dict[Book, None] = {}  # those of them that have orders
+        self.seen_top: tuple[tuple[int, int] | None, ...] = ()  # as its spreads last saw it
+        self.announced_wide = False  # kept only while publishing
+
+        # Of a spread:
+        self.legs = [leg.instrument.book for leg in instrument.legs]
+        self.watching = False
+        self.awaiting_opening = False  # only while watching: an empty spread has nothing to open
+        self.failed_openings = 0  # Rule 405A(i)
+        self.adjusted: dict[Order, None] = {}  # Rule 406A(b)(vi)
+
+    @cached_property
+    def rank(self) -> Rank:
+        return rank(self.instrument)
+
+    @property
+    def state(self) -> State:
+        if not self.legs:
+            return self.instrument.state
+        state = self.state_of_legs()
+        return QUEUING if state == TRADING and self.awaiting_opening else state
+
+    def state_of_legs(self) -> State:
+        """The most that a spread's legs allow it (Rule 406A(a)(vi))."""
+        states = {leg.instrument.state for leg in self.legs}
+        if SUSPENDED in states or self.instrument.expired:
+            return SUSPENDED
+        if HALTED in states:
+            return HALTED
+        return QUEUING if QUEUING in states or any(leg.is_wide() for leg in self.legs) else TRADING
+
+    def is_wide(self) -> bool:
+        bid, offer = self.bids.top, self.offers.top
+        return not within_threshold(
+            self.instrument.product,
+            None if bid is None else bid.price,
+            None if offer is None else offer.price,
+        )
+
+    def is_empty(self) -> bool:
+        return self.bids.top is None and self.offers.top is None
+
+    def best(self, side: int) -> tuple[int, int] | None:
+        top = self.ladders[side].top
+        return None if top is None else (top.price, top.size)
+
+    def displayed(self) -> list[Order]:
+        return [*self.bids.orders(), *self.offers.orders()]
+
+    def orders(self) -> list[Order]:
+        return [*self.displayed(), *(self.stops.orders() if self.stops else ())]
+
+    def note_market(self) -> None:
+        """Count the best bid and offer of an open book in the day's statistics."""
+        bid, offer = self.bids.top, self.offers.top
+        if bid is not None and (self.high_bid is None or bid.price > self.high_bid):
+            self.high_bid = bid.price
+        if offer is not None:
+            if self.low_offer is None or offer.price < self.low_offer:
+                self.low_offer = offer.price
+            if bid is not None:
+                self.last_two_sided = (bid.price, offer.price)

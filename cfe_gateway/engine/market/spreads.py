@@ -1,0 +1,145 @@
+"""When spreads queue, open and look at their legs: Rules 405A(d), (f), (i) and 406A(a)(vi).
+
+Only a spread that has orders watches its legs. The state of an empty one is derived when it is asked for.
+"""
+
+from collections.abc import Iterable
+from operator import attrgetter
+from typing import Final
+
+from cfe_gateway.engine.clock import NEVER, SECOND
+from cfe_gateway.engine.instrument import TRADING
+from cfe_gateway.engine.market.auction import open_spread
+from cfe_gateway.engine.market.book import Book
+from cfe_gateway.engine.market.ledger import Ledger
+from cfe_gateway.engine.market.spread_matching import by_time, follow_legs, place_spread, release
+from cfe_gateway.engine.order import BUY, SELL, Order
+
+# Rule 405A(i)(i) leaves both to the Exchange.
+OPENING_RETRIES: Final = 3
+RETRY_INTERVAL: Final = SECOND
+
+in_sequence = attrgetter("rank")
+
+
+class Spreads:
+    def __init__(self, ledger: Ledger) -> None:
+        self.retries: dict[Book, int] = {}  # when each is due; the interval is fixed, so the first is soonest
+        self.pending: list[Book] = []  # open spreads yet to look at their legs, the first in sequence last
+        self._ledger = ledger
+
+    def place(self, order: Order) -> None:
+        self.watch(order.instrument.book)
+        place_spread(self._ledger, order)
+
+    def watch(self, book: Book) -> None:
+        if not book.watching:
+            book.watching = True
+            book.awaiting_opening = book.state_of_legs() != TRADING
+            for leg in book.legs:
+                leg.watchers[book] = None
+                leg.seen_top = ()
+
+    def forget(self, book: Book) -> None:
+        book.watching = book.awaiting_opening = False
+        self._stop_retrying(book)
+        for leg in book.legs:
+            leg.watchers.pop(book, None)
+
+    def review_all(self, legs: Iterable[Book]) -> None:
+        """After a change of the legs' states or price limits."""
+        spreads: set[Book] = set()
+        for leg in legs:
+            leg.announced_wide = leg.is_wide()
+            leg.seen_top = ()
+            spreads.update(leg.spreads if self._ledger.publishing else leg.watchers)
+        self._review(spreads)
+
+    def review_changed(self) -> None:
+        """After a change of orders in the books that the ledger lists."""
+        ledger = self._ledger
+        spreads: set[Book] = set()
+        for book in ledger.changed:
+            if book.legs:
+                spreads.add(book)
+                continue
+            if book.instrument.state != TRADING:
+                continue
+            book.note_market()
+            if book.watchers and (top := (book.best(BUY), book.best(SELL))) != book.seen_top:
+                book.seen_top = top
+                spreads.update(book.watchers)
+            if ledger.publishing and book.spreads and book.is_wide() != book.announced_wide:
+                book.announced_wide = not book.announced_wide
+                spreads.update(book.spreads)
+        ledger.changed.clear()
+        if spreads:
+            self._review(spreads)
+
+    def step(self) -> None:
+        """Let the first pending spread take one step."""
+        book = self.pending[-1]
+        if book.watching and not book.awaiting_opening:
+            if follow_legs(self._ledger, book):
+                self._ledger.changed[book] = None
+                return
+            book.note_market()
+        self.pending.pop()
+
+    def next_retry(self) -> int:
+        return next(iter(self.retries.values()), NEVER)
+
+    def retry_due(self) -> None:
+        due = [book for book, time in self.retries.items() if time <= self._ledger.clock.exchange]
+        for book in due:
+            del self.retries[book]
+        self._review(due)
+
+    def _review(self, spreads: Iterable[Book]) -> None:
+        """Queue or open each spread. None trades with its legs until all have opened (Rule 405A(b))."""
+        pending = set(self.pending)
+        for book in sorted(spreads, key=in_sequence):
+            if book.watching and self._queue_or_open(book):
+                pending.add(book)
+            self._ledger.announce(book)
+        self.pending[:] = sorted(pending, key=in_sequence, reverse=True)
+
+    def _queue_or_open(self, book: Book) -> bool:
+        """Whether the spread is left open, with orders."""
+        if book.state_of_legs() != TRADING:
+            self._queue(book)
+        elif book.awaiting_opening and book not in self.retries:
+            self._try_opening(book)
+        if book.is_empty() and book not in self.retries:
+            self.forget(book)
+        return book.watching and not book.awaiting_opening
+
+    def _queue(self, book: Book) -> None:
+        book.awaiting_opening = True
+        self._stop_retrying(book)
+        if book.adjusted:
+            self._ledger.announce(book)
+            release(self._ledger, book.adjusted)  # back to their own limits, which may cross
+
+    def _try_opening(self, book: Book) -> None:
+        if open_spread(self._ledger, book):
+            book.failed_openings = 0
+        elif book.failed_openings < OPENING_RETRIES:
+            book.failed_openings += 1
+            self.retries[book] = self._ledger.clock.exchange + RETRY_INTERVAL
+        else:
+            self._force_open(book)
+
+    def _force_open(self, book: Book) -> None:
+        """Rule 405A(i)(ii)."""
+        orders = sorted(book.displayed(), key=by_time)
+        for order in orders:
+            self._ledger.lift(order)
+        book.awaiting_opening, book.failed_openings = False, 0
+        self._ledger.announce(book)
+        for order in orders:
+            place_spread(self._ledger, order)
+
+    def _stop_retrying(self, book: Book) -> None:
+        book.failed_openings = 0
+        self.retries.pop(book, None)
