@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING, Final, Literal, NamedTuple
 
+from cfe_gateway.engine.clock import NEVER
 from cfe_gateway.engine.products.product import Product
 
 if TYPE_CHECKING:
@@ -34,13 +35,17 @@ class Instrument:
     put_or_call: Literal["", "P", "C"] = ""
     weekly: bool = False
     fee_codes: tuple[str, str, str] = ("", "", "")  # customer, firm adding, firm removing
+    contract_date: date | None = None  # where it differs from the expiration
+    last_trading_time: int = NEVER
 
     state: State = SUSPENDED  # of a spread, ask Market.state_of
     regular_hours: bool = False
     orders_loaded: bool = False  # from the reload of carried orders to the end of the cancel-only period
+    terminated: bool = False  # past its last trading time; it stays listed to its final settlement date
     expired: bool = False
     lower_limit: int | None = None  # None while no price limit is in effect
     upper_limit: int | None = None
+    limit_values: tuple[int, int] | None = None  # lower and upper, whether or not they are in effect
     prior_settlement: int | None = None
     settlement: int | None = None  # this Business Day's, once known
 

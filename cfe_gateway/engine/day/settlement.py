@@ -1,0 +1,157 @@
+"""Daily settlement prices (Rule 1202(p)), and the TAS trades that wait for them (Rule 404A)."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from cfe_gateway.engine.clock import SECOND, Clock
+from cfe_gateway.engine.events import TasRestated, Trade
+from cfe_gateway.engine.instrument import Instrument
+from cfe_gateway.engine.market.market import Market
+from cfe_gateway.engine.market_events import Settled
+from cfe_gateway.engine.products.contracts import nearest_expiration
+from cfe_gateway.engine.products.instruments import Instruments
+from cfe_gateway.engine.products.product import Product
+from cfe_gateway.engine.products.seed_prices import nearest_multiple
+
+Prices = dict[Instrument, int]
+QUALIFYING = ("book", "opening", "legged")  # Rule 1202(p)(iv)(F)
+
+
+def standing_price(trade: Trade) -> int:
+    return trade.price if trade.corrected_price is None else trade.corrected_price
+
+
+class Settlement:
+    def __init__(
+        self, products: Mapping[str, Product], instruments: Instruments, market: Market, clock: Clock
+    ) -> None:
+        self._products = products
+        self._instruments = instruments
+        self._market = market
+        self._clock = clock
+        self._established: set[str] = set()  # symbols whose price the Exchange has set today
+        self._restated: dict[str, tuple[int, int]] = {}  # by TAS product: up to this time and execution id
+
+    def start_business_day(self) -> None:
+        self._established.clear()
+        for instrument in self._instruments.by_symbol.values():
+            if instrument.settlement is not None:
+                instrument.prior_settlement, instrument.settlement = instrument.settlement, None
+
+    def indicate(self, product: Product) -> None:
+        """Publish the prices as they would be now."""
+        if self._market.publishing:
+            for outright, price in self._prices(product).items():
+                self._publish(outright, price, indicative="periodic")
+
+    def settle(self, product: Product) -> Prices:
+        """Settle the product and those that settle as it does, then restate their TAS trades."""
+        prices = self._prices(product)
+        for outright, price in prices.items():
+            if outright.symbol not in self._established:
+                self._publish(outright, price, indicative="final")
+                self._set(outright, price)
+        names = {each.name for each in self._family(product)}
+        for tas in self._products.values():
+            if tas.tas_of is not None and tas.tas_of in names:
+                self._restate(tas.name, tas.tas_of)
+        return prices
+
+    def establish(self, outright: Instrument, price: int) -> None:
+        """Rule 1202(p)(viii): the Exchange's own price, before or after the calculated one."""
+        self._established.add(outright.symbol)
+        self._set(outright, price)
+        for follower in self._family(outright.product)[1:]:
+            corollary = self._instruments.future(follower.name, outright.maturity)
+            if corollary is not None and corollary.symbol not in self._established:
+                self._set(corollary, price)
+
+    def snapshot(self) -> dict[str, Any]:
+        restated = {name: list(mark) for name, mark in self._restated.items()}
+        return {"established": sorted(self._established), "restated": restated}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self._established = set(state["established"])
+        self._restated = {name: (time, exec_id) for name, (time, exec_id) in state["restated"].items()}
+
+    def _family(self, product: Product) -> list[Product]:
+        return [product, *(each for each in self._products.values() if each.settles_as == product.name)]
+
+    def _prices(self, product: Product) -> Prices:
+        prices = self._own_prices(product, self._vwaps(product))
+        by_maturity = {outright.maturity: price for outright, price in prices.items()}
+        for follower in self._family(product)[1:]:  # Rule 1702(p)
+            outrights = self._instruments.outrights(follower.name)
+            shared = {each: by_maturity[each.maturity] for each in outrights if each.maturity in by_maturity}
+            prices |= self._own_prices(follower, shared)
+        return prices
+
+    def _own_prices(self, product: Product, preferred: Prices) -> Prices:
+        outrights = [each for each in self._instruments.outrights(product.name) if not each.terminated]
+        known: Prices = {}
+        for outright in outrights:
+            if outright.symbol in self._established and outright.settlement is not None:
+                known[outright] = outright.settlement
+            elif outright in preferred:
+                known[outright] = preferred[outright]
+            elif outright.book.last_two_sided is not None:  # Rule 1202(p)(v)
+                known[outright] = nearest_multiple(sum(outright.book.last_two_sided), 1, 2)
+        prices: Prices = {}
+        for outright in outrights:
+            # Rule 1202(p)(vi). One option's price says nothing of another's.
+            source = outright if product.is_option else nearest_expiration(outright.expiration, known)
+            price = known.get(source or outright, outright.prior_settlement)
+            if price is not None:
+                prices[outright] = price
+        return prices
+
+    def _vwaps(self, product: Product) -> Prices:
+        """Rule 1202(p)(ii) to (iv)."""
+        if product.vwap_seconds is None:
+            return {}
+        weights: Counter[int] = Counter()
+        values: Counter[int] = Counter()
+        start = self._clock.exchange - product.vwap_seconds * SECOND
+        for member in self._family(product):
+            for trade, _ in self._market.trades.since(start, member.name):
+                if trade.kind in QUALIFYING and not trade.busted and not trade.instrument.legs:
+                    weight = trade.quantity * member.multiplier
+                    weights[trade.instrument.maturity] += weight
+                    values[trade.instrument.maturity] += weight * standing_price(trade)
+        return {
+            outright: nearest_multiple(values[outright.maturity], 1, weights[outright.maturity])
+            for outright in self._instruments.outrights(product.name)
+            if weights[outright.maturity] >= product.multiplier
+        }
+
+    def _set(self, outright: Instrument, price: int) -> None:
+        if price != outright.settlement:
+            self._publish(outright, price, reissued=outright.settlement is not None)
+            outright.settlement = price
+
+    def _publish(
+        self,
+        outright: Instrument,
+        price: int,
+        *,
+        reissued: bool = False,
+        indicative: Literal["", "periodic", "final"] = "",
+    ) -> None:
+        market = self._market
+        if market.publishing:
+            market.market_events.append(Settled(outright, price, market.trade_date, reissued, indicative))
+
+    def _restate(self, tas_name: str, clearing_name: str) -> None:
+        """Each TAS execution is restated once; a spread's, leg by leg."""
+        since, done = self._restated.get(tas_name, (0, 0))
+        last = done
+        for trade, fills in self._market.trades.since(since, tas_name):
+            last = max(last, trade.exec_id)
+            if trade.exec_id <= done or trade.busted or trade.instrument.legs:
+                continue
+            future = self._instruments.future(clearing_name, trade.instrument.maturity)
+            if future is not None and future.settlement is not None:
+                price = future.settlement + standing_price(trade)
+                self._market.events.extend(TasRestated(fill, future, price) for fill in fills)
+        self._restated[tas_name] = (self._clock.exchange, last)

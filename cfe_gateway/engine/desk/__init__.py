@@ -1,0 +1,1 @@
+"""The Trade Desk: what the Exchange does by hand."""
