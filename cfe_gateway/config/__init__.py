@@ -1,0 +1,1 @@
+"""The configuration file: its model, the built-in exchange, and reading it."""

@@ -1,0 +1,133 @@
+"""Everything that a configuration file can say."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from cfe_gateway.config.feeds import FeedSettings
+from cfe_gateway.engine.prices import HUNDRED_PERCENT, parse_price
+from cfe_gateway.engine.risk.limits import EVERY_PRODUCT, ExecutionRate, LimitName, Party
+from cfe_gateway.ports.settings import (
+    ANY_CASE,
+    Count,
+    Efid,
+    FirmSettings,
+    Name,
+    PortSettings,
+    Settings,
+    TcpPort,
+    check_references,
+)
+
+
+def _percent(text: str) -> str:
+    if not 0 < parse_price(text) <= HUNDRED_PERCENT:
+        raise ValueError("must be above 0 and at most 100")
+    return text
+
+
+Contracts = Annotated[int, Field(strict=True, ge=0, le=10**12)]
+Percent = Annotated[str, BeforeValidator(str), AfterValidator(_percent)]
+
+
+class ExecutionRateSettings(Settings):
+    contracts: Contracts
+    seconds: Annotated[Count, Field(le=86_400)]
+
+
+class RiskLimits(Settings):
+    """A limit left out stays as it is, and null removes it."""
+
+    set_by: Annotated[Party, ANY_CASE]
+    max_order_size: Contracts | None = None
+    net_long: Contracts | None = None
+    net_short: Contracts | None = None
+    limit_percent: Percent | None = None
+    execution_rate: ExecutionRateSettings | None = None
+
+    def changes(self) -> dict[LimitName, Any]:
+        rate, percent = self.execution_rate, self.limit_percent
+        values: dict[LimitName, Any] = {
+            "max_order_size": self.max_order_size,
+            "net_long": self.net_long,
+            "net_short": self.net_short,
+            "limit_percent": None if percent is None else parse_price(percent),
+            "execution_rate": None if rate is None else ExecutionRate(rate.contracts, rate.seconds),
+        }
+        return {name: value for name, value in values.items() if name in self.model_fields_set}
+
+
+class RiskSettings(RiskLimits):
+    targets: tuple[str, ...] = Field(min_length=1)  # EFIDs, or groups of them
+    product: str = EVERY_PRODUCT
+
+
+class ClearingMemberSettings(Settings):
+    clearing_numbers: tuple[str, ...] = ()
+    efid_groups: dict[Name, tuple[Efid, ...]] = {}  # Rule 513A(a)(iii)
+
+
+class ControlSettings(Settings):
+    host: str | None = None
+    port: TcpPort = 8400
+    token: Annotated[str, Field(pattern=r"^[!-~]{8,200}$")] | None = Field(None, repr=False)
+    tls: bool = False
+
+
+class TlsSettings(Settings):
+    certificate: str
+    key: str
+
+
+class LiquiditySettings(Settings):
+    enabled: bool = True
+    trades_per_minute: Annotated[int, Field(strict=True, ge=0, le=60_000)] = 0
+
+
+class Config(Settings):
+    host: str = "127.0.0.1"
+    control: ControlSettings = ControlSettings()
+    tls: TlsSettings | None = None
+    liquidity: LiquiditySettings = LiquiditySettings()
+    feeds: FeedSettings = FeedSettings()
+    products: dict[str, dict[str, Any]] = {}
+    clearing_members: dict[Name, ClearingMemberSettings]
+    firms: dict[Name, FirmSettings]
+    risk: tuple[RiskSettings, ...] = ()
+    ports: dict[Name, PortSettings]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        clearers = self._clearing_member_by_efid()
+        groups: set[str] = set()
+        for member, settings in self.clearing_members.items():
+            for group, efids in settings.efid_groups.items():
+                key = f"clearing_members.{member}.efid_groups.{group}"
+                if group in clearers or group in groups:
+                    raise ValueError(f"{key}: an EFID or another group has this name")
+                if strangers := [efid for efid in efids if clearers.get(efid) != member]:
+                    raise ValueError(f"{key}: {member} does not clear {strangers[0]}")
+                groups.add(group)
+        for index, risk in enumerate(self.risk):
+            if unknown := [target for target in risk.targets if target not in {*clearers, *groups}]:
+                raise ValueError(f"risk[{index}].targets: there is no EFID or group {unknown[0]!r}")
+        for name in self.ports:
+            try:
+                check_references(name, self.ports, self.firms)
+            except ValueError as error:
+                raise ValueError(f"ports.{name}.{error}") from None
+        return self
+
+    def _clearing_member_by_efid(self) -> dict[str, str]:
+        clearers: dict[str, str] = {}
+        for firm, settings in self.firms.items():
+            for efid, link in settings.efids.items():
+                key, member = f"firms.{firm}.efids.{efid}", self.clearing_members.get(link.clearing_member)
+                if efid in clearers:
+                    raise ValueError(f"{key}: an EFID belongs to one firm only (Rule 302(f))")
+                if member is None:
+                    raise ValueError(f"{key}.clearing_member: there is no {link.clearing_member!r}")
+                if link.clearing_number and link.clearing_number not in member.clearing_numbers:
+                    raise ValueError(f"{key}.clearing_number: not one of {link.clearing_member}'s")
+                clearers[efid] = link.clearing_member
+        return clearers

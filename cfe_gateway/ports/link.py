@@ -1,0 +1,120 @@
+"""What a port needs from its wire protocol, and what the protocol needs from a connection."""
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+from cfe_gateway.engine.events import (
+    Accepted,
+    Cancelled,
+    Carried,
+    Fill,
+    Modified,
+    TasRestated,
+    TradeCorrected,
+)
+from cfe_gateway.engine.order import Order
+from cfe_gateway.ports.copies import Copy
+
+
+class Connection(Protocol):
+    """One TCP connection. Once it is closed, sending does nothing."""
+
+    closed: bool
+
+    def received(self, message: bytes) -> None:
+        """Record a whole inbound message, with any password masked, before acting on it."""
+
+    def send(self, message: bytes) -> None:
+        """Send an application message for the first time."""
+
+    def send_session(self, message: bytes) -> None:
+        """Send a session message or a replayed one."""
+
+    def close(self, why: str) -> None:
+        """Close after what has been sent. `Endpoint.closed` follows once this input has been handled."""
+
+
+class Endpoint(Protocol):
+    """What answers the connections to one listening address. Any number may be open before a login."""
+
+    def accept(self, connection: Connection) -> None: ...
+
+    def receive(self, connection: Connection, data: bytes) -> None: ...
+
+    def closed(self, connection: Connection) -> None: ...
+
+    def deadline(self) -> int:
+        """The real time at which `tick` next has work, or NEVER."""
+
+    def tick(self) -> None: ...
+
+
+class Reporter(Protocol):
+    """Turns events into messages, which are sequenced and kept whether or not the firm is connected."""
+
+    def accepted(self, event: Accepted) -> None: ...
+
+    def modified(self, event: Modified) -> None: ...
+
+    def filled(self, event: Fill) -> None: ...
+
+    def cancelled(self, event: Cancelled) -> None: ...
+
+    def carried(self, event: Carried) -> None: ...
+
+    def tas_restated(self, event: TasRestated) -> None: ...
+
+    def trade_corrected(self, event: TradeCorrected) -> None: ...
+
+    def quote_restated(self, quote: Order, leaves: int) -> None:
+        """A quote is about to remove liquidity. Only quoting ports are told."""
+
+    def copied(self, copy: Copy) -> None:
+        """Only drop ports are told, and only while logged in; otherwise the copy goes in their log."""
+
+
+class Session(Endpoint, Protocol):
+    """A port's session state machine. It outlives connections."""
+
+    @property
+    def reporter(self) -> Reporter: ...
+
+    @property
+    def last_received(self) -> int:
+        """The last inbound sequence number processed."""
+
+    def log_out(self, text: str) -> None:
+        """End the logged-in connection, if any, the way the exchange would, and close it."""
+
+    def start_day(self) -> None:
+        """Begin the inbound sequence again. The port has emptied its log."""
+
+    def probe(self) -> None:
+        """Send a test request, or the nearest thing that the protocol has."""
+
+    def extend(self, message: bytes) -> bytes:
+        """An application message with trailing bytes or tags that no client knows, as Cboe may add."""
+
+    def snapshot(self) -> dict[str, Any]:
+        """The little that must survive a crash besides the log, as JSON. Called for every stored batch."""
+
+    def restore(self, state: Mapping[str, Any]) -> None: ...
+
+
+class MessageLog:
+    """A port's sequenced outbound messages since the daily restart, numbered from 1."""
+
+    def __init__(self) -> None:
+        self.last = 0
+        self._entries: list[bytes | Copy] = []
+
+    def append(self, entry: bytes | Copy) -> None:
+        self._entries.append(entry)
+        self.last += 1
+
+    def read(self, first: int, last: int) -> list[bytes | Copy]:
+        return self._entries[first - 1 : last]
+
+    def clear(self) -> None:
+        self._entries.clear()
+        self.last = 0

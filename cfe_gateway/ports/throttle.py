@@ -1,0 +1,47 @@
+"""Order rate limits (Rule 513A(h)): fixed one-second windows of real time."""
+
+from collections.abc import Hashable
+from typing import Final
+
+from cfe_gateway.engine.clock import SECOND
+
+_MOST_WINDOWS: Final = 10_000
+
+
+class Window:
+    """Opens with its first message and lasts a second."""
+
+    __slots__ = ("count", "end")
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.end = 0
+
+    def is_full(self, now: int, limit: int | None, messages: int = 1) -> bool:
+        """Count the messages, and say whether the limit had been reached before them."""
+        if now >= self.end:
+            self.end = now + SECOND
+            self.count = 0
+        before = self.count
+        self.count = before + messages
+        return limit is not None and before >= limit
+
+    def used(self, now: int) -> int:
+        return self.count if now < self.end else 0
+
+
+class Windows:
+    """A window for each key, such as a symbol or an identical mass cancel."""
+
+    def __init__(self) -> None:
+        self._windows: dict[Hashable, Window] = {}
+        self._prune_at = _MOST_WINDOWS
+
+    def get(self, key: Hashable, now: int) -> Window:
+        window = self._windows.get(key)
+        if window is None:
+            if len(self._windows) >= self._prune_at:
+                self._windows = {k: kept for k, kept in self._windows.items() if kept.used(now)}
+                self._prune_at = max(_MOST_WINDOWS, 2 * len(self._windows))
+            window = self._windows[key] = Window()
+        return window

@@ -1,0 +1,68 @@
+"""The latest messages and notices, for the log, the Portal and certification."""
+
+from collections import Counter, deque
+from collections.abc import Callable
+from itertools import islice
+from typing import Final, NamedTuple
+
+from cfe_gateway.engine.clock import Clock
+from cfe_gateway.ports.notices import Conduct, Notice
+
+MOST_MESSAGES: Final = 20_000
+MOST_NOTICES: Final = 5_000
+
+
+class Message(NamedTuple):
+    id: int
+    real_time: int
+    exchange_time: int
+    endpoint: str
+    connection: int
+    inbound: bool
+    data: bytes
+
+
+class Entry(NamedTuple):
+    id: int
+    real_time: int
+    exchange_time: int
+    message_id: int  # the inbound message that was being handled, or 0
+    notice: Notice
+
+
+class Journal:
+    """Ids count from 1, so a reader asks for what came after the last one that it saw."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        # Plain tuples: this is on the path of every message.
+        self._messages: deque[tuple[int, int, int, str, int, bool, bytes]] = deque(maxlen=MOST_MESSAGES)
+        self._entries: deque[Entry] = deque(maxlen=MOST_NOTICES)
+        self.last_message = 0
+        self.last_entry = 0
+        self.handling = 0
+        self.conduct: Counter[tuple[str, Conduct]] = Counter()  # by port
+        self.listeners: list[Callable[[Entry], None]] = []
+
+    def record(self, endpoint: str, connection: int, inbound: bool, data: bytes) -> None:
+        self.last_message = number = self.last_message + 1
+        clock = self._clock
+        self._messages.append((number, clock.real, clock.exchange, endpoint, connection, inbound, data))
+        if inbound:
+            self.handling = number
+
+    def notify(self, notice: Notice) -> None:
+        self.last_entry += 1
+        entry = Entry(self.last_entry, self._clock.real, self._clock.exchange, self.handling, notice)
+        self._entries.append(entry)
+        if notice.conduct is not None:
+            self.conduct[notice.port, notice.conduct] += 1
+        for listener in self.listeners:
+            listener(entry)
+
+    def messages(self, after: int = 0) -> list[Message]:
+        newest = islice(reversed(self._messages), max(0, self.last_message - after))
+        return [Message(*message) for message in newest][::-1]
+
+    def entries(self, after: int = 0) -> list[Entry]:
+        return list(islice(reversed(self._entries), max(0, self.last_entry - after)))[::-1]

@@ -1,0 +1,31 @@
+"""A change asked for through the control API. Being data, it can be stored and run again."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict
+
+if TYPE_CHECKING:
+    from cfe_gateway.venue.venue import Venue
+
+
+class NotFound(LookupError):
+    """The request names something that the exchange does not have."""
+
+
+class Operation(BaseModel):
+    """A subclass's name and fields are stored, so they may be added to but not renamed.
+
+    `apply` raises NotFound, Refusal or ValueError having changed nothing, or returns JSON.
+    """
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+    by_name: ClassVar[dict[str, type[Operation]]] = {}
+
+    def __init_subclass__(cls, **arguments: Any) -> None:
+        super().__init_subclass__(**arguments)
+        Operation.by_name[cls.__name__] = cls
+
+    def apply(self, venue: Venue) -> Any:
+        raise NotImplementedError

@@ -1,0 +1,207 @@
+"""The exchange as a function of its inputs: connect, receive, disconnect, tick and operate.
+
+Each takes the real time. The same configuration, options and inputs give the same bytes.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import Any, Protocol
+
+from cfe_gateway.boe.session import BoeSession
+from cfe_gateway.config.model import Config
+from cfe_gateway.engine.clock import Clock
+from cfe_gateway.engine.engine import Engine
+from cfe_gateway.engine.products.catalog import load_products
+from cfe_gateway.engine.risk.limits import EVERY_PRODUCT
+from cfe_gateway.engine.trades import TradeLog
+from cfe_gateway.fix.session import FixSession
+from cfe_gateway.ports.link import MessageLog, Session
+from cfe_gateway.ports.notices import Notice
+from cfe_gateway.ports.port import Port
+from cfe_gateway.ports.ports import STANDBY_SUFFIX, Ports
+from cfe_gateway.venue.admission import MOST_AWAITING_LOGIN, Admission
+from cfe_gateway.venue.feeds import Feeds
+from cfe_gateway.venue.house import House
+from cfe_gateway.venue.journal import Journal
+from cfe_gateway.venue.operation import Operation
+from cfe_gateway.venue.options import RunOptions
+from cfe_gateway.venue.wire import Faults, Listener, Site, Wire
+
+
+class _Timer(Protocol):
+    def deadline(self) -> int: ...
+
+    def tick(self) -> None: ...
+
+
+def _make_session(port: Port) -> Session:
+    return BoeSession(port) if port.settings.protocol == "boe" else FixSession(port)
+
+
+class Venue:
+    def __init__(
+        self,
+        config: Config,
+        options: RunOptions,
+        real: int,
+        *,
+        trades: TradeLog | None = None,
+        make_log: Callable[[str], MessageLog] = lambda _: MessageLog(),
+    ) -> None:
+        """Raises ValueError, naming the key, for a configuration that the products do not bear out."""
+        self.config = config
+        self.options = options
+        self.clock = Clock(real if options.start_at is None else options.start_at, real)
+        self.journal = Journal(self.clock)
+        self.engine = Engine(
+            load_products(config.products),
+            self.clock,
+            seed=options.seed,
+            follow_calendar=options.start_at is not None,
+            trades=trades,
+        )
+        self._set_risk()
+        self.ports = Ports(self.engine, config.firms, _make_session, self.journal.notify, make_log)
+        self.ports.configure(config.ports)
+
+        self.wires: dict[int, Wire] = {}
+        self.ready: dict[Wire, None] = {}  # with bytes to write or newly closed; the server empties it
+        self.closing: list[Wire] = []
+        self.faults: defaultdict[str, Faults] = defaultdict(Faults)
+        self.last_wire = 0
+        self._admission = Admission()
+        self._market_events = self.engine.market.market_events
+        self.feeds = Feeds(self)
+        self.house = House(self)
+        self._settle()
+
+    def listeners(self) -> list[Listener]:
+        """Every address to listen on. It grows when a port is added."""
+        found = []
+        for name, settings in self.ports.settings.items():
+            numbers: dict[Site, int | None] = {
+                "primary": settings.port,
+                "secondary": settings.secondary_port,
+                "dr": settings.dr_port,
+            }
+            host = settings.host or self.config.host
+            found += [
+                Listener(name, site, host, n, settings.tls) for site, n in numbers.items() if n is not None
+            ]
+        return found + self.feeds.listeners
+
+    def connect(self, name: str, site: Site, peer: str, real: int) -> Wire:
+        self._advance(real)
+        name += STANDBY_SUFFIX if site == "dr" else ""
+        port = self.ports.by_name.get(name)
+        self.last_wire += 1
+        wire = self.wires[self.last_wire] = Wire(self, self.last_wire, name, port, self.faults[name])
+        waiting = [other for other in self.wires.values() if other.name == name and not other.logged_in]
+        if port is not None and (refusal := self._admission.refusal(port, site, peer)):
+            wire.close(refusal)
+        elif len(waiting) > MOST_AWAITING_LOGIN:
+            # The oldest goes, so that idle connections cannot keep the port's owner out.
+            waiting[0].close(f"Over {MOST_AWAITING_LOGIN} connections await a login")
+        # Between the disconnect and the restart a port answers connection tests, and nothing more.
+        if not wire.closed and (port is None or self.engine.running):
+            wire.endpoint = self.feeds.endpoints[name] if port is None else port.session
+            wire.endpoint.accept(wire)
+        self._settle()
+        return wire
+
+    def receive(self, wire: Wire, data: bytes, real: int) -> None:
+        self._advance(real)
+        if wire.endpoint is None:
+            wire.close("The system is down until its restart")
+        elif not wire.closed:
+            wire.endpoint.receive(wire, data)
+            self.journal.handling = 0
+        self._settle()
+
+    def disconnect(self, wire: Wire, why: str, real: int) -> None:
+        self._advance(real)
+        wire.close(why)
+        self._settle()
+
+    def is_due(self, real: int) -> bool:
+        """Whether `tick` would do anything."""
+        return self.engine.next_due() <= self._exchange_time(real) or any(
+            timer.deadline() <= real for timer in self._timers()
+        )
+
+    def tick(self, real: int) -> None:
+        self._advance(real)
+        for timer in list(self._timers()):
+            if timer.deadline() <= real:
+                timer.tick()
+                self._settle()
+
+    def operate(self, operation: Operation, real: int) -> Any:
+        self._advance(real)
+        try:
+            return operation.apply(self)
+        finally:
+            self._settle()
+
+    def move_clock(self, to: int) -> None:
+        """Move exchange time forward, running in order all that falls due on the way."""
+        clock, engine = self.clock, self.engine
+        while (due := engine.next_due()) <= to:
+            clock.exchange = max(clock.exchange, due)
+            engine.run_due()
+            self._settle()
+            self.house.market_changed()
+            self._settle()
+        clock.exchange = to
+
+    def faults_changed(self, name: str) -> None:
+        for wire in self.wires.values():
+            if wire.name == name:
+                wire.faulty = True
+
+    def _exchange_time(self, real: int) -> int:
+        return self.clock.exchange + (0 if self.options.manual_clock else real - self.clock.real)
+
+    def _advance(self, real: int) -> None:
+        exchange = self._exchange_time(real)
+        self.clock.real = real
+        self.move_clock(exchange)
+
+    def _settle(self) -> None:
+        """Finish an input: its reports, the connections that it closed, and its market data."""
+        self.ports.publish()
+        while self.closing:
+            self._release(self.closing.pop(0))
+        if self._market_events:
+            self.feeds.publish()
+
+    def _release(self, wire: Wire) -> None:
+        del self.wires[wire.number]
+        if wire.endpoint is not None:
+            wire.endpoint.closed(wire)
+            wire.endpoint = None
+        if wire.port is not None and wire.port.connection is wire:
+            wire.port.disconnected(wire.why)
+        else:
+            self.journal.notify(Notice("info", wire.name, f"Connection closed: {wire.why}"))
+
+    def _timers(self) -> Iterator[_Timer]:
+        yield from self.wires.values()
+        yield from dict.fromkeys(wire.endpoint for wire in self.wires.values() if wire.endpoint is not None)
+        yield self.ports.drop_watch
+        yield self.house
+        yield self.feeds
+
+    def _set_risk(self) -> None:
+        risk = self.engine.risk
+        for firm in self.config.firms.values():
+            for efid, link in firm.efids.items():
+                risk.set_guarantee(efid, link.guarantee)
+        for member in self.config.clearing_members.values():
+            for group, efids in member.efid_groups.items():
+                risk.set_group(group, efids)
+        for index, limits in enumerate(self.config.risk):
+            if limits.product != EVERY_PRODUCT and limits.product not in self.engine.products:
+                raise ValueError(f"risk[{index}].product: there is no product {limits.product!r}")
+            for target in limits.targets:
+                risk.set_limits(target, limits.product, limits.set_by, limits.changes())

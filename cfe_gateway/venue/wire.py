@@ -1,0 +1,132 @@
+"""The exchange's end of a TCP connection, and the faults that can be put on it."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Final, Literal, NamedTuple
+
+from cfe_gateway.engine.clock import MILLISECOND, NEVER, SECOND
+from cfe_gateway.ports.link import Endpoint
+
+if TYPE_CHECKING:
+    from cfe_gateway.ports.port import Port
+    from cfe_gateway.venue.venue import Venue
+
+LOGIN_SECONDS: Final = 10
+MOST_DELAYED: Final = 100_000
+
+Site = Literal["primary", "secondary", "dr"]
+
+
+class Listener(NamedTuple):
+    """An address to listen on. Port 0 lets the system choose."""
+
+    name: str  # of the port, or of a feed's gap or spin service
+    site: Site
+    host: str
+    port: int
+    tls: bool = False
+
+
+@dataclass
+class Faults:
+    """A port's outbound faults. They outlast its connections."""
+
+    lose: int = 0  # this many application messages
+    delay_ms: int = 0
+    split_bytes: int = 0  # the server writes this many at a time
+    silent: bool = False  # nothing is sent, heartbeats included
+    extend: Callable[[bytes], bytes] | None = None
+
+    @property
+    def alter_messages(self) -> bool:
+        return bool(self.lose or self.delay_ms or self.silent or self.extend)
+
+
+class Wire:
+    """A `ports.link.Connection`. The server writes `out`, and closes the socket once `closed`."""
+
+    def __init__(self, venue: Venue, number: int, name: str, port: Port | None, faults: Faults) -> None:
+        self.number = number
+        self.name = name
+        self.port = port
+        self.faults = faults
+        self.endpoint: Endpoint | None = None  # None until it is accepted, and again once it is released
+        self.out: list[bytes] = []
+        self.closed = False
+        self.why = ""
+        self.faulty = faults.alter_messages  # the venue keeps this true while any fault is set
+        self._venue = venue
+        self._record = venue.journal.record
+        self._login_deadline = venue.clock.real + LOGIN_SECONDS * SECOND
+        self._delayed: deque[tuple[int, bytes]] = deque()
+
+    @property
+    def logged_in(self) -> bool:
+        return self._login_deadline == NEVER or (self.port is not None and self.port.connection is self)
+
+    def authenticate(self) -> None:
+        """For an endpoint that is not a port: its peer has logged in."""
+        self._login_deadline = NEVER
+
+    def received(self, message: bytes) -> None:
+        self._record(self.name, self.number, True, message)
+
+    def send(self, message: bytes) -> None:
+        if self.faulty or self.closed:
+            self._send_faulty(message, application=True)
+            return
+        if not self.out:
+            self._venue.ready[self] = None
+        self.out.append(message)
+        self._record(self.name, self.number, False, message)
+
+    def send_session(self, message: bytes) -> None:
+        self._send_faulty(message, application=False)
+
+    def close(self, why: str) -> None:
+        if not self.closed:
+            self._release(NEVER)
+            self.closed = True
+            self.why = why
+            self._venue.ready[self] = None
+            self._venue.closing.append(self)
+
+    def deadline(self) -> int:
+        if self._delayed:
+            return self._delayed[0][0]
+        return NEVER if self.logged_in else self._login_deadline
+
+    def tick(self) -> None:
+        now = self._venue.clock.real
+        self._release(now)
+        if not self.logged_in and now >= self._login_deadline:
+            self.close(f"No login within {LOGIN_SECONDS} seconds")
+
+    def _send_faulty(self, message: bytes, application: bool) -> None:
+        faults = self.faults
+        if self.closed or faults.silent:
+            return
+        if application and faults.lose:
+            faults.lose -= 1
+            return
+        if application and faults.extend is not None:
+            message = faults.extend(message)
+        if faults.delay_ms or self._delayed:
+            self._delayed.append((self._venue.clock.real + faults.delay_ms * MILLISECOND, message))
+            if len(self._delayed) > MOST_DELAYED:
+                self.close(f"Over {MOST_DELAYED} messages delayed")
+        else:
+            self.faulty = faults.alter_messages
+            self._write(message)
+
+    def _release(self, now: int) -> None:
+        while self._delayed and self._delayed[0][0] <= now:
+            self._write(self._delayed.popleft()[1])
+
+    def _write(self, message: bytes) -> None:
+        self._venue.ready[self] = None
+        self.out.append(message)
+        self._record(self.name, self.number, False, message)
