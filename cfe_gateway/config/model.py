@@ -64,7 +64,7 @@ class RiskSettings(RiskLimits):
 
 class ClearingMemberSettings(Settings):
     clearing_numbers: tuple[str, ...] = ()
-    efid_groups: dict[Name, tuple[Efid, ...]] = {}  # Rule 513A(a)(iii)
+    efid_groups: dict[Name, tuple[Efid, ...]] = Field(default_factory=dict)  # Rule 513A(a)(iii)
 
 
 class ControlSettings(Settings):
@@ -90,7 +90,7 @@ class Config(Settings):
     tls: TlsSettings | None = None
     liquidity: LiquiditySettings = LiquiditySettings()
     feeds: FeedSettings = FeedSettings()
-    products: dict[str, dict[str, Any]] = {}
+    products: dict[str, dict[str, Any]] = Field(default_factory=dict)
     clearing_members: dict[Name, ClearingMemberSettings]
     firms: dict[Name, FirmSettings]
     risk: tuple[RiskSettings, ...] = ()
