@@ -4,6 +4,7 @@ A file is `FILE_HEADER`, then any number of records from `udp_record` and `TcpSt
 """
 
 import struct
+from functools import lru_cache
 from ipaddress import IPv4Address
 
 Address = tuple[str, int]
@@ -46,6 +47,7 @@ class TcpStreams:
         return _record(time, sender, receiver, _PROTOCOL_TCP, _TCP.pack(*fields, checksum, 0) + payload)
 
 
+@lru_cache(maxsize=256)
 def _ip(address: Address) -> bytes:
     return IPv4Address(address[0]).packed
 

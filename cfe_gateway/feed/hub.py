@@ -1,0 +1,135 @@
+"""Every unit of both feeds. A unit that nobody listens to does no work."""
+
+from collections.abc import Callable, Iterable
+
+from cfe_gateway.engine.clock import NEVER, SECOND
+from cfe_gateway.engine.engine import Engine
+from cfe_gateway.engine.instrument import Instrument
+from cfe_gateway.engine.market_events import Printed, SessionChanged, TradeBroken, Transaction
+from cfe_gateway.engine.products.product import Product
+from cfe_gateway.feed.outlet import Outlet
+from cfe_gateway.feed.pitch import PitchPublisher
+from cfe_gateway.feed.publisher import Publisher
+from cfe_gateway.feed.reference import Figures
+from cfe_gateway.feed.top import TopPublisher
+
+UNITS = (1, 2, 3, 4)  # CFE's; a product that is configured onto another unit adds it
+
+
+def _session(engine: Engine) -> int:
+    """A number that changes with each daily restart."""
+    return engine.day.segment.day.toordinal() if engine.day.segment else 0
+
+
+class Hub:
+    """Call `publish` after each command, `flush` after each batch of them, and `tick` as real time passes."""
+
+    def __init__(self, engine: Engine, history_depth: int) -> None:
+        self.engine = engine
+        self.on_stop: list[Callable[[], None]] = []  # called at the daily restart
+        self.figures: dict[str, Figures] = {}
+        self.session = _session(engine)  # the one that the sequence numbers belong to
+        self.units = sorted({*UNITS, *(product.unit for product in engine.products.values())})
+        self.outlets: dict[tuple[str, int], Outlet] = {
+            (kind.feed, unit): Outlet(kind(engine, unit, self.figures, history_depth), engine.clock)
+            for kind in (PitchPublisher, TopPublisher)
+            for unit in self.units
+        }
+        self._running = engine.running
+        self._live: list[Outlet] = []
+        self._publishers: list[Publisher] = []
+        self._by_product: dict[Product, list[Publisher]] = {}
+        self._refreshed = 0  # the real second of the last Periodic Refresh
+        self._route()
+
+    def review(self) -> None:
+        """Start and stop units as subscribers come and go. One that starts announces its state."""
+        self.publish()
+        self.flush()
+        self._running = self.engine.running
+        if self.session != _session(self.engine):  # a restart that nobody was listening to
+            self._reset_sequences()
+        for outlet in self.outlets.values():
+            if outlet.wanted and not outlet.live and self._running:
+                outlet.publisher.announce()
+            outlet.live = outlet.wanted
+        self._live = [outlet for outlet in self.outlets.values() if outlet.live]
+        self.engine.market.publishing = bool(self._live)
+        self._route()
+        self.flush()
+
+    def publish(self) -> None:
+        """Read and clear the engine's market events."""
+        events = self.engine.market.market_events
+        for event in events:
+            if type(event) is Printed or type(event) is TradeBroken:
+                publishers: Iterable[Publisher] = self._by_product[event.trade.instrument.product]
+            elif type(event) is Transaction:
+                publishers = (each for each in self._publishers if each.unit == event.unit)
+            elif type(event) is SessionChanged:
+                self._session_changed(event.started)
+                if event.started:
+                    break  # the announcement already shows what the later events did
+                continue
+            else:
+                publishers = self._by_product[event.instrument.product]  # type: ignore[union-attr]
+            for publisher in publishers:
+                publisher.handlers[type(event)](event)
+        events.clear()
+        for publisher in self._publishers:
+            if publisher.unfinished:
+                publisher.finish()
+
+    def flush(self) -> None:
+        for outlet in self._live:
+            outlet.flush()
+
+    def tick(self) -> None:
+        """Retransmissions, heartbeats and the Periodic Refresh."""
+        now = self.engine.clock.real
+        for outlet in self._live:
+            outlet.flush()
+            if now >= outlet.gaps_due:
+                outlet.fill_gaps()
+            outlet.beat()
+            if now // SECOND != self._refreshed:
+                outlet.refresh(now // SECOND)
+        self._refreshed = now // SECOND
+
+    def deadline(self) -> int:
+        """The real time at which `tick` next has work."""
+        if not self._live:
+            return NEVER
+        return min((self._refreshed + 1) * SECOND, *(outlet.deadline() for outlet in self._live))
+
+    def set_figures(self, instrument: Instrument, figures: Figures) -> None:
+        self.figures[instrument.symbol] = figures
+        for publisher in self._by_product[instrument.product]:
+            publisher.figures_changed(instrument)
+
+    def _session_changed(self, started: bool) -> None:
+        if started:
+            self._reset_sequences()
+        for outlet in self._live:
+            if started:
+                outlet.publisher.announce()
+            else:
+                outlet.end_session()
+        self._running = started
+        self._route()
+        for callback in () if started else self.on_stop:
+            callback()
+
+    def _reset_sequences(self) -> None:
+        self.session = _session(self.engine)
+        for outlet in self.outlets.values():
+            outlet.publisher.reset_sequence()
+
+    def _route(self) -> None:
+        self._publishers = [outlet.publisher for outlet in self._live if self._running]
+        self._by_product = {
+            product: [
+                each for each in self._publishers if each.unit == product.unit and not product.is_option
+            ]
+            for product in self.engine.products.values()
+        }

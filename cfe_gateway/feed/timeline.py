@@ -1,0 +1,26 @@
+"""The Time and Time Reference messages that a stream's Time Offsets count from."""
+
+from datetime import time
+
+from cfe_gateway.engine.clock import SECOND
+from cfe_gateway.engine.products.chicago import chicago_date, chicago_time
+from cfe_gateway.feed.messages import TIME, TIME_REFERENCE
+
+
+class Timeline:
+    def __init__(self) -> None:
+        self.base = -SECOND  # the last Time message, in nanoseconds
+        self._reference = (0, 0)
+
+    def advance(self, now: int, trade_date: int) -> list[bytes]:
+        """What must precede a message timed `now`: nothing, if the last Time message covers it."""
+        if 0 <= now - self.base < SECOND:
+            return []
+        second, offset = divmod(now, SECOND)
+        self.base = now - offset
+        midnight = chicago_time(chicago_date(now), time()) // SECOND
+        messages = [TIME.pack(second - midnight, second)]
+        if self._reference != (midnight, trade_date):
+            self._reference = (midnight, trade_date)
+            messages.insert(0, TIME_REFERENCE.pack(midnight, second - midnight, offset, trade_date))
+        return messages

@@ -1,0 +1,175 @@
+"""The feeds in the venue: their destinations, their capture, and their gap and spin endpoints."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from functools import partial
+from typing import TYPE_CHECKING, Any, Final, get_args
+
+from cfe_gateway.config.feeds import Destination
+from cfe_gateway.feed.capture import Capture
+from cfe_gateway.feed.gap import GapRequestProxy
+from cfe_gateway.feed.hub import Hub
+from cfe_gateway.feed.lines import Channel, Sink
+from cfe_gateway.feed.messages import Feed
+from cfe_gateway.feed.outlet import Outlet
+from cfe_gateway.feed.pcap import Address
+from cfe_gateway.feed.reference import Figures
+from cfe_gateway.feed.service import Service
+from cfe_gateway.feed.spin import SpinServer
+from cfe_gateway.ports.notices import Notice, NoticeKind
+from cfe_gateway.venue.operation import NotFound
+from cfe_gateway.venue.wire import Listener
+
+if TYPE_CHECKING:
+    from cfe_gateway.venue.venue import Venue
+
+MOST_SUBSCRIBERS: Final = 128
+
+
+class Feeds:
+    def __init__(self, venue: Venue) -> None:
+        self.settings = settings = venue.config.feeds
+        self.hub = Hub(venue.engine, settings.gap_limits.within)
+        self.endpoints: dict[str, Service] = {}
+        self.listeners: list[Listener] = []
+        self.subscribers: dict[int, Destination] = {}
+        self.capture: Capture | None = None
+        self.publish = self.hub.publish
+        self.deadline = self.hub.deadline
+        self.tick = self.hub.tick
+        self._venue = venue
+        self._datagrams: list[tuple[str, int, bytes]] = []
+        self._last_id = 0
+        self._open_endpoints()
+        venue.ports.observers.append(self._after_command)
+        for index, destination in enumerate(settings.destinations):
+            try:
+                self._add(destination)
+            except (NotFound, ValueError) as error:
+                raise ValueError(f"feeds.destinations[{index}]: {error}") from None
+        self._configured = self._last_id
+        self.set_capturing(settings.capture)
+
+    @property
+    def datagrams(self) -> list[tuple[str, int, bytes]]:
+        """Host, port and payload, for the caller to send and clear. Each batch is framed here."""
+        self.hub.flush()
+        return self._datagrams
+
+    def outlet(self, feed: Feed, unit: int) -> Outlet:
+        if unit not in self.hub.units:
+            raise NotFound(f"There is no unit {unit}: the units are {', '.join(map(str, self.hub.units))}")
+        return self.hub.outlets[feed, unit]
+
+    def subscribe(self, destination: Destination) -> int:
+        """Its id. A destination that is already subscribed keeps the one that it has."""
+        subscriber = self._add(destination)
+        self._connect()
+        return subscriber
+
+    def unsubscribe(self, subscriber: int) -> None:
+        if self.subscribers.pop(subscriber, None) is None:
+            raise NotFound(f"There is no feed subscriber {subscriber}")
+        self._connect()
+
+    def set_capturing(self, capturing: bool) -> None:
+        """Begin a new capture of every unit's A line, or discard the present one."""
+        limit = self.settings.capture_megabytes << 20
+        self.capture = Capture(self._venue.clock, limit) if capturing else None
+        self._connect()
+
+    def snapshot(self) -> dict[str, Any]:
+        added = {number: each for number, each in self.subscribers.items() if number > self._configured}
+        return {
+            "subscribers": [[number, each.model_dump(mode="json")] for number, each in added.items()],
+            "sequences": [[*key, outlet.publisher.sequence] for key, outlet in self.hub.outlets.items()],
+            "session": self.hub.session,
+            "figures": {symbol: asdict(figures) for symbol, figures in self.hub.figures.items()},
+        }
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        """After the engine. As after a failover, sequences go on, with a Unit Clear and the book afresh."""
+        self._datagrams.clear()
+        self.hub.session = state["session"]
+        self.hub.figures.update({symbol: Figures(**values) for symbol, values in state["figures"].items()})
+        sequences = {(feed, unit): sequence for feed, unit, sequence in state["sequences"]}
+        for key, outlet in self.hub.outlets.items():
+            outlet.publisher.reset_sequence(sequences.get(key, 0) + 1)
+            outlet.live = False
+        for number, values in state["subscribers"]:
+            if values["unit"] in self.hub.units:
+                self._last_id = max(self._last_id, number - 1)
+                self._add(Destination.model_validate(values))
+        self.set_capturing(self.settings.capture)
+
+    def _after_command(self, _: object) -> None:
+        """Transactions and TOP updates are by command, however many commands one read holds."""
+        if self._venue.engine.market.market_events:
+            self.publish()
+
+    def _open_endpoints(self) -> None:
+        hub, settings = self.hub, self.settings
+        for feed in get_args(Feed):
+            name = f"{feed}-gap"
+            proxy = GapRequestProxy(
+                hub, feed, settings.logins, settings.gap_limits, partial(self._tell, name)
+            )
+            self._listen(name, proxy, settings.gap_port(feed))
+            for unit in hub.units:
+                name = f"{feed}-spin-u{unit}"
+                server = SpinServer(hub, feed, unit, settings.logins, partial(self._tell, name))
+                self._listen(name, server, settings.spin_port(feed, unit))
+
+    def _listen(self, name: str, service: Service, port: int) -> None:
+        if name in self._venue.config.ports:
+            raise ValueError(f"ports.{name}: the name is that of a market data service")
+        self.endpoints[name] = service
+        self.listeners.append(Listener(name, "primary", self._venue.config.host, port))
+        self.hub.on_stop.append(service.end_session)
+
+    def _tell(self, name: str, kind: NoticeKind, text: str, section: str) -> None:
+        rule = f"{self.endpoints[name].feed.upper()}, {section}" if section else ""
+        self._venue.journal.notify(Notice(kind, name, text, rule))
+
+    def _add(self, destination: Destination) -> int:
+        self.outlet(destination.feed, destination.unit)
+        destination = destination.model_copy(update={"port": destination.address[1]})
+        for number, existing in self.subscribers.items():
+            if existing == destination:
+                return number
+        if len(self.subscribers) >= MOST_SUBSCRIBERS:
+            raise ValueError(f"The feeds already have {MOST_SUBSCRIBERS} subscribers")
+        self._last_id += 1
+        self.subscribers[self._last_id] = destination
+        return self._last_id
+
+    def _connect(self) -> None:
+        """Give each channel its receivers, and start or stop the units that this affects."""
+        self.hub.flush()
+        for outlet in self.hub.outlets.values():
+            for line in outlet.lines.values():
+                line.realtime.receivers.clear()
+                line.gap.receivers.clear()
+        routes: list[tuple[Destination, Sink]] = [(each, self._send) for each in self.subscribers.values()]
+        if self.capture is not None:
+            routes += [(each, self.capture.record) for each in self._default_destinations()]
+        for destination, sink in routes:
+            self._channel(destination).receivers.append((sink, destination.address))
+        self.hub.review()
+
+    def _default_destinations(self) -> list[Destination]:
+        return [
+            Destination(feed=feed, unit=unit, channel=channel)
+            for feed in get_args(Feed)
+            for unit in self.hub.units
+            for channel in ("realtime", "gap")
+        ]
+
+    def _channel(self, destination: Destination) -> Channel:
+        line = self.outlet(destination.feed, destination.unit).lines[destination.line]
+        return line.gap if destination.channel == "gap" else line.realtime
+
+    def _send(self, address: Address, datagram: bytes) -> None:
+        self._datagrams.append((*address, datagram))
