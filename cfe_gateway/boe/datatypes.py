@@ -51,7 +51,7 @@ class Text(DataType):
         super().__init__(f"{length}s")
 
     def from_wire(self, raw: bytes) -> str:
-        return raw.rstrip(b"\0").decode("latin-1")
+        return read_text(raw)
 
     def to_wire(self, value: Any) -> bytes:
         raw = b"" if value is None else value.encode("latin-1") if isinstance(value, str) else value
@@ -123,6 +123,15 @@ class Date(DataType):
 
     def to_wire(self, value: Any) -> Any:
         return super().to_wire(date_number(value) if isinstance(value, date) else value)
+
+
+def read_text(raw: bytes) -> str:
+    return raw.rstrip(b"\0").decode("latin-1")
+
+
+def to_microsecond(time: int) -> int:
+    """CFE zeroes the nanoseconds of every DateTime but RequestReceivedTime."""
+    return time - time % 1000
 
 
 def date_number(day: date) -> int:

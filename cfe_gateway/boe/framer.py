@@ -1,20 +1,12 @@
 """Cuts a TCP stream into messages. Any split of the same bytes gives the same frames and the same error."""
 
-import struct
 from collections.abc import Iterator
 
-from cfe_gateway.boe.layout import START_OF_MESSAGE, UNCOUNTED, Layout, Sender
+from cfe_gateway.boe.layout import MAX_ENTRIES, PREFIX, START_OF_MESSAGE, UNCOUNTED, Layout, Sender
 from cfe_gateway.boe.messages import BY_TYPE, CLIENT_HEARTBEAT
 
 START_BYTES = START_OF_MESSAGE.to_bytes(2, "little")
 _BOE2_START_BYTES = b"\xba\xba"
-_RETIRED_NEW_ORDER = 1001
-_MAX_ENTRIES = 255
-_PREFIX = struct.Struct("<HHH")  # StartOfMessage, MessageLength, MessageType
-
-
-def _prefix(layout: Layout) -> bytes:
-    return _PREFIX.pack(START_OF_MESSAGE, layout.length, layout.type)
 
 
 class InvalidHeader(ValueError):
@@ -37,7 +29,7 @@ class Framer:
         self.pending = b""  # Never more than one message, so at most 64 KiB.
         # A valid prefix of a fixed-length message needs one look-up and no other check.
         self._sizes = {
-            _prefix(layout): layout.size
+            layout.prefix: layout.size
             for layout in BY_TYPE.values()
             if layout.group is None and sender in (layout.sender, None)
         }
@@ -69,9 +61,9 @@ class Framer:
             if prefix[:2] == _BOE2_START_BYTES:
                 why = "starts a BOE version 2 message; CFE retired BOEv2 in 2022 and accepts only BOEv3"
             raise InvalidHeader("StartOfMessage", prefix[:2].hex(" ").upper(), why)
-        if len(prefix) < _PREFIX.size:
+        if len(prefix) < PREFIX.size:
             return 0
-        _, length, message_type = _PREFIX.unpack(prefix)
+        _, length, message_type = PREFIX.unpack(prefix)
         layout = BY_TYPE.get(message_type)
         if self._strict:
             _check_from_tph(layout, message_type, length)
@@ -91,16 +83,13 @@ class Framer:
 
 def _check_from_tph(layout: Layout | None, message_type: int, length: int) -> None:
     if layout is None:
-        why = "is not a CFE message type"
-        if message_type == _RETIRED_NEW_ORDER:
-            why += "; New Order is 1008 (NewOrderUSFuturesV2)"
-        raise InvalidHeader("MessageType", str(message_type), why)
+        raise InvalidHeader("MessageType", str(message_type), "is not a CFE message type")
     if layout.sender != "TPH":
         raise InvalidHeader("MessageType", str(message_type), f"is {layout.name}, which only CFE sends")
     expected = str(layout.length)
     if layout.group:
         entries, remainder = divmod(length - layout.length, layout.group.size)
-        if 0 <= entries <= _MAX_ENTRIES and not remainder:
+        if 0 <= entries <= MAX_ENTRIES and not remainder:
             return
         expected += f" + {layout.group.size} * {layout.count_field}"
     elif length == layout.length:

@@ -12,6 +12,8 @@ Sender = Literal["TPH", "CFE"]
 
 START_OF_MESSAGE = 0xE3B0
 HEADER = "StartOfMessage MessageLength MessageType MatchingUnit Reserved SequenceNumber"
+PREFIX = struct.Struct("<HHH")  # StartOfMessage, MessageLength and MessageType
+MAX_ENTRIES = 255  # A group's count is one byte.
 UNCOUNTED = 2  # MessageLength leaves out StartOfMessage.
 
 
@@ -86,6 +88,16 @@ class Layout(Block):
         self.version = version
         self.length = self.size - UNCOUNTED
         self.count_field = next(reversed(self.fields)) if group else None
+        # For the fast path. `pack` takes a prefix, MatchingUnit, SequenceNumber and then the body.
+        self.prefixes = [  # by the number of group entries
+            PREFIX.pack(START_OF_MESSAGE, length, message_type)
+            for length in (
+                [self.length + n * group.size for n in range(MAX_ENTRIES + 1)] if group else [self.length]
+            )
+        ]
+        self.prefix = self.prefixes[0]
+        self.pack = self.view(f"StartOfMessage..MessageType MatchingUnit SequenceNumber {body}").pack
+        self.body = self.view(body)
         if group:
             entries = construct.Array(construct.this[self.count_field], group.declaration)
             self.declaration = construct.Struct(*self.declaration.subcons, group.name / entries)

@@ -9,7 +9,8 @@ _sequenced = partial(Layout, sequenced=True)
 
 _UNITS = Group("Units", "UnitNumber UnitSequence")
 _LEG_POSITIONS = Group("Legs", "LegPositionEffect")
-_QUOTES = Group("Quotes", "QuoteSymbol Side OpenClose Price OrderQty")
+QUOTE_RESULTS = Group("Quotes", "OrderId QuoteResult SubLiquidityIndicator")
+QUOTES = Group("Quotes", "QuoteSymbol Side OpenClose Price OrderQty")
 _QUOTE_UPDATE = """QuoteUpdateId ClearingFirm ClearingAccount CMTANumber Account CustomGroupId Capacity
     CtiCode ManualOrderIndicator OEOID SizeModifier QuoteCnt"""
 _MASS_CANCEL = "MassCancelId ClearingFirm ProductName MassCancelInst ManualOrderIndicator OEOID"
@@ -43,8 +44,8 @@ CANCEL_ORDER = _sequenced("CancelOrder", 1003, "TPH", "OrigClOrdId ClearingFirm 
 MASS_CANCEL_ORDER = _sequenced("MassCancelOrder", 1004, "TPH", _MASS_CANCEL)
 PURGE_ORDERS = _sequenced("PurgeOrders", 1005, "TPH", f"{_MASS_CANCEL} CustomGroupIdCnt",
     Group("CustomGroupIds", "CustomGroupId"))
-QUOTE_UPDATE = _sequenced("QuoteUpdate", 1006, "TPH", _QUOTE_UPDATE, _QUOTES)
-QUOTE_UPDATE_OPTION = _sequenced("QuoteUpdateOption", 1010, "TPH", _QUOTE_UPDATE, _QUOTES)
+QUOTE_UPDATE = _sequenced("QuoteUpdate", 1006, "TPH", _QUOTE_UPDATE, QUOTES)
+QUOTE_UPDATE_OPTION = _sequenced("QuoteUpdateOption", 1010, "TPH", _QUOTE_UPDATE, QUOTES)
 RESET_RISK = _sequenced("ResetRisk", 1007, "TPH", """
     RiskStatusId RiskReset ClearingFirm ProductName CustomGroupId""")
 NEW_COMPLEX_INSTRUMENT = _sequenced("NewComplexInstrument", 1011, "TPH", "ClOrdId ClearingFirm LegCnt",
@@ -95,8 +96,7 @@ TAS_RESTATEMENT = _sequenced("TASRestatement", 1513, "CFE", """
     TransactionTime ClOrdId ClearingFirm ExecId Side Price Symbol MaturityDate LastShares LastPx FeeCode
     TradeDate ClearingPrice ClearingSymbol MultilegReportingType SecondaryExecId""")
 QUOTE_UPDATE_ACKNOWLEDGEMENT = Layout("QuoteUpdateAcknowledgement", 1515, "CFE", """
-    TransactionTime QuoteUpdateId RequestReceivedTime QuoteCnt""",
-    Group("Quotes", "OrderId QuoteResult SubLiquidityIndicator"))
+    TransactionTime QuoteUpdateId RequestReceivedTime QuoteCnt""", QUOTE_RESULTS)
 QUOTE_UPDATE_REJECTED = Layout("QuoteUpdateRejected", 1516, "CFE", """
     TransactionTime QuoteUpdateId QuoteRejectReason""")
 QUOTE_RESTATED = _sequenced("QuoteRestated", 1517, "CFE", """

@@ -12,15 +12,7 @@ from itertools import count
 from typing import Any
 
 from cfe_gateway.boe.messages import BY_NAME
-from cfe_gateway.client.boe_connection import (
-    BoeConnection,
-    Disconnected,
-    LoginRefused,
-    Record,
-    UnexpectedMessage,
-)
-
-__all__ = ["BoeClient", "Disconnected", "LoginRefused", "Record", "UnexpectedMessage"]
+from cfe_gateway.client.boe_connection import BoeConnection
 
 Price = Decimal | str
 Quote = tuple[str, str, int, Price] | Mapping[str, Any]  # symbol, side, quantity, price

@@ -14,6 +14,7 @@ from cfe_gateway.boe import codec
 from cfe_gateway.boe.codec import Message
 from cfe_gateway.boe.framer import Framer
 from cfe_gateway.boe.messages import BY_NAME
+from cfe_gateway.client.fix_session import UnexpectedMessage
 
 HEARTBEAT_SECONDS = 1.0
 RECORD_LIMIT = 100_000
@@ -33,14 +34,12 @@ class Disconnected(ConnectionError):
     """The connection is closed and every message that came on it has been read."""
 
 
-class UnexpectedMessage(Exception):
-    def __init__(self, wanted: str, message: Message) -> None:
-        super().__init__(f"expected {wanted}, received {message}")
-        self.message = message
-
-
 class LoginRefused(UnexpectedMessage):
-    """`message` is the Login Response."""
+    def __init__(self, response: Message) -> None:
+        super().__init__(
+            f"login refused: {response['LoginResponseText']} ({response['LoginResponseStatus']})"
+        )
+        self.message = response
 
 
 class BoeConnection:
@@ -75,13 +74,15 @@ class BoeConnection:
         self._closed = threading.Event()
 
     @classmethod
-    def from_entry(cls, entry: Mapping[str, Any], **options: Any) -> Self:
+    def from_ready(cls, entry: Mapping[str, Any], **options: Any) -> Self:
         """A client for one of the `ports` of a ready file."""
         if entry.get("protocol", "boe") != "boe":
             raise ValueError(f"this port speaks {entry['protocol']}, not boe")
         names = ("host", "port", "session_id", "session_sub_id", "password")
         arguments: dict[str, Any] = {name: entry[name] for name in names} | {"unit": entry.get("unit")}
         return cls(**arguments | options)
+
+    from_entry = from_ready
 
     def __enter__(self) -> Self:
         return self
@@ -139,7 +140,7 @@ class BoeConnection:
         response = self.expect("LoginResponse")
         if response["LoginResponseStatus"] != "A":
             self.close()
-            raise LoginRefused("an accepted login", response)
+            raise LoginRefused(response)
         self.unit = response["Units"][0]["UnitNumber"]
         self.last_sent = response["ClientSequence"]
         if since is not None or replay == "S":
@@ -197,7 +198,8 @@ class BoeConnection:
         """The next message, which must have this name and these field values."""
         message = self.receive(timeout, heartbeats=name == "ServerHeartbeat")
         if message.name != name or not message.matches(**fields):
-            raise UnexpectedMessage(" ".join((name, *(f"{k}={v}" for k, v in fields.items()))), message)
+            wanted = " ".join((name, *(f"{field}={value}" for field, value in fields.items())))
+            raise UnexpectedMessage(f"expected {wanted}, received {message}")
         return message
 
     def receive_until(self, name: str, timeout: float | None = None) -> list[Message]:

@@ -1,0 +1,183 @@
+"""Engine events as sequenced BOEv3 messages. Each is packed with its fields in the order of its layout."""
+
+from functools import lru_cache
+from typing import Any, Final
+
+from cfe_gateway.boe import messages
+from cfe_gateway.boe.codec import encode
+from cfe_gateway.boe.datatypes import to_microsecond
+from cfe_gateway.boe.echo import Echo
+from cfe_gateway.boe.layout import Layout
+from cfe_gateway.boe.outbox import Outbox
+from cfe_gateway.engine.events import (
+    LEG,
+    SIMPLE,
+    Accepted,
+    Cancelled,
+    Carried,
+    Fill,
+    Modified,
+    TasRestated,
+    TradeCorrected,
+)
+from cfe_gateway.engine.order import MARKET, SIDE_CODES, Order
+from cfe_gateway.ports.copies import Copy
+from cfe_gateway.ports.port import Port
+
+_MOST_CACHED: Final = 4_096
+_SIDES: Final = {side: code.encode() for side, code in SIDE_CODES.items()}
+_ADDED, _REMOVED = b"A", b"R"  # BaseLiquidityIndicator
+_CARRIED, _NO_SUB_LIQUIDITY = b"C", b""  # SubLiquidityIndicator
+_LIQUIDITY: Final = b"Q"  # RestatementReason
+
+_ACKNOWLEDGEMENT: Final = messages.ORDER_ACKNOWLEDGEMENT
+_EXECUTION: Final = messages.ORDER_EXECUTION
+
+
+class BoeReporter:
+    """Implements `ports.link.Reporter`."""
+
+    def __init__(self, port: Port, outbox: Outbox) -> None:
+        self._port = port
+        self._clock = port.clock
+        self._sequenced = outbox.sequenced
+        self._echo = lru_cache(_MOST_CACHED)(Echo)
+        self.sent_time_in_force = b""  # of the order in hand; the engine makes a market order's IOC
+
+    # fmt: off
+    def accepted(self, event: Accepted) -> None:
+        order = event.order
+        liquidity = _ADDED if event.rests else _REMOVED
+        self._acknowledge(order, order.quantity, 0, liquidity, _NO_SUB_LIQUIDITY, self._port.received_time)
+
+    def carried(self, event: Carried) -> None:
+        self._acknowledge(event.order, event.leaves, event.filled, _ADDED, _CARRIED, 0)
+
+    def _acknowledge(
+        self, order: Order, leaves: int, filled: int, liquidity: bytes, sub_liquidity: bytes, received: int
+    ) -> None:
+        port, now, echo = self._port, self._clock.exchange, self._echo(order.details, order.instrument)
+        time_in_force = self.sent_time_in_force if order.ord_type == MARKET else order.time_in_force.encode()
+        expire_time = order.expire_time and to_microsecond(order.expire_time)
+        if echo.is_option:
+            self._send(
+                messages.ORDER_ACKNOWLEDGEMENT_OPTION, order.cl_ord_id.encode(), order.order_id,
+                _SIDES[order.side], order.price, order.ord_type.encode(), time_in_force, echo.symbol,
+                echo.security_desc, echo.capacity, echo.account, echo.efid, echo.clearing_account,
+                order.quantity, echo.prevent_match, echo.open_close, leaves, liquidity, expire_time,
+                sub_liquidity, echo.cmta_number, echo.cti_code, echo.manual, echo.oeoid, filled, echo.trader,
+                echo.handling, echo.country, received, len(echo.leg_position_effects),
+                legs=echo.leg_position_effects,
+            )
+            return
+        self._sequenced(_ACKNOWLEDGEMENT.pack(
+            _ACKNOWLEDGEMENT.prefix, port.settings.unit, port.sent.last + 1, now - now % 1000,
+            order.cl_ord_id.encode(), order.order_id, _SIDES[order.side], order.price,
+            order.ord_type.encode(), time_in_force, order.min_qty, echo.symbol, echo.capacity, echo.account,
+            echo.efid, echo.clearing_account, order.quantity, echo.prevent_match, echo.maturity,
+            echo.open_close, leaves, liquidity, expire_time, sub_liquidity, order.stop_price,
+            echo.cmta_number, echo.cti_code, echo.manual, echo.oeoid, filled, echo.trader, echo.handling,
+            received,
+        ))
+
+    def filled(self, event: Fill) -> None:
+        order, trade, liquidity = event.order, event.trade, event.liquidity
+        port, now, echo = self._port, self._clock.exchange, self._echo(order.details, trade.instrument)
+        if order.is_quote:
+            self._send(
+                messages.QUOTE_EXECUTION, event.cl_ord_id.encode(), order.order_id, trade.exec_id,
+                echo.symbol, echo.efid, trade.quantity, trade.price, event.leaves, _SIDES[event.side],
+                liquidity.encode(), _NO_SUB_LIQUIDITY, echo.fee_codes[liquidity],
+            )
+            return
+        # The two forms differ in one field.
+        layout = messages.ORDER_EXECUTION_OPTION if echo.is_option else _EXECUTION
+        self._sequenced(layout.pack(
+            layout.prefix, port.settings.unit, port.sent.last + 1, now - now % 1000,
+            event.cl_ord_id.encode(), trade.exec_id, trade.quantity, trade.price, event.leaves,
+            liquidity.encode(), _NO_SUB_LIQUIDITY, _SIDES[event.side], echo.symbol, echo.efid,
+            echo.security_desc if echo.is_option else echo.maturity, echo.fee_codes[liquidity],
+            trade.trade_date, 0 if echo.is_variance else trade.quantity, echo.pending_status,
+            event.multileg.encode(), 0 if event.multileg == SIMPLE else trade.spread_exec_id,
+        ))
+
+    def modified(self, event: Modified) -> None:
+        order = event.order
+        echo = self._echo(order.details, order.instrument)
+        self._send(
+            messages.ORDER_MODIFIED, order.cl_ord_id.encode(), event.orig_cl_ord_id.encode(), order.order_id,
+            echo.efid, order.price, order.ord_type.encode(), order.quantity, event.leaves,
+            _ADDED if event.rests else _REMOVED, order.stop_price, echo.trader, echo.handling,
+            self._port.received_time,
+        )
+
+    def cancelled(self, event: Cancelled) -> None:
+        order = event.order
+        if order.is_quote:
+            self._send(
+                messages.QUOTE_CANCELLED, order.cl_ord_id.encode(), order.order_id,
+                order.instrument.symbol.encode(), _SIDES[order.side], event.reason.encode(),
+            )
+        else:
+            self._send(
+                messages.ORDER_CANCELLED, order.cl_ord_id.encode(), order.details.efid.encode(),
+                event.reason.encode(), self._port.received_time if event.requested else 0,
+            )
+
+    def quote_restated(self, quote: Order, leaves: int) -> None:
+        self._send(
+            messages.QUOTE_RESTATED, quote.cl_ord_id.encode(), quote.order_id, leaves, quote.price,
+            quote.instrument.symbol.encode(), _SIDES[quote.side], _LIQUIDITY,
+        )
+
+    def tas_restated(self, event: TasRestated) -> None:
+        fill, clearing_symbol = event.fill, event.clearing_instrument.symbol.encode()
+        order, trade = fill.order, fill.trade
+        echo, symbol = self._echo(order.details, trade.instrument), trade.instrument.symbol.encode()
+        if order.is_quote:
+            self._send(
+                messages.TAS_QUOTE_RESTATEMENT, fill.cl_ord_id.encode(), trade.exec_id, symbol,
+                clearing_symbol, event.clearing_price,
+            )
+        else:
+            self._send(
+                messages.TAS_RESTATEMENT, fill.cl_ord_id.encode(), echo.efid, trade.exec_id,
+                _SIDES[fill.side], order.price, symbol, echo.maturity, trade.quantity, trade.price,
+                echo.fee_codes[fill.liquidity], trade.trade_date, event.clearing_price, clearing_symbol,
+                fill.multileg.encode(), 0 if fill.multileg == SIMPLE else trade.spread_exec_id,
+            )
+
+    def trade_corrected(self, event: TradeCorrected) -> None:
+        fill, trade = event.fill, event.fill.trade
+        echo = self._echo(fill.order.details, trade.instrument)
+        self._send(
+            messages.TRADE_CANCEL_CORRECT_OPTION if echo.is_option else messages.TRADE_CANCEL_CORRECT,
+            fill.cl_ord_id.encode(), trade.exec_id, _SIDES[fill.side], fill.liquidity.encode(), echo.efid,
+            echo.clearing_account, trade.quantity, trade.price, event.price or 0, to_microsecond(trade.time),
+            trade.instrument.symbol.encode(), echo.capacity,
+            echo.security_desc if echo.is_option else echo.maturity, _open_close(fill), echo.cmta_number,
+        )
+    # fmt: on
+
+    def copied(self, copy: Copy) -> None:
+        raise NotImplementedError("CFE has no drop port for BOE")
+
+    def report(self, name: str, **fields: Any) -> None:
+        """Send a rare sequenced message by field name."""
+        port, time = self._port, to_microsecond(self._clock.exchange)
+        header = {"MatchingUnit": port.settings.unit, "SequenceNumber": port.sent.last + 1}
+        self._sequenced(encode(name, TransactionTime=time, **header, **fields))
+
+    def _send(self, layout: Layout, *fields: bytes | int, legs: bytes = b"") -> None:
+        """`fields` are those after TransactionTime."""
+        port, time = self._port, to_microsecond(self._clock.exchange)
+        prefix = layout.prefixes[len(legs)]
+        self._sequenced(layout.pack(prefix, port.settings.unit, port.sent.last + 1, time, *fields) + legs)
+
+
+def _open_close(fill: Fill) -> bytes:
+    details = fill.order.details
+    if fill.multileg != LEG or not details.leg_position_effects:
+        return details.open_close.encode()
+    legs = [leg.instrument for leg in fill.order.instrument.legs]
+    return details.leg_position_effects[legs.index(fill.trade.instrument)].encode()

@@ -1,0 +1,190 @@
+"""The BOEv3 session layer of one port: login, sequence numbers, heartbeats and logout."""
+
+from collections.abc import Mapping
+from typing import Any, Final
+
+from cfe_gateway.boe import codec, messages
+from cfe_gateway.boe.framer import Framer, InvalidHeader
+from cfe_gateway.boe.layout import UNCOUNTED
+from cfe_gateway.boe.login import SEQUENCE_AHEAD, SEQUENCING, LoginRefusal, check_login
+from cfe_gateway.boe.outbox import Outbox
+from cfe_gateway.boe.rejects import reject, wire_text
+from cfe_gateway.boe.reporter import BoeReporter
+from cfe_gateway.boe.requests import Requests
+from cfe_gateway.engine.clock import NEVER, SECOND
+from cfe_gateway.engine.refusal import Reason, Refusal
+from cfe_gateway.ports.link import Connection
+from cfe_gateway.ports.notices import Conduct, Notice
+from cfe_gateway.ports.port import Port
+
+SILENCE_SECONDS: Final = 5
+
+# LogoutReason
+_USER_REQUESTED: Final = "U"
+_ADMINISTRATIVE: Final = "A"
+_PROTOCOL_VIOLATION: Final = "!"
+
+_HEADERS: Final = "BOEv3 Message Headers"
+_HEADER: Final = messages.CLIENT_HEARTBEAT.view("MessageType MatchingUnit Reserved SequenceNumber")
+_UNDEFINED: Final = b"\xb0\xe3\xff\x7f\x01"  # start bytes among them, to trip a client that scans for those
+
+
+class BoeSession:
+    """Implements `ports.link.Session`."""
+
+    def __init__(self, port: Port) -> None:
+        self._port = port
+        self._outbox = Outbox(port)
+        self.reporter = BoeReporter(port, self._outbox)
+        self._handlers = Requests(port, self._outbox, self.reporter).handlers
+        self._framers: dict[Connection, Framer] = {}
+        self.last_received = 0
+        self._heard_at = 0
+        self._leaving = False  # a Logout Request waits for the replay to end
+
+    def accept(self, connection: Connection) -> None:
+        self._framers[connection] = Framer("TPH")
+
+    def closed(self, connection: Connection) -> None:
+        del self._framers[connection]
+        if connection is self._port.connection:
+            self._outbox.stop()
+
+    def receive(self, connection: Connection, data: bytes) -> None:
+        port, framer = self._port, self._framers[connection]
+        try:
+            for frame in framer.feed(data):
+                if connection is port.connection:
+                    self._handle(connection, frame)
+                else:
+                    self._log_in(connection, frame)
+                if connection.closed:
+                    return
+        except InvalidHeader as error:
+            # Only the header is kept: a password could lie anywhere in the rest.
+            connection.received(framer.pending[: _HEADER.size])
+            rule = "BOEv3 Handling of Invalid Message Headers"
+            port.ports.notify(Notice("violation", port.name, str(error), rule, "", error.field, error.value))
+            connection.close(f"Invalid header: {error}")
+        if connection is port.connection:
+            self._heard_at = port.clock.real
+
+    def deadline(self) -> int:
+        if self._port.connection is None:
+            return NEVER
+        return min(self._outbox.deadline(), self._heard_at + SILENCE_SECONDS * SECOND)
+
+    def tick(self) -> None:
+        if self._port.connection is None:
+            return
+        if self._port.clock.real >= self._heard_at + SILENCE_SECONDS * SECOND:
+            text = f"Nothing received for {SILENCE_SECONDS} seconds"
+            self._violated(text, "BOEv3 Heartbeats", "missed_heartbeats")
+            return
+        self._outbox.tick()
+        self._leave_if_ready()
+
+    def log_out(self, text: str) -> None:
+        self._end(_ADMINISTRATIVE, text)
+
+    def start_day(self) -> None:
+        self.last_received = 0
+
+    def probe(self) -> None:
+        """BOEv3 has no test request."""
+        self._outbox.heartbeat()
+
+    def extend(self, message: bytes) -> bytes:
+        layout = codec.layout_of(message)
+        # Of the messages with a repeating group, only this one's table warns of new fields.
+        if layout is None or (layout.group and layout is not messages.ORDER_ACKNOWLEDGEMENT_OPTION):
+            return message
+        length = len(message) + len(_UNDEFINED) - UNCOUNTED
+        return message[:2] + length.to_bytes(2, "little") + message[4:] + _UNDEFINED
+
+    def snapshot(self) -> dict[str, Any]:
+        return {"last_received": self.last_received}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self.last_received = state["last_received"]
+
+    def _handle(self, connection: Connection, frame: bytes) -> None:
+        message_type, unit, reserved, sequence = _HEADER.unpack_from(frame)
+        handler = self._handlers.get(message_type)
+        if handler is None or self._leaving:
+            self._handle_session_message(connection, frame)
+            return
+        connection.received(frame)
+        port = self._port
+        if sequence <= self.last_received or reserved or (unit and unit != port.settings.unit):
+            self._bad_header(unit, sequence)
+            return
+        self.last_received = sequence
+        try:
+            if self._outbox.replaying:
+                raise Refusal(Reason.DURING_REPLAY, "Received during replay", SEQUENCING)
+            handler(frame)
+        except Refusal as refusal:
+            self._outbox.unsequenced(reject(port, frame, refusal))
+        port.publish()
+
+    def _bad_header(self, unit: int, sequence: int) -> None:
+        if not sequence:
+            self._violated("SequenceNumber must not be zero", SEQUENCING, "wrong_recovery_number")
+        elif sequence <= self.last_received:
+            text = f"SequenceNumber {sequence} is not above {self.last_received}"
+            self._violated(text, SEQUENCING, "wrong_recovery_number")
+        elif unit not in (0, self._port.settings.unit):
+            self._violated(f"MatchingUnit {unit} must be 0 or {self._port.settings.unit}", _HEADERS)
+        else:
+            self._violated("Reserved must be zero", _HEADERS)
+
+    def _handle_session_message(self, connection: Connection, frame: bytes) -> None:
+        connection.received(codec.mask_password(frame))
+        message_type, *zeros = _HEADER.unpack_from(frame)
+        if self._leaving:  # BOEv3 Logging Out: all that follows is ignored
+            return
+        if message_type == messages.LOGIN_REQUEST.type:
+            self._violated("Already logged in", "BOEv3 Login Request")
+        elif any(zeros):
+            self._violated("MatchingUnit, Reserved and SequenceNumber must be zero", _HEADERS)
+        elif message_type == messages.LOGOUT_REQUEST.type:
+            self._leaving = True
+            self._leave_if_ready()
+
+    def _log_in(self, connection: Connection, frame: bytes) -> None:
+        port = self._port
+        connection.received(codec.mask_password(frame))
+        try:
+            last_seen = check_login(port, codec.decode(frame))
+        except LoginRefusal as refusal:
+            conduct: Conduct | None = "wrong_recovery_number" if refusal.status == SEQUENCE_AHEAD else None
+            port.ports.notify(Notice.of_refusal(port.name, "Login", "", refusal, refusal.status, conduct))
+            connection.send_session(_login_response(refusal.status, refusal.text))
+            connection.close(f"Login refused: {refusal.text}")
+            return
+        self._leaving = False
+        port.log_in(connection)
+        units = [{"UnitNumber": port.settings.unit, "UnitSequence": port.sent.last}]
+        self._outbox.session(_login_response("A", "Accepted", ClientSequence=self.last_received, Units=units))
+        self._outbox.start(last_seen)
+
+    def _leave_if_ready(self) -> None:
+        if self._leaving and not self._outbox.replaying:
+            self._end(_USER_REQUESTED, "User requested")
+
+    def _violated(self, text: str, rule: str, conduct: Conduct | None = None) -> None:
+        self._port.tell("violation", text, rule, conduct)
+        self._end(_PROTOCOL_VIOLATION, text)
+
+    def _end(self, reason: str, text: str) -> None:
+        if connection := self._port.connection:
+            logout = codec.encode("LogoutResponse", LogoutReason=reason, LogoutReasonText=wire_text(text))
+            self._outbox.session(logout)
+            connection.close(text)
+
+
+def _login_response(status: str, text: str, **fields: Any) -> bytes:
+    return codec.encode(
+        "LoginResponse", LoginResponseStatus=status, LoginResponseText=wire_text(text), **fields
+    )
