@@ -1,11 +1,18 @@
 """Everything that a configuration file can say."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from ipaddress import IPv4Address, IPv6Address
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from cfe_gateway.config.addresses import SITE_KEYS, overlap, parse_host, tcp_ports
 from cfe_gateway.config.feeds import FeedSettings
+from cfe_gateway.engine.day.times import FIRST_YEAR, LAST_YEAR
 from cfe_gateway.engine.prices import HUNDRED_PERCENT, parse_price
+from cfe_gateway.engine.products.calendar import Calendar
 from cfe_gateway.engine.risk.limits import EVERY_PRODUCT, ExecutionRate, LimitName, Party
 from cfe_gateway.ports.settings import (
     ANY_CASE,
@@ -84,12 +91,26 @@ class LiquiditySettings(Settings):
     trades_per_minute: Annotated[int, Field(strict=True, ge=0, le=60_000)] = 0
 
 
+class CalendarSettings(Settings):
+    """What the Exchange would announce by circular."""
+
+    closures: tuple[date, ...] = ()
+    half_days: tuple[date, ...] = ()
+    good_friday_sessions: tuple[Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)], ...] = ()
+
+    def build(self) -> Calendar:
+        return Calendar(
+            frozenset(self.closures), frozenset(self.half_days), frozenset(self.good_friday_sessions)
+        )
+
+
 class Config(Settings):
     host: str = "127.0.0.1"
     control: ControlSettings = ControlSettings()
     tls: TlsSettings | None = None
     liquidity: LiquiditySettings = LiquiditySettings()
     feeds: FeedSettings = FeedSettings()
+    calendar: CalendarSettings = CalendarSettings()
     products: dict[str, dict[str, Any]] = Field(default_factory=dict)
     clearing_members: dict[Name, ClearingMemberSettings]
     firms: dict[Name, FirmSettings]
@@ -117,6 +138,36 @@ class Config(Settings):
             except ValueError as error:
                 raise ValueError(f"ports.{name}.{error}") from None
         return self
+
+    @model_validator(mode="after")
+    def _addresses_usable(self) -> Self:
+        tables: dict[str, ControlSettings | PortSettings] = {"control": self.control}
+        tables |= {f"ports.{name}": settings for name, settings in self.ports.items()}
+        hosts = {"host": self.host} | {f"{key}.host": each.host for key, each in tables.items() if each.host}
+        for key, host in hosts.items():
+            try:
+                parse_host(host)
+            except ValueError as error:
+                raise ValueError(f"{key}: {error}") from None
+        for key, table in tables.items():
+            if table.tls and self.tls is None:
+                raise ValueError(f"{key}.tls: needs a [tls] table with a certificate and a key")
+        taken: defaultdict[int, list[tuple[str, IPv4Address | IPv6Address]]] = defaultdict(list)
+        for key, host, number in self._tcp_addresses():
+            address = parse_host(host)
+            for other_key, other in taken[number]:
+                if number and overlap(address, other):
+                    raise ValueError(f"{key}: {number} is already {other_key}")
+            taken[number].append((key, address))
+        return self
+
+    def _tcp_addresses(self) -> Iterator[tuple[str, str, int]]:
+        yield "control.port", self.control.host or self.host, self.control.port
+        for key in ("pitch_gap_port", "top_gap_port", "pitch_spin_port", "top_spin_port"):
+            yield f"feeds.{key}", self.host, getattr(self.feeds, key)
+        for name, settings in self.ports.items():
+            for site, number in tcp_ports(settings).items():
+                yield f"ports.{name}.{SITE_KEYS[site]}", settings.host or self.host, number
 
     def _clearing_member_by_efid(self) -> dict[str, str]:
         clearers: dict[str, str] = {}

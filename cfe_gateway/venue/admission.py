@@ -4,9 +4,9 @@ from collections import defaultdict, deque
 from ipaddress import IPv6Address, ip_address, ip_network
 from typing import Final
 
+from cfe_gateway.config.addresses import Site
 from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.ports.port import Port
-from cfe_gateway.venue.wire import Site
 
 MOST_AWAITING_LOGIN: Final = 16
 STORM_CONNECTIONS: Final = 10

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
 from cfe_gateway.boe.session import BoeSession
+from cfe_gateway.config.addresses import Site
 from cfe_gateway.config.model import Config
 from cfe_gateway.engine.clock import Clock
 from cfe_gateway.engine.engine import Engine
@@ -25,7 +26,7 @@ from cfe_gateway.venue.house import House
 from cfe_gateway.venue.journal import Journal
 from cfe_gateway.venue.operation import Operation
 from cfe_gateway.venue.options import RunOptions
-from cfe_gateway.venue.wire import Faults, Listener, Site, Wire
+from cfe_gateway.venue.wire import Faults, Listener, Wire, port_listeners
 
 
 class _Timer(Protocol):
@@ -59,6 +60,7 @@ class Venue:
             seed=options.seed,
             follow_calendar=options.start_at is not None,
             trades=trades,
+            calendar=config.calendar.build(),
         )
         self._set_risk()
         self.ports = Ports(self.engine, config.firms, _make_session, self.journal.notify, make_log)
@@ -77,17 +79,10 @@ class Venue:
 
     def listeners(self) -> list[Listener]:
         """Every address to listen on. It grows when a port is added."""
-        found = []
-        for name, settings in self.ports.settings.items():
-            numbers: dict[Site, int | None] = {
-                "primary": settings.port,
-                "secondary": settings.secondary_port,
-                "dr": settings.dr_port,
-            }
-            host = settings.host or self.config.host
-            found += [
-                Listener(name, site, host, n, settings.tls) for site, n in numbers.items() if n is not None
-            ]
+        ports = self.ports.settings.items()
+        found = [
+            each for name, settings in ports for each in port_listeners(name, settings, self.config.host)
+        ]
         return found + self.feeds.listeners
 
     def connect(self, name: str, site: Site, peer: str, real: int) -> Wire:

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Final, Literal, NamedTuple
+from typing import TYPE_CHECKING, Final, NamedTuple
 
+from cfe_gateway.config.addresses import Site, tcp_ports
 from cfe_gateway.engine.clock import MILLISECOND, NEVER, SECOND
 from cfe_gateway.ports.link import Endpoint
+from cfe_gateway.ports.settings import PortSettings
 
 if TYPE_CHECKING:
     from cfe_gateway.ports.port import Port
@@ -16,8 +18,6 @@ if TYPE_CHECKING:
 
 LOGIN_SECONDS: Final = 10
 MOST_DELAYED: Final = 100_000
-
-Site = Literal["primary", "secondary", "dr"]
 
 
 class Listener(NamedTuple):
@@ -28,6 +28,11 @@ class Listener(NamedTuple):
     host: str
     port: int
     tls: bool = False
+
+
+def port_listeners(name: str, settings: PortSettings, default_host: str) -> list[Listener]:
+    host = settings.host or default_host
+    return [Listener(name, site, host, number, settings.tls) for site, number in tcp_ports(settings).items()]
 
 
 @dataclass

@@ -1,0 +1,78 @@
+"""Reading a configuration file, as people and their editors save it."""
+
+import json
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, Final
+
+from pydantic import ValidationError
+
+from cfe_gateway.config.faults import explain_syntax, explain_validation
+from cfe_gateway.config.model import Config, TlsSettings
+from cfe_gateway.config.spelling import respell
+from cfe_gateway.engine.products.catalog import load_products
+
+MOST_BYTES: Final = 4 * 2**20
+
+
+class ConfigError(ValueError):
+    """One line for each fault, naming the key and the cause. It never holds a password."""
+
+
+def read_config(path: Path) -> Config:
+    """Paths in the file are relative to its folder."""
+    try:
+        config = parse_config(_decode(_read(path)))
+    except ConfigError as error:
+        raise ConfigError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
+    if config.tls is None:
+        return config
+    folder = path.absolute().parent
+    files = {key: str(folder / Path(name).expanduser()) for key, name in config.tls}
+    return config.model_copy(update={"tls": TlsSettings(**files)})
+
+
+def parse_config(text: str) -> Config:
+    tables = _parse_toml(re.sub(r"\r+\n?", "\n", text))
+    if not tables:
+        raise ConfigError("the file sets nothing; `cfe-gateway init` writes a complete one")
+    try:
+        config = Config.model_validate(respell(tables))
+        load_products(config.products)
+    except ValidationError as error:
+        raise ConfigError(explain_validation(error)) from None
+    except ValueError as error:
+        raise ConfigError(str(error)) from None
+    return config
+
+
+def _read(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise ConfigError(f"cannot be read: {error.strerror}") from None
+    if len(data) > MOST_BYTES:
+        raise ConfigError(f"the file is over {MOST_BYTES // 2**20} MB")
+    return data
+
+
+def _decode(data: bytes) -> str:
+    # Like JSON, TOML starts with ASCII, so UTF-16 and UTF-32 show even without a byte order mark.
+    encoding = json.detect_encoding(data)
+    try:
+        return data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        name = encoding.upper().removesuffix("-SIG")
+        raise ConfigError(f"line {line} is not valid {name} text; save the file as UTF-8") from None
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise ConfigError(explain_syntax(error, text)) from None
+    except (RecursionError, ValueError):
+        raise ConfigError("a value is nested too deeply, or a number is too long") from None

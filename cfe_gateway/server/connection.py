@@ -1,0 +1,182 @@
+"""The TCP connections of the ports and of the feeds' services."""
+
+import logging
+import socket
+import ssl
+from contextlib import suppress
+from typing import Final, NoReturn
+
+import trio
+from trio.lowlevel import wait_readable
+
+from cfe_gateway.server.flood import Flood
+from cfe_gateway.server.listening import accept
+from cfe_gateway.server.outbox import NotReading, Outbox
+from cfe_gateway.server.runtime import Runtime
+from cfe_gateway.server.tls import Tls
+from cfe_gateway.venue.wire import Listener
+
+# One connection's turn: a few milliseconds of orders, after which every other one that is ready has its own.
+READ_BYTES: Final = 32 * 1024
+SEND_BUFFER_BYTES: Final = 256 * 1024
+CLOSE_SECONDS: Final = 5
+MOST_CLOSING: Final = 64
+
+log = logging.getLogger(__name__)
+
+
+class Connections:
+    def __init__(self, runtime: Runtime, nursery: trio.Nursery) -> None:
+        self._runtime = runtime
+        self._nursery = nursery
+        self._open: set[Connection] = set()
+        self._closing: dict[Connection, None] = {}
+
+    async def serve(self, listener: Listener, listening: socket.socket) -> NoReturn:
+        while True:
+            sock, peer = await accept(listening)
+            try:
+                connection = Connection(self, self._runtime, listener, sock, peer)
+            except Exception:
+                log.exception("Internal error while accepting a connection to %s", listener.name)
+                sock.close()
+            else:
+                self._open.add(connection)
+                self._nursery.start_soon(self._run, connection)
+            self._runtime.flush()
+
+    def closing(self, connection: "Connection") -> None:
+        """The exchange is done with it, and only its last output keeps it."""
+        self._closing[connection] = None
+        if len(self._closing) > MOST_CLOSING:
+            oldest = next(iter(self._closing))
+            del self._closing[oldest]
+            oldest.lifetime.cancel()
+
+    async def wait_until_written(self) -> None:
+        while any(connection.writing for connection in self._open):
+            await trio.sleep(0.005)
+
+    def abort(self) -> None:
+        for connection in self._open:
+            connection.lifetime.cancel()
+
+    async def _run(self, connection: "Connection") -> None:
+        try:
+            await connection.run()
+        finally:
+            self._open.discard(connection)
+            self._closing.pop(connection, None)
+
+
+class Connection:
+    def __init__(
+        self, owner: Connections, runtime: Runtime, listener: Listener, sock: socket.socket, peer: str
+    ) -> None:
+        # The system's own buffer would hide megabytes that a client has not read.
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER_BYTES)
+        context = runtime.listening.tls_context(listener)
+        # Shielded, so that a Logout can still be sent when the exchange's own task is cancelled.
+        self.lifetime = trio.CancelScope(shield=True)
+        self.writing = True
+        self._owner = owner
+        self._runtime = runtime
+        self._socket = sock
+        self._tls = None if context is None else Tls(context)
+        self._reading = trio.CancelScope()
+        self._flood: Flood | None = None
+        self._wire = runtime.connect(listener, peer, self._take_output)
+        self._outbox = Outbox(sock, self._tls, self._wire.faults)
+
+    async def run(self) -> None:
+        with self._socket, self.lifetime:
+            async with trio.open_nursery() as nursery:
+                nursery.start_soon(self._write)
+                with self._reading:
+                    await self._read()
+                # Closing a socket with input unread resets it, and the client would lose its Logout.
+                await self._discard_input()
+
+    def _take_output(self) -> None:
+        wire = self._wire
+        if wire.out:
+            self._outbox.put(b"".join(wire.out))
+            wire.out.clear()
+        if wire.closed:
+            self._reading.cancel()
+            self._outbox.finish()
+            self.lifetime.deadline = trio.current_time() + (CLOSE_SECONDS if self._outbox.used else 0)
+            self._owner.closing(self)
+
+    async def _read(self) -> None:
+        sock, wire, runtime = self._socket, self._wire, self._runtime
+        while not wire.closed:
+            await wait_readable(sock)
+            try:
+                data = sock.recv(READ_BYTES)
+            except BlockingIOError:
+                continue
+            except OSError as error:
+                self._cut_off(f"Connection lost: {error.strerror}")
+                return
+            if not data:
+                self._cut_off("Closed by the client")
+            elif len(data) == READ_BYTES:
+                self._receive_full_read(data)
+            else:
+                self._flood = None
+                if self._tls is None:
+                    runtime.receive(wire, data)
+                else:
+                    self._receive_encrypted(self._tls, data)
+
+    def _receive_full_read(self, data: bytes) -> None:
+        runtime, journal = self._runtime, self._runtime.venue.journal
+        self._flood = self._flood or Flood(self._wire, journal, runtime.now())
+        before = journal.last_message
+        if self._tls is None:
+            runtime.receive(self._wire, data)
+        else:
+            self._receive_encrypted(self._tls, data)
+        if why := self._flood.verdict(before, runtime.now()):
+            self._cut_off(why)
+
+    def _receive_encrypted(self, tls: Tls, data: bytes) -> None:
+        try:
+            data = tls.decrypt(data)
+        except ssl.SSLError as error:
+            self._outbox.put_tls_records(tls.pending())
+            self._cut_off(f"This port expects TLS, which failed: {error.reason}")
+            return
+        self._outbox.put_tls_records(tls.pending())
+        if data:
+            self._runtime.receive(self._wire, data)
+        if tls.ended:
+            self._cut_off("Closed by the client")
+
+    async def _write(self) -> None:
+        try:
+            await self._outbox.run()
+            if self._tls is not None:
+                self._outbox.put_tls_records(self._tls.farewell())
+                await self._outbox.run()
+            self._socket.shutdown(socket.SHUT_WR)
+        except NotReading as error:
+            self._cut_off(f"The client is not reading: {error}")
+            self.lifetime.cancel()
+        except OSError:
+            # The reader meets the same end, after any orders that arrived before it.
+            pass
+        self.writing = False
+
+    async def _discard_input(self) -> None:
+        with suppress(OSError):
+            while True:
+                await wait_readable(self._socket)
+                with suppress(BlockingIOError):
+                    if not self._socket.recv(READ_BYTES):
+                        return
+
+    def _cut_off(self, why: str) -> None:
+        if not self._wire.closed:
+            self._runtime.disconnect(self._wire, why)

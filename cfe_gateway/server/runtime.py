@@ -1,0 +1,116 @@
+"""The one place where inputs reach the venue, and where its outputs leave."""
+
+import logging
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, Final, NoReturn, Protocol, runtime_checkable
+
+import trio
+
+from cfe_gateway.ports.settings import PortSettings
+from cfe_gateway.server.description import describe
+from cfe_gateway.server.feeds import FeedSender
+from cfe_gateway.server.listening import Listening
+from cfe_gateway.venue.operation import Operation
+from cfe_gateway.venue.venue import Venue
+from cfe_gateway.venue.wire import Listener, Wire
+
+TICK_SECONDS: Final = 0.01
+
+log = logging.getLogger(__name__)
+
+
+class RealClock:
+    """The wall clock at the start plus monotonic time, so that it never steps."""
+
+    def __init__(self) -> None:
+        self._offset = time.time_ns() - time.monotonic_ns()
+
+    def now(self) -> int:
+        return self._offset + time.monotonic_ns()
+
+
+@runtime_checkable
+class ChangesPorts(Protocol):
+    """An operation that adds or changes ports says so beforehand, so that their sockets can be checked."""
+
+    def changed_ports(self, venue: Venue) -> Mapping[str, PortSettings]: ...
+
+
+class Runtime:
+    """Each input is followed by `flush`, with no await between them. Use it from its own trio thread."""
+
+    def __init__(
+        self, venue: Venue, clock: RealClock, token: str, listening: Listening, sender: FeedSender
+    ) -> None:
+        self.venue = venue
+        self.token = token
+        self.listening = listening
+        self.now = clock.now
+        self.sender = sender
+        self._outlets: dict[Wire, Callable[[], None]] = {}
+
+    def describe(self) -> dict[str, Any]:
+        """What the ready file holds: every address, with its credentials."""
+        return describe(self.venue, self.listening, self.token)
+
+    def connect(self, listener: Listener, peer: str, outlet: Callable[[], None]) -> Wire:
+        """The caller flushes. Each flush then calls `outlet` if the wire has output or has closed."""
+        wire = self.venue.connect(listener.name, listener.site, peer, self.now())
+        self._outlets[wire] = outlet
+        return wire
+
+    def receive(self, wire: Wire, data: bytes) -> None:
+        try:
+            self.venue.receive(wire, data, self.now())
+        except Exception as error:
+            log.exception("Internal error while handling input on %s", wire.name)
+            self.disconnect(wire, f"Internal error: {type(error).__name__}")
+        self.flush()
+
+    def disconnect(self, wire: Wire, why: str) -> None:
+        try:
+            self.venue.disconnect(wire, why, self.now())
+        except Exception:
+            log.exception("Internal error while closing a connection to %s", wire.name)
+            wire.close(why)
+        self.flush()
+
+    def tick(self) -> None:
+        try:
+            self.venue.tick(self.now())
+        except Exception:
+            log.exception("Internal error in a timer")
+        self.flush()
+
+    async def operate(self, operation: Operation) -> Any:
+        """Returns once the reports are handed to their sockets and any new port listens.
+
+        Raises what the operation raises, or ListenError (a ValueError), having changed nothing.
+        """
+        await trio.lowlevel.checkpoint()
+        changed = operation.changed_ports(self.venue) if isinstance(operation, ChangesPorts) else {}
+        with self.listening.adding(changed):
+            try:
+                return self.venue.operate(operation, self.now())
+            finally:
+                self.flush()
+
+    def flush(self) -> None:
+        """Hand every output to its socket."""
+        ready = self.venue.ready
+        for wire in ready:
+            outlet = self._outlets.pop(wire, None) if wire.closed else self._outlets.get(wire)
+            if outlet is not None:
+                outlet()
+        ready.clear()
+        if datagrams := self.venue.feeds.datagrams:
+            self.sender.send(datagrams)
+
+    async def keep_time(self) -> NoReturn:
+        while True:
+            await trio.sleep(TICK_SECONDS)
+            if self.venue.is_due(self.now()):
+                # Waiting bytes go first: after a long pause of ours, a client's heartbeat may be among them.
+                await trio.lowlevel.checkpoint()
+                self.tick()

@@ -1,0 +1,144 @@
+"""Starting and stopping an exchange."""
+
+import secrets
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import ExitStack, asynccontextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Final, Literal
+
+import trio
+from fastapi import APIRouter
+from starlette.types import ASGIApp
+
+from cfe_gateway.config.builtin import builtin_config
+from cfe_gateway.config.model import Config
+from cfe_gateway.config.reading import read_config
+from cfe_gateway.engine.day.times import parse_time
+from cfe_gateway.server.api import create_app
+from cfe_gateway.server.connection import Connections
+from cfe_gateway.server.control import ControlServer
+from cfe_gateway.server.description import write_ready_file
+from cfe_gateway.server.feeds import FeedSender
+from cfe_gateway.server.listening import CONTROL, Listening
+from cfe_gateway.server.runtime import RealClock, Runtime
+from cfe_gateway.venue.operation import Operation
+from cfe_gateway.venue.options import RunOptions
+from cfe_gateway.venue.venue import Venue
+
+SHUTDOWN_SECONDS: Final = 2
+
+Routers = Sequence[APIRouter] | Callable[[Runtime], Sequence[APIRouter]]
+
+
+class StartError(ValueError):
+    """Why the exchange did not start, in words for its user."""
+
+
+@dataclass(frozen=True)
+class ServeOptions:
+    """The flags of `serve`."""
+
+    config: Path | Config | None = None  # None is the built-in exchange
+    start_at: str | None = None
+    clock: Literal["running", "manual"] = "running"
+    seed: int = 0
+    liquidity: bool = True
+    any_ports: bool = False
+    ready_file: Path | None = None
+
+    def read_config(self) -> Config:
+        if self.config is None:
+            return builtin_config()
+        return self.config if isinstance(self.config, Config) else read_config(self.config)
+
+    def run_options(self) -> RunOptions:
+        try:
+            start_at = None if self.start_at is None else parse_time(self.start_at)
+        except ValueError as error:
+            raise ValueError(f"--start-at: {error}") from None
+        return RunOptions(start_at, self.clock == "manual", self.seed, self.liquidity)
+
+
+class ShutDown(Operation):
+    """Log every client out."""
+
+    def apply(self, venue: Venue) -> None:
+        why = "The exchange is shutting down"
+        for port in venue.ports:
+            port.session.log_out(why)
+        for wire in venue.wires.values():
+            wire.close(why)
+
+
+@asynccontextmanager
+async def running(options: ServeOptions, routers: Routers = ()) -> AsyncIterator[Runtime]:
+    """An exchange that listens, in any thread. Leaving the block logs its clients out.
+
+    Raises StartError. `routers` join the control API as they are, without its check of the token.
+    """
+    with ExitStack() as resources:
+        try:
+            runtime = _open(options, resources)
+            app = create_app(runtime)
+            for router in routers(runtime) if callable(routers) else routers:
+                app.include_router(router)
+            if options.ready_file is not None:
+                write_ready_file(options.ready_file, runtime.describe())
+                # A file left behind would tell the next run's client that this one is ready.
+                resources.callback(options.ready_file.unlink, missing_ok=True)
+        except ValueError as error:
+            raise StartError(str(error)) from error
+        try:
+            async with trio.open_nursery() as nursery:
+                connections, services = Connections(runtime, nursery), trio.CancelScope()
+                nursery.start_soon(runtime.sender.run)
+                nursery.start_soon(_run_services, runtime, app, connections, services)
+                try:
+                    yield runtime
+                finally:
+                    services.cancel()
+                    await _shut_down(runtime, connections)
+                    nursery.cancel_scope.cancel()
+        except BaseExceptionGroup as group:
+            if len(group.exceptions) > 1:
+                raise
+            error_of_block = group.exceptions[0]
+            raise error_of_block from error_of_block.__cause__
+
+
+def _open(options: ServeOptions, resources: ExitStack) -> Runtime:
+    config, run_options = options.read_config(), options.run_options()
+    clock = RealClock()
+    venue = Venue(config, run_options, clock.now())
+    listening = Listening(config)
+    resources.callback(listening.close)
+    listening.start(venue.listeners(), venue.ports.settings, options.any_ports)
+    sender = FeedSender(config.feeds)
+    runtime = Runtime(venue, clock, config.control.token or secrets.token_hex(16), listening, sender)
+    runtime.flush()
+    return runtime
+
+
+async def _shut_down(runtime: Runtime, connections: Connections) -> None:
+    try:
+        with trio.move_on_after(SHUTDOWN_SECONDS, shield=True):
+            await runtime.operate(ShutDown())
+            await connections.wait_until_written()
+    finally:
+        connections.abort()
+
+
+async def _run_services(
+    runtime: Runtime, app: ASGIApp, connections: Connections, scope: trio.CancelScope
+) -> None:
+    with scope:
+        async with trio.open_nursery() as nursery:
+            nursery.start_soon(runtime.keep_time)
+            async for listener, sock in runtime.listening.opened:
+                if listener.name == CONTROL:
+                    nursery.start_soon(
+                        ControlServer(app, runtime.listening.tls_context(listener)).serve, sock
+                    )
+                else:
+                    nursery.start_soon(connections.serve, listener, sock)
