@@ -1,8 +1,9 @@
 """A firm's request for a complex option instrument."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from math import gcd
-from typing import Final, NamedTuple
+from typing import Final
 
 from cfe_gateway.engine.instrument import Instrument, Leg
 from cfe_gateway.engine.order import SIDES
@@ -18,7 +19,8 @@ MAX_CREATED: Final = 10_000
 _RULE: Final = "BOEv3 New Complex Instrument"
 
 
-class Created(NamedTuple):
+@dataclass(frozen=True)
+class Created:
     instrument: Instrument
     revised: bool  # whether its legs differ from those sent, in order or ratio
     count: int  # how many the firm has created in the product since the restart

@@ -1,5 +1,6 @@
 """Drop copies, kept unrendered until a drop port asks for them."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -33,7 +34,7 @@ class Rejected:
 
 
 OrderEvent = Accepted | Modified | Fill | Cancelled | Carried | TasRestated | TradeCorrected
-_OfOrder = TypeVar("_OfOrder", Accepted, Modified, Fill, Cancelled, Carried)
+_OfOrder = TypeVar("_OfOrder", bound=Accepted | Modified | Fill | Cancelled | Carried)
 
 
 @dataclass(slots=True, eq=False)
@@ -74,4 +75,6 @@ class Copy:
             stop_price=self.stop_price,
             modify_count=self.modify_count,
         )
-        return replace(event, order=order)
+        old = copy(event)
+        old.order = order
+        return old

@@ -38,6 +38,7 @@ class Modify(NamedTuple):
     cancel_on_reject: str = ""
     side: str | None = None
     order_id: int | None = None  # takes precedence over orig_cl_ord_id
+    fault: Refusal | None = None  # what the protocol found wrong; cancel on reject applies to it too
 
 
 class OrderEntry:
@@ -175,6 +176,8 @@ class OrderEntry:
 
     def _modify(self, order: Order, request: Modify) -> None:
         port, quantity, old_id = self._port, request.quantity, order.cl_ord_id
+        if request.fault is not None:
+            raise request.fault
         if not is_cl_ord_id(request.cl_ord_id):
             raise fields.bad_cl_ord_id(request.cl_ord_id)
         self._check_sender(order, request.efid, request.manual, request.oeoid)

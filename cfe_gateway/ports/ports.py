@@ -57,11 +57,13 @@ class Ports:
         events = self.events
         if events:
             handlers = self._handlers
-            for event in events:
-                handlers[type(event)](event)
-            for observer in self.observers:
-                observer(events)
-            events.clear()
+            try:
+                for event in events:
+                    handlers[type(event)](event)
+                for observer in self.observers:
+                    observer(events)
+            finally:
+                events.clear()
 
     def configure(self, changed: Mapping[str, PortSettings]) -> None:
         """Add or change ports. Raises ValueError, having changed nothing, if one names what it may not."""
