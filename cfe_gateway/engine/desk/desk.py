@@ -54,9 +54,6 @@ class Desk:
     def set_settlement(self, symbol: str, price: int) -> None:
         """Establish this Business Day's settlement price, before or after it is calculated."""
         outright = self._priced(symbol, price, "Rule 1202(p)(viii)")
-        if outright.terminated and outright.expiration == self._day.business_day and not outright.settlement:
-            text = "Trading has ended; set a final settlement price"
-            raise Refusal(Reason.ADMIN, text, "Rule 1203", "Symbol", symbol)
         self._day.settlement.establish(outright, price)
 
     def set_final_settlement(self, symbol: str, price: int) -> int:
