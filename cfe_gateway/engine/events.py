@@ -86,6 +86,7 @@ class Cancelled:
     contra_order_id: int = 0
     prevented_quantity: int = 0
     prevented_price: int = 0
+    request_id: str = ""  # the ClOrdID of the FIX cancel request, for drop copies
 
 
 @dataclass(slots=True, eq=False)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Final
 
 from cfe_gateway.engine.instrument import Instrument
@@ -83,6 +83,8 @@ class Order:
     awaiting_trigger: bool = False
     booked: bool = False
     working_price: int = 0  # where it is booked: `price`, unless adjusted under Rule 406A(b)(vi)
+    ahead: Order | None = field(default=None, init=False)  # its neighbours in the queue, while booked
+    behind: Order | None = field(default=None, init=False)
     risk: RiskLine = None  # type: ignore[assignment]  # set on acceptance; Optional would tax every use
 
     def __repr__(self) -> str:

@@ -15,9 +15,9 @@ def allocate(product: Product, level: Level, quantity: int) -> Shares:
     quantity = min(quantity, level.size)
     method = _METHODS[product.allocation]
     if not product.participation_percent:
-        return method(((order, order.leaves) for order in level.orders), quantity)
+        return method(((order, order.leaves) for order in level), quantity)
     rights = dict(_participation(product, level, quantity))
-    remaining = ((order, order.leaves - rights.get(order, 0)) for order in level.orders)
+    remaining = ((order, order.leaves - rights.get(order, 0)) for order in level)
     for order, share in method(remaining, quantity - sum(rights.values())):
         rights[order] = rights.get(order, 0) + share
     return sorted(rights.items(), key=lambda share: share[0].priority)
@@ -29,15 +29,13 @@ def next_shares(incoming: Order, level: Level) -> Shares:
     Under price-time that is the first alone, because the rest grow if it is cancelled instead of filled.
     """
     if incoming.instrument.book.price_time:
-        resting = next(iter(level.orders))
+        resting = level.first
         return [(resting, min(resting.leaves, incoming.leaves))]
     return allocate(incoming.instrument.product, level, incoming.leaves)
 
 
 def _participation(product: Product, level: Level, quantity: int) -> Shares:
-    holders = [
-        (order, order.leaves) for order in level.orders if order.details.efid in product.participation_efids
-    ]
+    holders = [(order, order.leaves) for order in level if order.details.efid in product.participation_efids]
     entitlement = _round_half_up(quantity * product.participation_percent, HUNDRED_PERCENT)
     entitlement = min(entitlement, quantity, sum(size for _, size in holders))
     return _METHODS[product.participation_allocation](holders, entitlement)

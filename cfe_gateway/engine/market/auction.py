@@ -50,5 +50,5 @@ def _price(book: Book, tick: int, tie_breaker: int | None = None) -> int | None:
 def _pairs(book: Book, price: int) -> Iterator[tuple[Order, Order, int]]:
     """The first bid and offer that can trade at `price`, again and again as the caller fills them."""
     while (bids := book.bids.top) and (offers := book.offers.top) and offers.price <= price <= bids.price:
-        bid, offer = next(iter(bids.orders)), next(iter(offers.orders))
+        bid, offer = bids.first, offers.first
         yield bid, offer, min(bid.leaves, offer.leaves)

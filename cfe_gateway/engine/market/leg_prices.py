@@ -10,7 +10,7 @@ from math import gcd
 from typing import NamedTuple
 
 # Exact pricing is a knapsack problem. Two legs need one try; only odd option ratios can use up this many.
-_MAX_TRIES = 2_000
+_MAX_TRIES = 500
 
 
 class LegRange(NamedTuple):

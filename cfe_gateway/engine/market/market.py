@@ -13,11 +13,11 @@ from cfe_gateway.engine.market import snapshot
 from cfe_gateway.engine.market.auction import open_single_leg
 from cfe_gateway.engine.market.book import Book
 from cfe_gateway.engine.market.entry import OrderEntry
-from cfe_gateway.engine.market.protection import check_price_limit
+from cfe_gateway.engine.market.protection import check_price_limit, price_limit
 from cfe_gateway.engine.market.spread_matching import by_time
 from cfe_gateway.engine.market.spreads import in_sequence
 from cfe_gateway.engine.market_events import Booked, LimitsChanged, Listed, Removed
-from cfe_gateway.engine.order import BUY, GTD, Order
+from cfe_gateway.engine.order import GTD, Order
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.engine.risk.risk import Risk
 from cfe_gateway.engine.trades import TradeLog
@@ -160,6 +160,10 @@ class Market(OrderEntry):
         self._spreads.retry_due()
         self._follow_through(opening=True)
 
+    def next_order_id(self) -> int:
+        self._ledger.last_order_id += 1
+        return self._ledger.last_order_id
+
     def next_exec_id(self) -> int:
         self._ledger.last_exec_id += 1
         return self._ledger.last_exec_id
@@ -212,10 +216,8 @@ class Market(OrderEntry):
     def _enforce_limits(self, book: Book) -> None:
         """Cancel the orders that a price limit has overtaken, so that no trade can break it."""
         for side, ladder in book.ladders.items():
-            limit = book.instrument.upper_limit if side == BUY else book.instrument.lower_limit
-            for order in (
-                [] if limit is None else [o for level in ladder.through(limit) for o in level.orders]
-            ):
+            limit = price_limit(book.instrument, side)
+            for order in [] if limit is None else [o for level in ladder.through(limit) for o in level]:
                 try:
                     check_price_limit(order, order.price)
                 except Refusal as refusal:

@@ -1,15 +1,19 @@
 """Price protection for simple orders: Rules 513A(d) and (e), and price limits such as Rule 1202(i)(i)'s."""
 
-from cfe_gateway.engine.instrument import TRADING
+from cfe_gateway.engine.instrument import TRADING, Instrument
 from cfe_gateway.engine.market.book import within_threshold
 from cfe_gateway.engine.order import BUY, Order
 from cfe_gateway.engine.prices import HUNDRED_PERCENT, format_price
 from cfe_gateway.engine.refusal import Reason, Refusal
 
 
+def price_limit(instrument: Instrument, side: int) -> int | None:
+    """The price limit that binds an order on `side`."""
+    return instrument.upper_limit if side == BUY else instrument.lower_limit
+
+
 def check_price_limit(order: Order, price: int) -> None:
-    instrument = order.instrument
-    limit = instrument.upper_limit if order.side == BUY else instrument.lower_limit
+    limit = price_limit(order.instrument, order.side)
     if limit is not None and (price - limit) * order.side > 0:
         text = f"Price is beyond the {'upper' if order.side == BUY else 'lower'} limit, {format_price(limit)}"
         raise Refusal(Reason.ADMIN, text, "Rule 1202(i)(i)(C)", "Price", format_price(price))
@@ -43,8 +47,9 @@ def market_order_limit(order: Order) -> int | None:
         return None
     near = None if own is None else own.price
     percent = product.market_percent
+    bound = price_limit(order.instrument, side)
     limit, size = None, 0
-    for level in ladders[-side].levels():
+    for level in ladders[-side].levels() if bound is None else ladders[-side].through(bound):
         bid, offer = (near, level.price) if side == BUY else (level.price, near)
         if not within_threshold(product, bid, offer):
             break

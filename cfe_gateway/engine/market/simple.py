@@ -57,7 +57,7 @@ def _match(ledger: Ledger, order: Order, contra: Ladder, limit: int) -> None:
     plain = order.instrument.book.price_time and not order.details.prevent_match
     while order.leaves and (level := contra.top) is not None and (limit - level.price) * order.side >= 0:
         if plain:
-            resting = next(iter(level.orders))
+            resting = level.first
             _trade(ledger, order, resting, order.leaves if order.leaves < resting.leaves else resting.leaves)
         else:
             _match_level(ledger, order, level)
@@ -88,7 +88,7 @@ def _can_fill(order: Order, contra: Ladder, limit: int, least: int) -> bool:
         if not modifier:
             found += level.size
         elif modifier == CANCEL_OLDEST:
-            for resting in level.orders:
+            for resting in level:
                 found += 0 if would_wash(order, resting) else resting.leaves
                 if found >= least:
                     break

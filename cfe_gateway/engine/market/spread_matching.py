@@ -1,6 +1,7 @@
 """Spread orders against spread orders and against their legs: Rules 406A(b) and 406B(e)."""
 
 from collections.abc import Iterable
+from itertools import islice
 from operator import attrgetter
 
 from cfe_gateway.engine.events import ADDED, REMOVED
@@ -16,6 +17,7 @@ from cfe_gateway.engine.market.spread_trades import trade_legs, trade_spreads
 from cfe_gateway.engine.order import BUY, IOC, Order
 
 by_time = attrgetter("priority")
+_MOST_PRICES_TRIED = 16  # each may cost a whole search for leg prices
 
 
 def place_spread(ledger: Ledger, order: Order) -> None:
@@ -51,15 +53,21 @@ def follow_legs(ledger: Ledger, book: Book) -> bool:
     if freed:
         release(ledger, freed)
         return True
+    bids, offers = book.bids.top, book.offers.top
+    if bids is not None and offers is not None and bids.price >= offers.price:
+        # They crossed at a net price that the legs could not be priced for. Now perhaps they can.
+        for order in sorted((bids.first, offers.first), key=by_time, reverse=True):
+            if _meet_spreads(ledger, order, implied):
+                return True
     for side, ladder in book.ladders.items():
         price = implied.facing(side)
         if ladder.top is None or (ladder.top.price - price) * side < 0:
             continue
         levels = list(ladder.through(price))
         # Rule 406A(b)(iv): among the orders that can trade with the legs, time counts and price does not.
-        if _meet_legs(ledger, min((next(iter(level.orders)) for level in levels), key=by_time), implied):
+        if _meet_legs(ledger, min((level.first for level in levels), key=by_time), implied):
             return True
-        if crossing := [order for level in levels if level.price != price for order in level.orders]:
+        if crossing := [order for level in levels if level.price != price for order in level]:
             release(ledger, crossing)
             return True
     return False
@@ -68,7 +76,7 @@ def follow_legs(ledger: Ledger, book: Book) -> bool:
 def _meet_spreads(ledger: Ledger, order: Order, implied: Implied) -> bool:
     """Trade at the best opposite price that the legs can be priced for."""
     limit = implied.adjust(order.side, order.price)
-    for level in order.instrument.book.ladders[-order.side].through(limit):
+    for level in islice(order.instrument.book.ladders[-order.side].through(limit), _MOST_PRICES_TRIED):
         net = implied.adjust(-order.side, level.price)
         if (limit - net) * order.side < 0:
             break
