@@ -107,6 +107,11 @@ class Hub:
         for publisher in self._by_product[instrument.product]:
             publisher.figures_changed(instrument)
 
+    def shut_down(self) -> None:
+        """End of Session, as the process ends."""
+        if self._running:
+            self._session_changed(started=False)
+
     def _session_changed(self, started: bool) -> None:
         if started:
             self._reset_sequences()
