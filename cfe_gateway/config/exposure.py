@@ -16,7 +16,7 @@ def check_port_exposure(name: str, settings: PortSettings, default_host: str) ->
             return
     except ValueError as error:
         raise ValueError(f"ports.{name}.host: {error}") from None
-    if settings.password is not None and _is_built_in(settings.password):
+    if settings.password is not None and is_built_in_password(settings.password):
         raise ValueError(f"ports.{name}.password: {_refusal('a built-in password', host)}; set your own")
     # FIX has no password: whoever knows the two ids can log in.
     identities = {port.identity for port in builtin_config().ports.values() if port.protocol == "fix"}
@@ -28,7 +28,9 @@ def check_port_exposure(name: str, settings: PortSettings, default_host: str) ->
 
 
 def check_feed_exposure(feeds: FeedSettings, host: str) -> None:
-    if not parse_host(host).is_loopback and any(_is_built_in(login.password) for login in feeds.logins):
+    if not parse_host(host).is_loopback and any(
+        is_built_in_password(login.password) for login in feeds.logins
+    ):
         raise ValueError(
             f"feeds.logins: {_refusal('a built-in password', host)}; set your own, or logins = []"
         )
@@ -38,7 +40,7 @@ def _refusal(credential: str, host: str) -> str:
     return f"will not listen beyond loopback, on {host}, with {credential}"
 
 
-def _is_built_in(password: str) -> bool:
+def is_built_in_password(password: str) -> bool:
     config = builtin_config()
     passwords = [port.password for port in config.ports.values()]
     return password.lower() in passwords + [login.password for login in config.feeds.logins]

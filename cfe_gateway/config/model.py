@@ -77,7 +77,7 @@ class ClearingMemberSettings(Settings):
 class ControlSettings(Settings):
     host: str | None = None
     port: TcpPort = 8400
-    token: Annotated[str, Field(pattern=r"^[!-~]{8,200}$")] | None = Field(None, repr=False)
+    token: Annotated[str, Field(pattern=r"^[!-~]{8,200}$")] | None = Field(default=None, repr=False)
     tls: bool = False
 
 

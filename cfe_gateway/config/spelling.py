@@ -1,4 +1,4 @@
-"""Keys and fixed choices may be written in any letter case. Names, ids and passwords are taken as they are."""
+"""Keys and fixed choices may be in any letter case. Names, ids and passwords are taken as they are."""
 
 from collections.abc import Callable, Iterable
 from types import NoneType, UnionType

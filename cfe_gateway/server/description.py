@@ -1,9 +1,5 @@
 """The ready file: where everything listens, and how to log in."""
 
-import json
-import os
-import tempfile
-from pathlib import Path
 from typing import Any
 
 from cfe_gateway.config.addresses import SITE_KEYS, tcp_ports
@@ -50,20 +46,3 @@ def _port(name: str, settings: PortSettings, listening: Listening) -> dict[str, 
         "tls": settings.tls,
         **{key: getattr(settings, key) for key in _LOGIN_KEYS[settings.protocol]},
     }
-
-
-def write_ready_file(path: Path, description: dict[str, Any]) -> None:
-    """Whole or not at all, and for its owner's eyes only: it holds the token and the passwords."""
-    try:
-        if path.exists() and not path.is_file():
-            raise ValueError(f"cannot write the ready file {path}: it is not a regular file")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        descriptor, temporary = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
-        try:
-            with open(descriptor, "w", encoding="utf-8") as file:
-                file.write(json.dumps(description, indent=1) + "\n")
-            os.replace(temporary, path)
-        finally:
-            Path(temporary).unlink(missing_ok=True)
-    except OSError as error:
-        raise ValueError(f"cannot write the ready file {path}: {error.strerror}") from None

@@ -1,8 +1,9 @@
 """Starting and stopping an exchange."""
 
+import json
 import secrets
-from collections.abc import AsyncIterator, Callable, Sequence
-from contextlib import ExitStack, asynccontextmanager
+from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from contextlib import ExitStack, asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Final, Literal
@@ -18,8 +19,8 @@ from cfe_gateway.engine.day.times import parse_time
 from cfe_gateway.server.api import create_app
 from cfe_gateway.server.connection import Connections
 from cfe_gateway.server.control import ControlServer
-from cfe_gateway.server.description import write_ready_file
 from cfe_gateway.server.feeds import FeedSender
+from cfe_gateway.server.files import write_private
 from cfe_gateway.server.listening import CONTROL, Listening
 from cfe_gateway.server.runtime import RealClock, Runtime
 from cfe_gateway.venue.operation import Operation
@@ -84,12 +85,12 @@ async def running(options: ServeOptions, routers: Routers = ()) -> AsyncIterator
             for router in routers(runtime) if callable(routers) else routers:
                 app.include_router(router)
             if options.ready_file is not None:
-                write_ready_file(options.ready_file, runtime.describe())
+                write_private(options.ready_file, json.dumps(runtime.describe(), indent=1) + "\n")
                 # A file left behind would tell the next run's client that this one is ready.
                 resources.callback(options.ready_file.unlink, missing_ok=True)
         except ValueError as error:
             raise StartError(str(error)) from error
-        try:
+        with single_error():
             async with trio.open_nursery() as nursery:
                 connections, services = Connections(runtime, nursery), trio.CancelScope()
                 nursery.start_soon(runtime.sender.run)
@@ -100,11 +101,18 @@ async def running(options: ServeOptions, routers: Routers = ()) -> AsyncIterator
                     services.cancel()
                     await _shut_down(runtime, connections)
                     nursery.cancel_scope.cancel()
-        except BaseExceptionGroup as group:
-            if len(group.exceptions) > 1:
-                raise
-            error_of_block = group.exceptions[0]
-            raise error_of_block from error_of_block.__cause__
+
+
+@contextmanager
+def single_error() -> Iterator[None]:
+    """Take an error out of the groups in which nurseries wrap it, if it is the only one."""
+    try:
+        yield
+    except BaseExceptionGroup as group:
+        error: BaseException = group
+        while isinstance(error, BaseExceptionGroup) and len(error.exceptions) == 1:
+            error = error.exceptions[0]
+        raise error from error.__cause__
 
 
 def _open(options: ServeOptions, resources: ExitStack) -> Runtime:
@@ -124,6 +132,8 @@ async def _shut_down(runtime: Runtime, connections: Connections) -> None:
     try:
         with trio.move_on_after(SHUTDOWN_SECONDS, shield=True):
             await runtime.operate(ShutDown())
+            runtime.venue.feeds.hub.shut_down()  # End of Session is no input, so a replay never sends it
+            runtime.flush()
             await connections.wait_until_written()
     finally:
         connections.abort()

@@ -1,0 +1,38 @@
+"""The `cfe-gateway` command. Each subcommand imports what it needs when it runs, so that all start fast."""
+
+from typing import Annotated
+
+import typer
+
+from cfe_gateway.cli.demo import demo
+from cfe_gateway.cli.init import init
+from cfe_gateway.cli.serve import serve
+from cfe_gateway.cli.specs import specs
+
+# A traceback with its local variables could show a password.
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(serve)
+app.command()(demo)
+app.command()(init)
+app.command()(specs)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"cfe-gateway {version('cfe-gateway')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """An emulator of Cboe Futures Exchange: FIX 4.2 and BOEv3 order entry, matching, market data."""
+
+
+def main() -> None:
+    app(prog_name="cfe-gateway")

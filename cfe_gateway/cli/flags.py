@@ -1,0 +1,35 @@
+"""The flags of every command that starts an exchange."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option
+
+ConfigFile = Annotated[
+    Path | None,
+    Option(
+        "--config", metavar="FILE", help="A file as `init` writes it. Without one: the built-in exchange."
+    ),
+]
+StartAt = Annotated[
+    str | None,
+    Option(
+        "--start-at",
+        metavar="TIME",
+        help="Follow the calendar from this ISO 8601 time (Chicago's, if it has no offset). "
+        "Without it, every product stays in regular hours.",
+    ),
+]
+ClockMode = Annotated[
+    Literal["running", "manual"],
+    Option("--clock", case_sensitive=False, help="A manual clock moves only when the control API moves it."),
+]
+Seed = Annotated[int, Option("--seed", metavar="N", help="Seeds the simulated market and the openings.")]
+NoLiquidity = Annotated[bool, Option("--no-liquidity", help="Start with empty books: no market maker.")]
+AnyPorts = Annotated[bool, Option("--any-ports", help="Let the system choose every TCP port.")]
+ReadyFile = Annotated[
+    Path | None,
+    Option(
+        "--ready-file", metavar="FILE", help="Once all ports listen, write them and their logins as JSON."
+    ),
+]

@@ -1,0 +1,40 @@
+"""`cfe-gateway serve`."""
+
+import gc
+
+from cfe_gateway.cli import flags
+from cfe_gateway.cli.errors import fail
+
+
+def serve(
+    config: flags.ConfigFile = None,
+    start_at: flags.StartAt = None,
+    clock: flags.ClockMode = "running",
+    seed: flags.Seed = 0,
+    no_liquidity: flags.NoLiquidity = False,
+    any_ports: flags.AnyPorts = False,
+    ready_file: flags.ReadyFile = None,
+) -> None:
+    """Run the exchange until Ctrl-C."""
+    gc.disable()  # start-up makes little garbage, and looking for it is slow; `tune_process` turns it on
+
+    import trio
+
+    from cfe_gateway.server.foreground import serve_until_signalled
+    from cfe_gateway.server.serve import ServeOptions, StartError
+
+    options = ServeOptions(
+        config=config,
+        start_at=start_at,
+        clock=clock,
+        seed=seed,
+        liquidity=not no_liquidity,
+        any_ports=any_ports,
+        ready_file=ready_file,
+    )
+    try:
+        trio.run(serve_until_signalled, options)
+    except StartError as error:
+        fail(error)
+    finally:
+        gc.enable()

@@ -1,0 +1,38 @@
+"""`cfe-gateway specs`."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+import typer
+
+from cfe_gateway.cli.errors import fail
+
+
+def specs(directory: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Write the QuickFIX dictionary, the binary layouts, the products and the OpenAPI document."""
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+        for name, text in spec_files().items():
+            (directory / name).write_text(text, encoding="utf-8", newline="\n")
+            typer.echo(f"Wrote {directory / name}")
+    except OSError as error:
+        fail(f"cannot write {error.filename}: {error.strerror}")
+
+
+def spec_files() -> dict[str, str]:
+    """File name to text."""
+    from cfe_gateway.boe import specs as boe
+    from cfe_gateway.engine.products.catalog import shipped_products_text
+    from cfe_gateway.feed import specs as feed
+    from cfe_gateway.fix import specs as fix
+    from cfe_gateway.server.api import create_app
+
+    routes = create_app(cast(Any, None)).openapi()  # no route runs, so none needs an exchange
+    return {
+        **fix.export(),
+        **boe.export(),
+        **feed.export(),
+        "products.toml": shipped_products_text(),
+        "openapi.json": json.dumps(routes, indent=1) + "\n",
+    }

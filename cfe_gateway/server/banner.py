@@ -1,0 +1,81 @@
+"""What `serve` prints first: where to connect, and how to log in."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+from urllib.parse import quote
+
+from cfe_gateway.config.exposure import is_built_in_password
+from cfe_gateway.engine.products.chicago import chicago_datetime
+from cfe_gateway.server.description import host_and_port
+from cfe_gateway.server.runtime import Runtime
+
+
+def banner(runtime: Runtime) -> str:
+    """Logs get kept and shared, so the only passwords shown are the published, built-in ones."""
+    ready, venue = runtime.describe(), runtime.venue
+    url, token = ready["control"]["url"], ready["control"]["token"]
+    hours = "held in regular hours" if venue.options.start_at is None else "following the calendar"
+    clock = "manual" if venue.options.manual_clock else "running"
+    now = chicago_datetime(venue.clock.exchange)
+    logins = ", ".join(
+        f"{each['session_sub_id']} {each['username']} {_password(each['password'])}"
+        for each in ready["feed_logins"]
+    )
+    lines = [
+        *_table(list(_boe_rows(ready["ports"]))),
+        *_table(list(_fix_rows(ready["ports"]))),
+        *_table(list(_feed_rows(ready["feeds"]))),
+        f"Feed logins    {logins or 'none'}",
+        f"Exchange time  {now:%a %Y-%m-%d %H:%M:%S} Chicago, {clock}, {hours}",
+        f"Control API    {url}/api  (Authorization: Bearer {token})",
+        f"Portal         {url}/#token={quote(token, safe='')}",
+        "",
+        "Ready. Ctrl-C logs clients out and stops.",
+    ]
+    return "\n".join(lines)
+
+
+def _boe_rows(ports: Mapping[str, Any]) -> Iterator[Sequence[object]]:
+    yield "BOEv3", "Kind", "Address", "Unit", "SessionId", "SubId", "Password", ""
+    for name, port in ports.items():
+        if port["protocol"] == "boe":
+            login = port["session_id"], port["session_sub_id"], _password(port["password"])
+            yield name, port["kind"], _address(port), port["unit"], *login, _extras(port)
+
+
+def _fix_rows(ports: Mapping[str, Any]) -> Iterator[Sequence[object]]:
+    yield "FIX 4.2", "Kind", "Address", "Sender(49/50)", "Target(56/57)", ""
+    for name, port in ports.items():
+        if port["protocol"] == "fix":
+            ids = (f"{port[f'{end}_comp_id']}/{port[f'{end}_sub_id']}" for end in ("sender", "target"))
+            yield name, port["kind"], _address(port), *ids, _extras(port)
+
+
+def _feed_rows(services: Mapping[str, Any]) -> Iterator[Sequence[object]]:
+    yield "Feed", "Gap requests", "Spin, by unit"
+    for feed in (name.removesuffix("-gap") for name in services if name.endswith("-gap")):
+        prefix = f"{feed}-spin-"
+        spins = (f"{n.removeprefix(prefix)} {s['port']}" for n, s in services.items() if n.startswith(prefix))
+        yield feed, _address(services[f"{feed}-gap"]), ", ".join(spins)
+
+
+def _address(entry: Mapping[str, Any]) -> str:
+    return host_and_port(entry["host"], entry["port"])
+
+
+def _extras(port: Mapping[str, Any]) -> str:
+    sites = [f"{site} {port[f'{site}_port']}" for site in ("secondary", "dr") if port[f"{site}_port"]]
+    return ", ".join(["TLS"] * port["tls"] + sites)
+
+
+def _password(password: str) -> str:
+    return password if is_built_in_password(password) else "(as configured)"
+
+
+def _table(rows: list[Sequence[object]]) -> list[str]:
+    """Plain columns, which a narrow terminal or a pipe never cuts short."""
+    if len(rows) == 1:
+        return []
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
+    lines = ("  ".join(f"{cell!s:<{width}}" for cell, width in zip(row, widths, strict=True)) for row in rows)
+    return [*map(str.rstrip, lines), ""]

@@ -1,0 +1,93 @@
+"""A readable line for each login, reject, warning and trade of a firm."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Final
+
+from cfe_gateway.engine.clock import MILLISECOND
+from cfe_gateway.engine.events import Fill
+from cfe_gateway.engine.order import BUY
+from cfe_gateway.engine.prices import exec_id_text, format_price
+from cfe_gateway.engine.products.chicago import chicago_datetime
+from cfe_gateway.ports.notices import Notice
+from cfe_gateway.ports.ports import PortEvent
+from cfe_gateway.server.console import Console, printable
+from cfe_gateway.venue.journal import Entry
+from cfe_gateway.venue.venue import Venue
+
+_LABELS: Final = {"refusal": "reject", "violation": "warning"}
+
+
+@contextmanager
+def commentary(venue: Venue, console: Console) -> Iterator[None]:
+    """Also takes over the log, whose usual handler would block on a full pipe."""
+    commentator = _Commentator(venue, console)
+    venue.journal.listeners.append(commentator.notice)
+    venue.ports.observers.append(commentator.events)
+    logging.root.addHandler(commentator)
+    try:
+        yield
+    finally:
+        logging.root.removeHandler(commentator)
+        venue.ports.observers.remove(commentator.events)
+        venue.journal.listeners.remove(commentator.notice)
+
+
+class _Commentator(logging.Handler):
+    def __init__(self, venue: Venue, console: Console) -> None:
+        super().__init__(logging.WARNING)
+        self._clock = venue.clock
+        self._ports = venue.ports.by_name
+        self._console = console
+
+    def notice(self, entry: Entry) -> None:
+        notice = entry.notice
+        label = _LABELS.get(notice.kind, notice.kind)
+        if self._console.admits(label):
+            self._say(label, notice.port, _explain(notice))
+
+    def events(self, events: list[PortEvent]) -> None:
+        for event in events:
+            if type(event) is Fill and event.order.details.port in self._ports:  # noqa: SIM102
+                if self._console.admits("trade"):
+                    self._say("trade", event.order.details.port, _describe(event))
+
+    def emit(self, record: logging.LogRecord) -> None:
+        label = "error" if record.levelno >= logging.ERROR else "server"
+        if self._console.admits(label):
+            first, *traceback = self.format(record).split("\n")
+            self._say(label, "", first)
+            if traceback:
+                self._console.write("\n".join(f"    {printable(line)}" for line in traceback))
+
+    def _say(self, label: str, port: str, text: str) -> None:
+        now = self._clock.exchange
+        time = f"{chicago_datetime(now):%H:%M:%S}.{now // MILLISECOND % 1000:03}"
+        self._console.write(f"{time} {label:<7} {port:<15} {printable(text)}")
+
+
+def _explain(notice: Notice) -> str:
+    details = (
+        notice.subject and f"id {notice.subject}",
+        notice.reason and f"reason {notice.reason}",
+        notice.field and f"{notice.field}={notice.value!r:.80}",
+        notice.rule,
+        notice.conduct and f"conduct: {notice.conduct.replace('_', ' ')}",
+    )
+    known = ", ".join(filter(None, details))
+    return f"{notice.text} ({known})" if known else notice.text
+
+
+def _describe(fill: Fill) -> str:
+    trade, instrument = fill.trade, fill.trade.instrument
+    name = (
+        instrument.name
+        if instrument.kind == "option"
+        else f"{instrument.product.name} {instrument.expiration}"
+    )
+    return (
+        f"{fill.order.details.efid} {'bought' if fill.side == BUY else 'sold'} {trade.quantity} "
+        f"{name}{' spread' if instrument.legs else ''} at {format_price(trade.price)} "
+        f"(id {fill.cl_ord_id}, symbol {instrument.symbol}, execution {exec_id_text(trade.exec_id)})"
+    )

@@ -1,0 +1,45 @@
+"""An exchange that has the process and the terminal to itself."""
+
+import signal
+import sys
+from collections.abc import AsyncIterator
+from contextlib import ExitStack, asynccontextmanager
+from typing import NoReturn
+
+import trio
+
+from cfe_gateway.server.banner import banner
+from cfe_gateway.server.commentary import commentary
+from cfe_gateway.server.console import Console
+from cfe_gateway.server.runtime import Runtime
+from cfe_gateway.server.serve import Routers, ServeOptions, running, single_error
+from cfe_gateway.server.tuning import collect_rarely, tune_process
+
+
+async def serve_until_signalled(options: ServeOptions) -> None:
+    with trio.open_signal_receiver(signal.SIGINT, signal.SIGTERM) as signals:
+        async with in_foreground(options):
+            await anext(signals)
+
+
+@asynccontextmanager
+async def in_foreground(options: ServeOptions, routers: Routers = ()) -> AsyncIterator[Runtime]:
+    """As `running`, with the process tuned, and the ports and a commentary on standard output."""
+    console = Console(sys.stdout.fileno(), sys.stdout.encoding)
+    with ExitStack() as until_stopped, single_error():
+        until_stopped.callback(console.close)
+        async with running(options, routers) as runtime, trio.open_nursery() as nursery:
+            until_stopped.callback(console.write, "Stopped.")
+            until_stopped.enter_context(commentary(runtime.venue, console))
+            console.write(banner(runtime))
+            tune_process()
+            nursery.start_soon(collect_rarely, runtime.venue)
+            nursery.start_soon(_count_seconds, console)
+            yield runtime
+            nursery.cancel_scope.cancel()
+
+
+async def _count_seconds(console: Console) -> NoReturn:
+    while True:
+        await trio.sleep(1)
+        console.second_passed()

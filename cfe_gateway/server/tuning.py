@@ -1,0 +1,40 @@
+"""Settings of the whole process, for an exchange that has one to itself."""
+
+import gc
+import sys
+from contextlib import suppress
+from typing import Final, NoReturn
+
+import trio
+
+from cfe_gateway.venue.venue import Venue
+
+OPEN_FILES: Final = 8_192
+_YOUNG_OBJECTS: Final = 2_000
+_NEVER: Final = 2**31 - 1
+
+
+def tune_process() -> None:
+    """Call once everything is built. Only young objects are collected from then on: see `collect_rarely`."""
+    gc.freeze()
+    gc.set_threshold(_YOUNG_OBJECTS, 5, _NEVER)
+    gc.enable()
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = OPEN_FILES if hard == resource.RLIM_INFINITY else min(OPEN_FILES, hard)
+        if 0 <= soft < wanted:
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+
+
+async def collect_rarely(venue: Venue) -> NoReturn:
+    """A full collection visits every order, so it waits up to an hour for a moment without clients."""
+    while True:
+        for _ in range(60):
+            await trio.sleep(60)
+            if not venue.wires:
+                break
+        if gc.get_count()[2]:
+            gc.collect()

@@ -1,0 +1,171 @@
+"""A bad client is bounded and cut off with a reason, and the others do not notice."""
+
+import threading
+import time
+from contextlib import ExitStack, suppress
+
+import pytest
+from fastapi import APIRouter, Request, Response
+
+from cfe_gateway.boe import codec
+from cfe_gateway.server import control, flood, outbox
+from cfe_gateway.venue import wire
+from tests.server.live import Live, eventually, read_to_end
+
+HEARTBEAT = codec.encode("ClientHeartbeat")
+
+
+def log_in(live, name="alpha-boe"):
+    """A bare socket, with nothing that reads for it."""
+    entry, sock = live.ready["ports"][name], live.socket(name)
+    ids = {"SessionId": entry["session_id"], "SessionSubId": entry["session_sub_id"]}
+    sock.sendall(codec.encode("LoginRequest", **ids, Password=entry["password"], ReplayUnspecifiedUnit="S"))
+    eventually(lambda: live.venue.ports.by_name[name].connection)
+    return sock
+
+
+def push(live, data, close=False, name="alpha-boe"):
+    """Have the exchange send these bytes."""
+
+    def send():
+        if connection := live.venue.ports.by_name[name].connection:
+            connection.send(data)
+            if close:
+                live.runtime.disconnect(connection, "Done")
+        live.runtime.flush()
+
+    live.call(send)
+
+
+def test_a_client_that_never_reads_is_cut_off(live, monkeypatch):
+    monkeypatch.setattr(outbox, "STALL_SECONDS", 0.2)
+    with live.boe("bravo-boe") as bravo, log_in(live):
+        push(live, bytes(20 * 2**20))
+        live.assert_bravo_is_served(bravo)
+        eventually(lambda: live.told("alpha-boe", "The client is not reading: nothing could be sent"))
+        live.assert_bravo_is_served(bravo)
+
+
+def test_unsent_output_is_bounded(live, monkeypatch):
+    monkeypatch.setattr(outbox, "MOST_UNSENT_MEGABYTES", 1)
+    with log_in(live):
+        for _ in range(20):
+            push(live, bytes(2**20))
+        eventually(lambda: live.told("alpha-boe", "over 1 MB wait to be sent"))
+
+
+def test_output_is_flushed_before_a_close_even_with_input_unread(live):
+    data = bytes(range(256)) * 20_000
+    with log_in(live) as sock:
+        push(live, data, close=True)
+        sock.sendall(HEARTBEAT * 100)
+        assert read_to_end(sock).endswith(data)
+
+
+def test_split_bytes_arrive_in_separate_reads(live):
+    live.venue.faults["alpha-boe"].split_bytes = 3
+    with live.socket("alpha-boe") as sock:
+        sock.sendall(codec.encode("LoginRequest", SessionId="ALFA", SessionSubId="0001", Password="wrong"))
+        pieces = list(iter(lambda: sock.recv(4096), b""))
+    assert len(pieces) > 3
+    assert all(len(piece) % 3 == 0 for piece in pieces[:-1])
+    assert codec.decode(b"".join(pieces)).name == "LoginResponse"
+
+
+def _flood(sock, stop):
+    with suppress(OSError):
+        while not stop.is_set():
+            sock.sendall(HEARTBEAT * 50_000)
+
+
+def test_a_flood_is_cut_off_while_others_are_served(live, monkeypatch):
+    monkeypatch.setattr(flood, "FLOOD_SECONDS", 1)
+    live.set_port("alpha-boe", message_rate_limit=100)
+    stop = threading.Event()
+    with live.boe("bravo-boe") as bravo, log_in(live) as sock:
+        threading.Thread(target=_flood, args=(sock, stop), daemon=True).start()
+        try:
+            live.assert_bravo_is_served(bravo)
+            eventually(lambda: live.told("alpha-boe", "against a limit of 100"))
+            live.assert_bravo_is_served(bravo)
+        finally:
+            stop.set()
+
+
+def test_a_port_without_a_rate_limit_is_never_a_flood(live, monkeypatch):
+    monkeypatch.setattr(flood, "FLOOD_SECONDS", 0)
+    live.set_port("alpha-boe", message_rate_limit=None)
+    with live.boe() as alpha:
+        alpha.send_raw(HEARTBEAT * 20_000)
+        live.assert_bravo_is_served(alpha)
+
+
+def test_a_login_that_stalls_mid_message_is_cut_off(live, monkeypatch):
+    monkeypatch.setattr(wire, "LOGIN_SECONDS", 0.1)
+    with live.socket("alpha-fix") as sock:
+        sock.sendall(b"8=FIX.4.2\x019=60\x0135=A")
+        assert read_to_end(sock) == b""
+    assert live.told("alpha-fix", "No login within")
+
+
+def test_hundreds_of_connections_do_not_keep_the_owner_out(live):
+    with live.boe("bravo-boe") as bravo, ExitStack() as stack:
+        idle = [stack.enter_context(live.socket("alpha-boe")) for _ in range(200)]
+        with live.boe() as alpha:
+            live.assert_bravo_is_served(alpha)
+            assert len(live.venue.wires) <= 2 + 16
+        live.assert_bravo_is_served(bravo)
+        assert read_to_end(idle[0]) == b""
+    assert live.told("alpha-boe", "Over 16 connections await a login")
+
+
+def test_an_internal_error_closes_only_its_connection(live, monkeypatch, caplog):
+    with live.boe() as alpha, live.boe("bravo-boe") as bravo:
+        session = live.venue.ports.by_name["alpha-boe"].session
+        with monkeypatch.context() as patch:
+            patch.setattr(session, "receive", lambda *_: 1 / 0)
+            alpha.heartbeat()
+            eventually(lambda: live.told("alpha-boe", "Internal error: ZeroDivisionError"))
+        live.assert_bravo_is_served(bravo)
+    assert "ZeroDivisionError" in caplog.text
+    live.boe().close()
+
+
+def test_hundreds_of_control_connections_do_not_keep_a_caller_out(live, caplog):
+    with ExitStack() as stack:
+        idle = [stack.enter_context(live.control_socket()) for _ in range(200)]
+        assert live.get("/api/clock")
+        assert read_to_end(idle[0]) == b""
+    assert "over 128 are open" in caplog.text
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr(control, "STALL_SECONDS", 0.2)
+    monkeypatch.setattr(control, "IDLE_SECONDS", 0.5)
+    router = APIRouter()
+
+    @router.post("/echo")
+    async def echo(request: Request):
+        return Response(await request.body() or bytes(30 * 2**20))
+
+    with Live(routers=[router]) as live:
+        yield live
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [b"", b"GET /api/clock HTT", b"POST /echo HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n{"],
+)
+def test_a_control_request_that_stalls_is_cut_off(impatient, request_):
+    with impatient.control_socket() as sock:
+        sock.sendall(request_)
+        began = time.monotonic()
+        assert b"200" not in read_to_end(sock)[:15]
+        assert time.monotonic() - began < 8
+
+
+def test_a_control_client_that_never_reads_is_cut_off(impatient, caplog):
+    with impatient.control_socket() as sock:
+        sock.sendall(b"POST /echo HTTP/1.1\r\nHost: localhost\r\nContent-Length: 0\r\n\r\n")
+        eventually(lambda: "a reply was not read" in caplog.text)
