@@ -6,10 +6,10 @@
     <field name="MsgType" required="Y" />
     <field name="MsgSeqNum" required="Y" />
     <field name="SenderCompID" required="Y" />
-    <field name="SenderSubID" required="Y" />
+    <field name="SenderSubID" required="N" />
     <field name="SendingTime" required="Y" />
     <field name="TargetCompID" required="Y" />
-    <field name="TargetSubID" required="Y" />
+    <field name="TargetSubID" required="N" />
     <field name="PossDupFlag" required="N" />
     <field name="PossResend" required="N" />
     <field name="OrigSendingTime" required="N" />
@@ -197,8 +197,6 @@
       <field name="CxlRejReason" required="N" />
       <field name="Text" required="N" />
       <field name="MassCancelID" required="N" />
-      <field name="OrigCompID" required="N" />
-      <field name="OrigSubID" required="N" />
     </message>
     <message name="TradeCancelCorrect" msgtype="UCC" msgcat="app">
       <field name="ExecTransType" required="Y" />
@@ -437,7 +435,7 @@
       <value enum="1" description="CANCEL" />
       <value enum="2" description="REPLACE" />
     </field>
-    <field number="439" name="CMTANumber" type="INT" />
+    <field number="439" name="CMTANumber" type="STRING" />
     <field number="440" name="ClearingAccount" type="STRING" />
     <field number="442" name="MultilegReportingType" type="CHAR">
       <value enum="1" description="SIMPLE" />

@@ -8,7 +8,9 @@ from cfe_gateway.fix.framing import Framer, Garbled, checksum, enframe
 from cfe_gateway.fix.messages import MESSAGES, Group
 
 __all__ = [
+    "NOT_A_TAG",
     "REASONS",
+    "SECRETS",
     "SOH",
     "DecodeError",
     "Described",
@@ -19,6 +21,7 @@ __all__ = [
     "decode",
     "describe",
     "encode",
+    "fragment",
     "readable",
     "redact",
 ]
@@ -58,7 +61,7 @@ REASONS = {
 
 # FIX 4.2 data fields may hold the delimiter; the field before each gives its length.
 _DATA_AFTER = {"90": "91", "93": "89", "95": "96", "212": "213", "348": "349", "350": "351", "354": "355"}
-_SECRETS = frozenset({96, 554, 925})  # not CFE's, but a client set up for another venue may send them
+SECRETS = frozenset({96, 554, 925})  # not CFE's, but a client set up for another venue may send them
 NOT_A_TAG = 0
 
 
@@ -152,9 +155,13 @@ class Described(NamedTuple):
 
 def encode(msg_type: str, fields: Fields = (), begin_string: str = "FIX.4.2") -> bytes:
     """A whole frame: 8, 9, 35, the given fields in their order (None leaves one out), and 10."""
+    return enframe(f"35={msg_type}{SOH}{fragment(fields)}".encode("latin-1"), begin_string.encode())
+
+
+def fragment(fields: Fields) -> str:
+    """Fields as text, each with its delimiter."""
     pairs = fields.items() if isinstance(fields, Mapping) else fields
-    body = "".join(f"{tag}={_text(tag, value)}{SOH}" for tag, value in pairs if value is not None)
-    return enframe(f"35={msg_type}{SOH}{body}".encode("latin-1"), begin_string.encode())
+    return "".join([f"{tag}={_text(tag, value)}{SOH}" for tag, value in pairs if value is not None])
 
 
 def decode(frame: bytes) -> Message:
@@ -176,7 +183,7 @@ def describe(frame: bytes) -> list[Described]:
         name = tags.FIELDS[tag].name if tag in tags.FIELDS else f"Tag {tag}" if tag else "Not a field"
         meaning = _meaning(tag, value, frame[:offset] if tag == tags.CHECK_SUM else b"")
         rows.append(
-            Described(name, offset, length, "***" if tag in _SECRETS else _escape(value), meaning, tag)
+            Described(name, offset, length, "***" if tag in SECRETS else _escape(value), meaning, tag)
         )
     return rows
 
@@ -188,12 +195,12 @@ def readable(frame: bytes) -> str:
 
 def redact(frame: bytes) -> bytes:
     """The frame with each byte of any password replaced by ``*``, and its checksum made to fit."""
-    if not any(b"\x01%d=" % tag in frame for tag in _SECRETS):
+    if not any(b"\x01%d=" % tag in frame for tag in SECRETS):
         return frame
     masked = bytearray(frame)
     for tag, value, offset, _ in _scan(frame):
         start = offset + len(f"{tag}=")
-        if tag in _SECRETS:
+        if tag in SECRETS:
             masked[start : start + len(value)] = b"*" * len(value)
         elif tag == tags.CHECK_SUM and value == f"{checksum(frame[:offset]):03d}":
             masked[start : start + 3] = b"%03d" % checksum(bytes(masked[:offset]))

@@ -89,9 +89,9 @@ def _frame_at(data: bytes, start: int) -> bytes | Garbled | None:
     if end > len(data):
         return None
     frame = data[start:end]
-    total = checksum(data[start:trailer])
     if data[trailer - 1] != _SOH or not data.startswith(b"10=", trailer):
         return Garbled(f"BodyLength(9) is {length}, but CheckSum(10) does not start there", frame)
+    total = checksum(data[start:trailer])
     if not frame.endswith(TRAILERS[total]):
         sent = frame[-4:-1].decode("latin-1")
         return Garbled(f"CheckSum(10) is {sent!r}, but the bytes add up to {total:03d}", frame)

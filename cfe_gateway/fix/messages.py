@@ -1,6 +1,6 @@
 """Every message type of the dialect, declared once: who sends it and which tags it has."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from cfe_gateway.fix import tags as t
 
@@ -20,7 +20,7 @@ class Definition:
     sent_by: str  # "firm", "exchange" or "both"
     required: tuple[int, ...] = ()
     optional: tuple[int, ...] = ()
-    groups: tuple[Group, ...] = field(default=())
+    groups: tuple[Group, ...] = ()
 
     @property
     def administrative(self) -> bool:
@@ -137,10 +137,7 @@ CANCEL_REJECT = Definition(
     "Order Cancel Reject",
     "exchange",
     (t.ORD_STATUS, t.CXL_REJ_RESPONSE_TO),
-    (
-        *(t.CL_ORD_ID, t.ORIG_CL_ORD_ID, t.ORDER_ID, t.ACCOUNT, t.CXL_REJ_REASON, t.TEXT, t.MASS_CANCEL_ID),
-        *(t.ORIG_COMP_ID, t.ORIG_SUB_ID),
-    ),
+    (*(t.CL_ORD_ID, t.ORIG_CL_ORD_ID, t.ORDER_ID, t.ACCOUNT, t.CXL_REJ_REASON, t.TEXT, t.MASS_CANCEL_ID),),
 )
 TRADE_CANCEL_CORRECT = Definition(
     "UCC",

@@ -8,6 +8,7 @@ from cfe_gateway.fix import tags
 from cfe_gateway.fix.messages import DEFINITIONS, HEADER, MESSAGES, Definition
 
 DICTIONARY = "CFE-FIX42.xml"
+_SUB_IDS = (tags.SENDER_SUB_ID, tags.TARGET_SUB_ID)  # absent on a port that concatenates its ids
 
 
 def export() -> dict[str, str]:
@@ -46,7 +47,7 @@ def _add_members(parent: Element, forms: list[Definition]) -> None:
     groups = {group.count: group for form in forms for group in form.groups}
     listed = [tag for form in forms for tag in form.required + form.optional]
     for tag in dict.fromkeys([*listed, *groups]):
-        required = all(tag in form.required for form in forms)
+        required = all(tag in form.required for form in forms) and tag not in _SUB_IDS
         element = _add_member(parent, "group" if tag in groups else "field", tag, required)
         for member in groups[tag].members if tag in groups else ():
             _add_member(element, "field", member, required=False)

@@ -30,7 +30,7 @@ FORMATS = {
     STRING: r"[^\x01]+",
     CHAR: r"[^\x01]",
     BOOLEAN: r"[^\x01]",
-    INT: r"-?[0-9]{1,18}",
+    INT: r"-?0{0,20}[0-9]{1,10}",
     QTY: _DECIMAL,
     PRICE: _DECIMAL,
     TIMESTAMP: _DATE + r"-(?:[01][0-9]|2[0-3]):[0-5][0-9]:(?:[0-5][0-9]|60)(?:\.(?:[0-9]{3}){1,3})?",
@@ -131,7 +131,7 @@ OPEN_CLOSE = _tag(77, "OpenClose", CHAR, "O Open; C Close; N None")
 STOP_PX = _tag(99, "StopPx", PRICE)
 MIN_QTY = _tag(110, "MinQty", QTY)
 EXPIRE_TIME = _tag(126, "ExpireTime", TIMESTAMP)
-CMTA_NUMBER = _tag(439, "CMTANumber", INT)
+CMTA_NUMBER = _tag(439, "CMTANumber")
 CLEARING_ACCOUNT = _tag(440, "ClearingAccount")
 MANUAL_ORDER_INDICATOR = _tag(1028, "ManualOrderIndicator", BOOLEAN, "Y Manual; N Automated")
 CUST_ORDER_HANDLING_INST = _tag(
@@ -147,8 +147,7 @@ CANCEL_ORIG_ON_REJECT = _tag(9619, "CancelOrigOnReject", BOOLEAN, _YES_NO)
 CTI_CODE = _tag(9702, "CTICode", CHAR, "1 Own account; 2 Proprietary account; 3 Another member; 4 All other")
 OEOID = _tag(25004, "OEOID")
 FREQUENT_TRADER_ID = _tag(21097, "FrequentTraderID")
-# CFE does not list HandlInst. Stock engines send it because FIX 4.2 requires it.
-HANDL_INST = _tag(21, "HandlInst", CHAR)
+_tag(21, "HandlInst", CHAR)  # not CFE's, but stock engines send it because FIX 4.2 requires it
 
 # Instruments
 SECURITY_ID = _tag(48, "SecurityID")

@@ -1,0 +1,53 @@
+"""The timers of a logged-on session, in real time."""
+
+from cfe_gateway.engine.clock import NEVER, SECOND, Clock
+from cfe_gateway.fix.outbox import Outbox
+from cfe_gateway.fix.timestamps import format_timestamp
+
+MIN_INTERVAL, MAX_INTERVAL = 5, 300
+LOGON_PAUSE = SECOND
+GRACE = SECOND
+
+
+class Heartbeats:
+    def __init__(self, clock: Clock, outbox: Outbox) -> None:
+        self._clock, self._outbox = clock, outbox
+        self.seconds = MAX_INTERVAL
+        self.pause_end = NEVER
+        self._waiting_since = 0  # the last message received, or the Test Request that followed it
+        self._testing = False
+
+    def start(self, requested: int) -> int:
+        """Begin at a Logon. Returns the interval in force."""
+        self.seconds = min(max(requested, MIN_INTERVAL), MAX_INTERVAL)
+        self.pause_end = self._clock.real + LOGON_PAUSE
+        self.heard()
+        return self.seconds
+
+    def heard(self) -> None:
+        self._waiting_since, self._testing = self._clock.real, False
+
+    def send_test_request(self) -> None:
+        self._outbox.send("1", f"112={format_timestamp(self._clock.real)}\x01")
+
+    def deadline(self) -> int:
+        return min(self._heartbeat_due(), self._silence_due())
+
+    def tick(self) -> bool:
+        """Send what is due. False once the peer has stayed silent after a Test Request."""
+        now = self._clock.real
+        if now >= self._silence_due():
+            if self._testing:
+                return False
+            self._waiting_since, self._testing = now, True
+            self.send_test_request()
+        if now >= self._heartbeat_due():
+            self.pause_end = NEVER
+            self._outbox.send("0")
+        return True
+
+    def _heartbeat_due(self) -> int:
+        return min(self.pause_end, self._outbox.last_sent + self.seconds * SECOND)
+
+    def _silence_due(self) -> int:
+        return self._waiting_since + self.seconds * SECOND + GRACE

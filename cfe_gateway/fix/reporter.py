@@ -1,0 +1,57 @@
+"""Sends each event of a port's orders, and each drop copy, as its FIX message."""
+
+from collections.abc import Callable
+from typing import Any
+
+from cfe_gateway.engine.events import (
+    Accepted,
+    Cancelled,
+    Carried,
+    Fill,
+    Modified,
+    TasRestated,
+    TradeCorrected,
+)
+from cfe_gateway.engine.order import Order
+from cfe_gateway.fix.outbox import Outbox, Rendered
+from cfe_gateway.fix.reports import Reports
+from cfe_gateway.fix.timestamps import format_timestamp
+from cfe_gateway.ports.copies import Copy, OrderEvent, Rejected
+from cfe_gateway.ports.port import Port
+
+
+class FixReporter:
+    def __init__(self, port: Port) -> None:
+        self._port = port
+        self.outbox = Outbox(port, self._render_copy)
+        reports = Reports(port)
+        self._renderers: dict[type, tuple[str, Callable[[Any, str, str], str]]] = {
+            Accepted: ("8", reports.accepted),
+            Modified: ("8", reports.modified),
+            Fill: ("8", reports.filled),
+            Cancelled: ("8", reports.cancelled),
+            Carried: ("8", reports.carried),
+            TasRestated: ("8", reports.tas_restated),
+            Rejected: ("8", reports.rejected),
+            TradeCorrected: ("UCC", reports.trade_corrected),
+        }
+
+    def _report(self, event: OrderEvent) -> None:
+        port, outbox = self._port, self.outbox
+        msg_type, render = self._renderers[type(event)]
+        time = format_timestamp(port.clock.exchange, port.settings.microsecond_timestamps)
+        outbox.send(msg_type, render(event, outbox.exec_id(), time))
+
+    accepted = modified = filled = cancelled = carried = tas_restated = trade_corrected = _report
+
+    def quote_restated(self, quote: Order, leaves: int) -> None:
+        raise AssertionError("FIX has no quoting ports")
+
+    def copied(self, copy: Copy) -> None:
+        self.outbox.send(*self._render_copy(copy, self._port.sent.last + 1))
+
+    def _render_copy(self, copy: Copy, number: int) -> Rendered:
+        event = copy.as_it_was()
+        msg_type, render = self._renderers[type(event)]
+        time = format_timestamp(copy.exchange_time, self._port.settings.microsecond_timestamps)
+        return msg_type, render(event, self.outbox.exec_id(number), time)

@@ -1,0 +1,266 @@
+"""Carries each application message to its port, and sends the replies that are not order events."""
+
+from collections.abc import Callable
+
+from cfe_gateway.engine.clock import MILLISECOND
+from cfe_gateway.engine.events import Cancelled
+from cfe_gateway.engine.order import DAY, SIDE_CODES, Details, Order
+from cfe_gateway.engine.refusal import Reason, Refusal
+from cfe_gateway.fix import messages, reading, rejects, tags
+from cfe_gateway.fix.codec import Message, fragment
+from cfe_gateway.fix.echo import DROP_KINDS, conforming
+from cfe_gateway.fix.outbox import Outbox
+from cfe_gateway.fix.reading import Fields
+from cfe_gateway.fix.rejects import RULE, in_fix_terms, invalid
+from cfe_gateway.fix.timestamps import format_timestamp
+from cfe_gateway.fix.validation import missing
+from cfe_gateway.ports.complex import create_complex
+from cfe_gateway.ports.fields import bad_cl_ord_id, is_cl_ord_id
+from cfe_gateway.ports.mass_cancel import MassCancel, Outcome, mass_cancel, purge
+from cfe_gateway.ports.naming import InstrumentName
+from cfe_gateway.ports.orders import Modify, duplicate
+from cfe_gateway.ports.port import Port
+from cfe_gateway.ports.resets import reset_risk
+
+_REMEMBERED_CANCELS = 50_000
+
+
+class Requests:
+    def __init__(self, port: Port, outbox: Outbox, is_recovering: Callable[[], bool]) -> None:
+        self._port, self._outbox, self._is_recovering = port, outbox, is_recovering
+        self._details = reading.DetailsReader()
+        self._cancel_ids: set[str] = set()  # two generations, to bound their memory
+        self._older_cancel_ids: set[str] = set()
+        # A purge port refuses orders as an order port would. A drop port's stream is copies alone.
+        self.handlers: dict[messages.Definition, Callable[[Message], None]] = {}
+        if port.settings.kind not in DROP_KINDS:
+            self.handlers[messages.NEW_ORDER_SINGLE] = self._new_order
+            self.handlers[messages.ORDER_CANCEL_REPLACE_REQUEST] = self._replace
+            self.handlers[messages.SECURITY_DEFINITION_REQUEST] = self._define_security
+        if port.settings.kind == "order":
+            self.handlers[messages.ORDER_CANCEL_REQUEST] = self._cancel
+        if port.settings.kind == "purge":
+            self.handlers[messages.PURGE_REQUEST] = self._purge
+
+    def _new_order(self, message: Message) -> None:
+        port, fields = self._port, message.fields
+        if tags.POSS_RESEND in fields and self._ignores(message, seen=True):
+            return
+        try:
+            self._check_fresh(fields)
+            name, details = reading.instrument_name(fields), self._details.read(message)
+            terms = (
+                fields[tags.SIDE],
+                reading.quantity(fields, tags.ORDER_QTY),
+                reading.limit_price(fields),
+                fields[tags.ORD_TYPE],
+                fields.get(tags.TIME_IN_FORCE, DAY),
+                reading.min_qty(fields) if tags.MIN_QTY in fields else 0,
+                reading.price(fields, tags.STOP_PX) or 0,
+                reading.timestamp(fields, tags.EXPIRE_TIME) if tags.EXPIRE_TIME in fields else 0,
+            )
+            if tags.RISK_RESET in fields:
+                self._reset_risk(fields[tags.RISK_RESET], name, details)
+            port.orders.new(fields[tags.CL_ORD_ID], name, details, *terms)
+        except Refusal as refusal:
+            self._reject_order(fields, in_fix_terms(refusal))
+        port.publish()
+
+    def _reset_risk(self, letters: str, name: InstrumentName, details: Details) -> None:
+        port = self._port
+        port.require_kind("New Order", "order")
+        if not details.custom_group and not set(letters).isdisjoint("CD"):
+            raise invalid(tags.CUSTOM_GROUP_ID, "", "given to reset a custom group")
+        try:
+            reset_risk(
+                port, letters, port.efid(details.efid), port.find(name).product.name, details.custom_group
+            )
+        except Refusal as refusal:
+            if refusal.reason != Reason.RATE_EXCEEDED:
+                raise
+            port.tell("info", f"Risk reset ignored: {refusal.text}", refusal.rule)
+
+    def _reject_order(self, fields: Fields, refusal: Refusal) -> None:
+        port, settings = self._port, self._port.settings
+        port.explain(messages.NEW_ORDER_SINGLE.name, fields[tags.CL_ORD_ID], refusal)
+        header = {
+            tags.DELIVER_TO_COMP_ID: fields.get(tags.ON_BEHALF_OF_COMP_ID, settings.default_efid),
+            tags.DELIVER_TO_SUB_ID: fields.get(tags.ON_BEHALF_OF_SUB_ID),
+            tags.SENDER_LOCATION_ID: fields.get(tags.SENDER_LOCATION_ID),
+        }
+        terms = {tag: fields[tag] for tag in (tags.CL_ORD_ID, *messages.ECHOED) if tag in fields}
+        time = format_timestamp(port.clock.exchange, settings.microsecond_timestamps)
+        why = refusal.reason, refusal.text
+        self._outbox.send(
+            "8", rejects.order_reject(header, terms, self._outbox.exec_id(), *why, time, refusal.field)
+        )
+
+    def _replace(self, message: Message) -> None:
+        port, fields = self._port, message.fields
+        target = reading.target(fields)
+        if self._ignores(message, seen=fields[tags.CL_ORD_ID] in port.orders.live):
+            return
+        order = port.orders.find(*target)
+        request = Modify(
+            fields[tags.CL_ORD_ID],
+            target.orig_cl_ord_id,
+            0,
+            None,
+            fields[tags.MANUAL_ORDER_INDICATOR],
+            fields[tags.OEOID],
+            efid=fields.get(tags.ON_BEHALF_OF_COMP_ID),
+            ord_type=fields.get(tags.ORD_TYPE),
+            handling_inst=fields.get(tags.CUST_ORDER_HANDLING_INST),
+            cancel_on_reject=fields.get(tags.CANCEL_ORIG_ON_REJECT, ""),
+            side=fields.get(tags.SIDE),
+            order_id=target.order_id,
+        )
+        try:
+            self._check_fresh(fields)
+            request = request._replace(
+                quantity=reading.quantity(fields, tags.ORDER_QTY),
+                price=reading.limit_price(fields),
+                stop_price=reading.price(fields, tags.STOP_PX),
+                frequent_trader_id=reading.checked(fields, tags.FREQUENT_TRADER_ID),
+            )
+        except Refusal as fault:
+            request = request._replace(fault=fault)  # the port still applies cancel on reject
+        try:
+            port.orders.modify(request)
+        except Refusal as refusal:
+            self._reject_amendment(message, order, refusal)
+        port.publish()
+
+    def _cancel(self, message: Message) -> None:
+        port, fields = self._port, message.fields
+        cl_ord_id = fields[tags.CL_ORD_ID]
+        target = None if tags.MASS_CANCEL_INST in fields else reading.target(fields)
+        if self._ignores(message, seen=self._note_cancel(cl_ord_id) or cl_ord_id in port.orders.live):
+            return
+        order = port.orders.find(*target) if target else None
+        try:
+            self._check_not_recovering()
+            if not is_cl_ord_id(cl_ord_id):
+                raise bad_cl_ord_id(cl_ord_id)
+            if cl_ord_id in port.orders.live:
+                raise duplicate(cl_ord_id)
+            if target:
+                self._cancel_one(fields, target)
+            elif tags.CUSTOM_GROUP_ID in fields:
+                raise invalid(tags.CUSTOM_GROUP_ID, fields[tags.CUSTOM_GROUP_ID], "sent to a purge port")
+            else:
+                self._summarise(fields, mass_cancel(port, _mass_cancel(fields)))
+        except Refusal as refusal:
+            self._reject_amendment(message, order, refusal)
+        port.publish()
+
+    def _cancel_one(self, fields: Fields, target: reading.Target) -> None:
+        sender = (
+            fields.get(tags.ON_BEHALF_OF_COMP_ID),
+            fields[tags.MANUAL_ORDER_INDICATOR],
+            fields[tags.OEOID],
+        )
+        self._port.orders.cancel(target.orig_cl_ord_id, *sender, target.order_id)
+        for event in self._port.ports.events:
+            if isinstance(event, Cancelled) and event.requested:
+                event.request_id = fields[tags.CL_ORD_ID]
+
+    def _reject_amendment(self, message: Message, order: Order | None, refusal: Refusal) -> None:
+        refusal = in_fix_terms(refusal)
+        letter, body = rejects.cancel_reject(message.fields, order, refusal)
+        self._port.explain(message.name, message[tags.CL_ORD_ID], refusal, letter)
+        self._outbox.send("9", body)
+
+    def _purge(self, message: Message) -> None:
+        fields = message.fields
+        if tags.CUSTOM_GROUP_ID in fields and tags.CUSTOM_GROUP_ID_CNT not in fields:
+            raise missing(tags.CUSTOM_GROUP_ID_CNT)
+        if self._ignores(message, seen=self._note_cancel(fields.get(tags.CL_ORD_ID, ""))):
+            return
+        groups = tuple(int(entry[tags.CUSTOM_GROUP_ID]) for entry in message.group(messages.CUSTOM_GROUPS))
+        try:
+            self._check_not_recovering()
+            if 0 in groups:
+                raise invalid(tags.CUSTOM_GROUP_ID, 0, "1 to 65535")
+            self._summarise(fields, purge(self._port, _mass_cancel(fields, groups)))
+        except Refusal as refusal:
+            refusal = in_fix_terms(refusal)
+            self._port.explain(messages.PURGE_REQUEST.name, fields.get(tags.MASS_CANCEL_ID, ""), refusal)
+            self._outbox.send("9", rejects.purge_reject(fields, refusal))
+
+    def _summarise(self, fields: Fields, outcome: Outcome) -> None:
+        self._port.publish()
+        if outcome.acknowledge:
+            identifier = fields[tags.MASS_CANCEL_ID]
+            self._outbox.send("8", f"20=3\x01150=M\x017695={identifier}\x017696={outcome.cancelled}\x01")
+
+    def _define_security(self, message: Message) -> None:
+        port, fields = self._port, message.fields
+        if self._ignores(message, seen=True):
+            return
+        reply = conforming({tag: fields[tag] for tag in (tags.CL_ORD_ID, tags.SECURITY_TYPE)})
+        try:
+            legs = reading.legs(message)
+            self._check_fresh(fields)
+            if fields[tags.SECURITY_TYPE] != "MLO":
+                raise invalid(tags.SECURITY_TYPE, fields[tags.SECURITY_TYPE], "MLO")
+            efid = fields.get(tags.ON_BEHALF_OF_COMP_ID, "")
+            created = create_complex(port, fields[tags.CL_ORD_ID], efid, legs, reduce=True)
+        except Refusal as refusal:
+            refusal = in_fix_terms(refusal)
+            port.explain(message.name, fields[tags.CL_ORD_ID], refusal)
+            reply += f"323=5\x0158={rejects.reason_text(refusal.reason, refusal.text)}\x01"
+        else:
+            spread = created.instrument
+            reply += f"55={spread.symbol}\x01323={2 if created.revised else 1}\x018641={created.count}\x01"
+            reply += f"555={len(spread.legs)}\x01"
+            for leg, ratio in spread.legs:
+                side = SIDE_CODES[ratio // abs(ratio)]
+                reply += fragment(
+                    {tags.LEG_SYMBOL: leg.symbol, tags.LEG_RATIO_QTY: abs(ratio), tags.LEG_SIDE: side}
+                )
+        self._outbox.send("d", reply)
+        port.publish()
+
+    def _ignores(self, message: Message, seen: bool) -> bool:
+        """A PossResend that may have been seen gets no reply, unless PossDupFlag has it refused."""
+        refused = message.get(tags.POSS_DUP_FLAG) == "Y" and message.msg_type != "F"
+        ignored = seen and message.get(tags.POSS_RESEND) == "Y" and not refused
+        if ignored:
+            self._port.tell("info", f"{message.name} {message.seq_num} ignored: PossResend(97) is Y", RULE)
+        return ignored
+
+    def _note_cancel(self, cl_ord_id: str) -> bool:
+        """Remember a cancel's id, and say whether it had been seen."""
+        seen = cl_ord_id in self._cancel_ids or cl_ord_id in self._older_cancel_ids
+        if is_cl_ord_id(cl_ord_id):
+            self._cancel_ids.add(cl_ord_id)
+        if len(self._cancel_ids) >= _REMEMBERED_CANCELS:
+            self._older_cancel_ids, self._cancel_ids = self._cancel_ids, set()
+        return seen
+
+    def _check_fresh(self, fields: Fields) -> None:
+        if fields.get(tags.POSS_DUP_FLAG) == "Y":
+            text = "Resent orders are refused; send a gap fill"
+            raise Refusal(Reason.DURING_REPLAY, text, RULE, tags.label(tags.POSS_DUP_FLAG), "Y")
+        self._check_not_recovering()
+        if tolerance := self._port.settings.sending_time_tolerance_ms:
+            error = abs(reading.timestamp(fields, tags.SENDING_TIME) - self._port.clock.real)
+            if error >= tolerance * MILLISECOND:
+                raise invalid(tags.SENDING_TIME, fields[tags.SENDING_TIME], f"within {tolerance} ms of now")
+
+    def _check_not_recovering(self) -> None:
+        if self._is_recovering():
+            raise Refusal(Reason.DURING_REPLAY, "Received during replay", RULE)
+
+
+def _mass_cancel(fields: Fields, custom_groups: tuple[int, ...] = ()) -> MassCancel:
+    return MassCancel(
+        fields[tags.MASS_CANCEL_INST],
+        fields[tags.MANUAL_ORDER_INDICATOR],
+        fields[tags.OEOID],
+        fields.get(tags.MASS_CANCEL_ID, ""),
+        fields.get(tags.ON_BEHALF_OF_COMP_ID, ""),
+        fields.get(tags.SYMBOL, ""),
+        custom_groups,
+    )
