@@ -60,7 +60,9 @@ class Hub:
 
     def publish(self) -> None:
         """Read and clear the engine's market events."""
-        events = self.engine.market.market_events
+        waiting = self.engine.market.market_events
+        events = waiting.copy()
+        waiting.clear()  # first, so that an event that cannot be published fails only once
         for event in events:
             if type(event) is Printed or type(event) is TradeBroken:
                 publishers: Iterable[Publisher] = self._by_product[event.trade.instrument.product]
@@ -75,7 +77,6 @@ class Hub:
                 publishers = self._by_product[event.instrument.product]  # type: ignore[union-attr]
             for publisher in publishers:
                 publisher.handlers[type(event)](event)
-        events.clear()
         for publisher in self._publishers:
             if publisher.unfinished:
                 publisher.finish()

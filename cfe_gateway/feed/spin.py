@@ -77,8 +77,7 @@ class SpinServer(Service):
         if image is None:
             return False
         self._send(client, m.SPIN_RESPONSE.pack(image.sequence, image.order_count, b"A"))
-        spins.sending = image.messages()
-        self._send_some(client, spins, spins.sending)
+        spins.sending = image.messages()  # from the next tick, so that one read cannot ask for many
         return True
 
     def _send_some(self, client: Client, spins: _Spins, sending: Iterator[bytes]) -> None:

@@ -79,6 +79,7 @@ def test_a_late_joiner_gets_there_by_spin_and_gap_fill(feed, seed):
     spin.link.read()
     spin.link.send(packet())
     spin.send(m.SPIN_REQUEST, sequence=image)
+    exchange.wait(0.05)
     response, *contents, finished = spin.messages()
     assert (response.fields["status"], response.fields["sequence"], finished.layout) == (
         "A",

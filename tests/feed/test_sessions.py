@@ -153,6 +153,7 @@ def test_a_spin_is_of_the_oldest_of_ten_images_at_or_after_the_request(exchange)
     assert images == list(range(images[0], images[0] + 25, 2))
     for requested, image in ((images[5], 5), (images[5] + 1, 6), (0, 3)):
         spin.send(m.SPIN_REQUEST, sequence=requested)
+        exchange.wait(0.01)
         assert spin_messages(spin) == [(images[image], 2 * image, "A"), (requested,)]
 
 
@@ -163,11 +164,17 @@ def test_a_request_ahead_of_the_images_waits_for_the_next(exchange):
     spin.send(m.SPIN_REQUEST, sequence=image + 1)
     spin.send(m.SPIN_REQUEST, sequence=image)
     assert spin_messages(spin) == [(image, 0, "S")]
-    exchange.wait(1)
+    exchange.wait(1.01)
     assert spin_messages(spin) == [(image + 1, 1, "A"), (image + 1,)]
     spin.send(m.SPIN_REQUEST, sequence=image + 2)
     exchange.wait(1)
     assert spin_messages(spin) == [(image + 2, 0, "O")]
+
+
+def test_only_one_spin_runs_at_a_time(exchange):
+    spin = exchange.session("pitch-spin-u1").log_in()
+    spin.link.send(packet([encode(m.SPIN_REQUEST, sequence=1)] * 3))
+    assert [each[2] for each in spin_messages(spin)] == ["A", "S", "S"]
 
 
 def test_a_long_spin_goes_in_parts_with_orders_at_their_own_times(exchange, monkeypatch):
@@ -179,6 +186,7 @@ def test_a_long_spin_goes_in_parts_with_orders_at_their_own_times(exchange, monk
     exchange.cancel(exchange.buy(1, "20"))
     spin = exchange.session("pitch-spin-u1").log_in()
     spin.send(m.SPIN_REQUEST, sequence=0)
+    exchange.wait(0.01)
     assert len(spin.messages()) == 3 + 50
     exchange.wait(0.5)
     *_, before, add, after, finished = spin.messages()

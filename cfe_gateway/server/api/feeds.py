@@ -1,6 +1,5 @@
 """Market data: subscribers, faults, symbol files and the capture."""
 
-from cfe_gateway.server.api.context import Runtime
 from fastapi import APIRouter, Response
 from pydantic import BaseModel
 
@@ -8,6 +7,7 @@ from cfe_gateway.config.feeds import Destination
 from cfe_gateway.feed.messages import Feed
 from cfe_gateway.feed.publisher import published_instruments
 from cfe_gateway.feed.symbols import SymbolFile, symbol_file
+from cfe_gateway.server.api.context import Runtime
 from cfe_gateway.venue.feed_operations import (
     AddFeedFault,
     AddFeedSubscriber,
