@@ -1,5 +1,6 @@
 """The scripted counterparty. It trades through the book, so firms and feeds see only what CFE could send."""
 
+from dataclasses import dataclass
 from typing import Final
 
 from cfe_gateway.engine.engine import Engine
@@ -7,6 +8,7 @@ from cfe_gateway.engine.instrument import TRADING
 from cfe_gateway.engine.order import IOC, Order
 from cfe_gateway.engine.prices import order_id_text
 from cfe_gateway.engine.refusal import Reason, Refusal
+from cfe_gateway.ports.port import Port
 from cfe_gateway.venue.house.trader import HOUSE, Trader
 
 COUNTERPARTY_EFID: Final = "~CPY"
@@ -30,11 +32,12 @@ class Counterparty(Trader):
             top = book.ladders[order.side].top
             if top is None or not order.booked or order.filled >= goal or book.state != TRADING:
                 break
-            first = next(iter(top.orders))
-            if order not in top.orders:
+            if top.price != order.working_price:
                 size = top.size
+            elif top.first is not order and book.price_time:
+                size = top.first.leaves
             else:
-                size = first.leaves if first is not order and book.price_time else goal - order.filled
+                size = goal - order.filled
             if not self.send(order.instrument, -order.side, size, top.price, IOC).filled:
                 break
         return [other for other in ahead if other.details.port != HOUSE]
@@ -54,3 +57,25 @@ class Counterparty(Trader):
         if firms and not sweep:
             raise Refusal(Reason.ADMIN, f"Orders ahead of it: {firms}", "Rule 406(a)", "order_id", name)
         return ahead
+
+
+@dataclass
+class FillAhead:
+    """A port's `before_amendment`: loses the race for its next `count` cancels and modifies."""
+
+    counterparty: Counterparty
+    port: Port
+    count: int
+    quantity: int | None  # None fills all that is open
+
+    def __call__(self, order: Order) -> None:
+        try:
+            self.counterparty.fill(order, min(self.quantity or order.leaves, order.leaves))
+        except Refusal as refusal:  # the fault waits for an order that can be filled
+            self.port.tell(
+                "info", f"{order.cl_ord_id} could not be filled ahead: {refusal.text}", refusal.rule
+            )
+            return
+        self.count -= 1
+        if not self.count:
+            self.port.before_amendment = None

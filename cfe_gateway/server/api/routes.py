@@ -1,0 +1,68 @@
+"""All the routes in one FastAPI application, and its OpenAPI document."""
+
+from collections.abc import Sequence
+from copy import deepcopy
+from typing import Any, Final
+
+from fastapi import APIRouter, FastAPI
+from pydantic import TypeAdapter
+from starlette.types import Receive, Scope, Send
+
+from cfe_gateway.server.api import clock, counterparty, desk, feeds, journal, market, ports, risk
+from cfe_gateway.server.api.context import RUNTIME_KEY
+from cfe_gateway.server.api.errors import EXPLAINED, Problem, explain
+from cfe_gateway.server.api.guard import guard
+from cfe_gateway.server.runtime import Runtime
+
+PREFIX: Final = "/api"
+_ROUTERS: Final = [area.router for area in (market, clock, desk, ports, risk, counterparty, journal, feeds)]
+
+
+async def answer(app: FastAPI, runtime: Runtime, scope: Scope, receive: Receive, send: Send) -> None:
+    """Whatever is under /api needs the token, whoever added it."""
+    scope = {**scope, RUNTIME_KEY: runtime}
+    if scope["path"].startswith(PREFIX):
+        await guard(app, runtime.token, scope, receive, send)
+    else:
+        await app(scope, receive, send)
+
+
+def build(extra: Sequence[APIRouter] = ()) -> FastAPI:
+    app = FastAPI(
+        title="cfe-gateway control API",
+        version="1",
+        description="Prices are decimal strings, and order and execution ids are base-36 strings. "
+        "A call returns once its effects have happened. One that fails has changed nothing.",
+        openapi_url=None,
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+        exception_handlers=dict.fromkeys(EXPLAINED, explain),
+    )
+    for router in _ROUTERS:
+        app.include_router(router, prefix=PREFIX)
+    for router in extra:
+        app.include_router(router)
+
+    @app.get(f"{PREFIX}/openapi.json", tags=["Status"])
+    async def get_openapi_document() -> dict[str, Any]:
+        """This document."""
+        return document_of(app)
+
+    return app
+
+
+def document_of(app: FastAPI) -> dict[str, Any]:
+    """FastAPI's own, with the token and with our errors in place of its."""
+    document = deepcopy(app.openapi())
+    schemas = document["components"]["schemas"]
+    for name in ("HTTPValidationError", "ValidationError"):
+        schemas.pop(name, None)
+    schemas["Problem"] = TypeAdapter(Problem).json_schema()
+    content = {"application/json": {"schema": {"$ref": "#/components/schemas/Problem"}}}
+    for methods in document["paths"].values():
+        for operation in methods.values():
+            operation["responses"].pop("422", None)
+            operation["responses"]["4XX"] = {"description": "Refused", "content": content}
+    document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+    document["security"] = [{"token": []}]
+    return document

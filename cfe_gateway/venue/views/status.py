@@ -1,0 +1,95 @@
+"""The clock, the simulated market, and a summary cheap enough to poll."""
+
+from itertools import islice
+from typing import Final, Literal
+
+from typing_extensions import TypedDict
+
+from cfe_gateway.engine.clock import Clock
+from cfe_gateway.engine.day.times import format_time
+from cfe_gateway.engine.instrument import State
+from cfe_gateway.engine.prices import exec_id_text
+from cfe_gateway.venue.venue import Venue
+
+_STEPS_SHOWN: Final = 20
+
+
+class StepView(TypedDict):
+    time: str
+    action: str
+    product: str | None
+
+
+class ClockView(TypedDict):
+    """`now` is exchange time, in Chicago."""
+
+    now: str
+    real: str
+    mode: Literal["running", "manual"]
+    follows_calendar: bool
+    business_day: str
+    system_up: bool
+    coming: list[StepView]
+
+
+class LiquidityView(TypedDict):
+    enabled: bool
+    trades_per_minute: int
+
+
+class StatusView(TypedDict):
+    now: str
+    business_day: str
+    system_up: bool
+    states: dict[str, State]
+    connected: list[str]
+    units_down: list[int]
+    live_orders: int
+    last_exec_id: str | None
+    last_message_id: int
+    last_notice_id: int
+    conduct_count: int
+    liquidity: LiquidityView
+
+
+def clock_view(venue: Venue, now: Clock) -> ClockView:
+    day = venue.engine.day
+    return {
+        "now": format_time(now.exchange),
+        "real": format_time(now.real),
+        "mode": "manual" if venue.options.manual_clock else "running",
+        "follows_calendar": day.segment is not None,
+        "business_day": day.business_day.isoformat(),
+        "system_up": day.running,
+        "coming": [
+            {
+                "time": format_time(step.time),
+                "action": step.action.name.lower(),
+                "product": step.product or None,
+            }
+            for step in islice(day.steps, _STEPS_SHOWN)
+        ],
+    }
+
+
+def liquidity_view(venue: Venue) -> LiquidityView:
+    return {"enabled": venue.house.enabled, "trades_per_minute": venue.house.trades_per_minute}
+
+
+def status_view(venue: Venue, now: Clock) -> StatusView:
+    engine, journal = venue.engine, venue.journal
+    latest = engine.market.trades.latest(1)
+    return {
+        "now": format_time(now.exchange),
+        "business_day": engine.day.business_day.isoformat(),
+        "system_up": engine.running,
+        "states": {name: standing.state for name, standing in engine.day.states.of.items()},
+        "connected": [port.name for port in venue.ports if port.connection is not None],
+        "units_down": [unit for unit, end in venue.ports.outages.items() if end > now.exchange],
+        "live_orders": len(engine.market.orders.by_id),
+        "last_exec_id": exec_id_text(latest[0][0].exec_id) if latest else None,
+        "last_message_id": journal.last_message,
+        "last_notice_id": journal.last_entry,
+        "conduct_count": journal.conduct.total(),
+        "liquidity": liquidity_view(venue),
+    }
