@@ -7,7 +7,7 @@ from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.products.chicago import CHICAGO, chicago_datetime
 
 _FRACTION = re.compile(r"(?<=\d\d)[.,](\d+)")
-FIRST_YEAR, LAST_YEAR = 2000, 2199
+FIRST_YEAR, LAST_YEAR = 2000, 2099  # the feeds count epoch seconds in 32 bits
 
 
 def parse_time(text: str) -> int:
