@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated
 
 import typer
 
@@ -26,13 +26,12 @@ def spec_files() -> dict[str, str]:
     from cfe_gateway.engine.products.catalog import shipped_products_text
     from cfe_gateway.feed import specs as feed
     from cfe_gateway.fix import specs as fix
-    from cfe_gateway.server.api import create_app
+    from cfe_gateway.server.api import openapi_document
 
-    routes = create_app(cast(Any, None)).openapi()  # no route runs, so none needs an exchange
     return {
         **fix.export(),
         **boe.export(),
         **feed.export(),
         "products.toml": shipped_products_text(),
-        "openapi.json": json.dumps(routes, indent=1) + "\n",
+        "openapi.json": json.dumps(openapi_document(), indent=1) + "\n",
     }

@@ -28,6 +28,7 @@ _SYNTAX_HINTS: Final = (
     (r"[“”„‘’]", "use straight quotes"),  # noqa: RUF001
     (r"[\u00a0\u200b\u202f\u3000\ufeff]", "the line holds an invisible character; retype its spaces"),
     (r"^\s*(;|//)", "a comment starts with #"),
+    (r"^\s*```", "remove the Markdown fence"),
     (r'=\s*"[^"]*\\', "write a path with forward slashes, or in 'single quotes'"),
     (r"=\s*(?!true|false)(?i:true|false|yes|no)\s*(#|$)", "write true or false, in lower case"),
     (r"=\s*(?!true|false)([A-Za-z*]|0\d|\d+\.\d+\.)", "put text in quotes"),

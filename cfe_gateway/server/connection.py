@@ -9,7 +9,7 @@ from typing import Final, NoReturn
 import trio
 from trio.lowlevel import wait_readable
 
-from cfe_gateway.server.flood import Flood
+from cfe_gateway.server.flood import FloodWatch
 from cfe_gateway.server.listening import accept
 from cfe_gateway.server.outbox import NotReading, Outbox
 from cfe_gateway.server.runtime import Runtime
@@ -44,6 +44,12 @@ class Connections:
                 self._open.add(connection)
                 self._nursery.start_soon(self._run, connection)
             self._runtime.flush()
+
+    async def watch_for_floods(self) -> NoReturn:
+        while True:
+            await trio.sleep(1)
+            for connection in self._open:
+                connection.check_for_flood()
 
     def closing(self, connection: "Connection") -> None:
         """The exchange is done with it, and only its last output keeps it."""
@@ -84,9 +90,9 @@ class Connection:
         self._socket = sock
         self._tls = None if context is None else Tls(context)
         self._reading = trio.CancelScope()
-        self._flood: Flood | None = None
         self._wire = runtime.connect(listener, peer, self._take_output)
         self._outbox = Outbox(sock, self._tls, self._wire.faults)
+        self._flood = FloodWatch(self._wire, runtime.now())
 
     async def run(self) -> None:
         with self._socket, self.lifetime:
@@ -96,6 +102,10 @@ class Connection:
                     await self._read()
                 # Closing a socket with input unread resets it, and the client would lose its Logout.
                 await self._discard_input()
+
+    def check_for_flood(self) -> None:
+        if why := self._flood.verdict(self._runtime.now()):
+            self._cut_off(why)
 
     def _take_output(self) -> None:
         wire = self._wire
@@ -121,25 +131,10 @@ class Connection:
                 return
             if not data:
                 self._cut_off("Closed by the client")
-            elif len(data) == READ_BYTES:
-                self._receive_full_read(data)
+            elif self._tls is None:
+                runtime.receive(wire, data)
             else:
-                self._flood = None
-                if self._tls is None:
-                    runtime.receive(wire, data)
-                else:
-                    self._receive_encrypted(self._tls, data)
-
-    def _receive_full_read(self, data: bytes) -> None:
-        runtime, journal = self._runtime, self._runtime.venue.journal
-        self._flood = self._flood or Flood(self._wire, journal, runtime.now())
-        before = journal.last_message
-        if self._tls is None:
-            runtime.receive(self._wire, data)
-        else:
-            self._receive_encrypted(self._tls, data)
-        if why := self._flood.verdict(before, runtime.now()):
-            self._cut_off(why)
+                self._receive_encrypted(self._tls, data)
 
     def _receive_encrypted(self, tls: Tls, data: bytes) -> None:
         try:

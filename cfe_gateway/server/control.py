@@ -12,6 +12,7 @@ from hypercorn.config import Config
 from hypercorn.trio.tcp_server import TCPServer
 from hypercorn.trio.worker_context import WorkerContext
 from hypercorn.typing import ConnectionState
+from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from cfe_gateway.server.listening import accept
@@ -29,6 +30,7 @@ class _Stream(trio.abc.Stream):
     def __init__(self, sock: socket.socket, peer: str) -> None:
         self.socket = trio.socket.from_stdlib_socket(sock)
         self.answered_at = 0.0
+        self.lifetime = trio.CancelScope()
         self._stream = trio.SocketStream(self.socket)
         self._peer = peer
 
@@ -51,6 +53,7 @@ class _Stream(trio.abc.Stream):
 
     def cut_off(self, why: str) -> None:
         log.warning("Closed a control connection from %s: %s", self._peer, why)
+        self.lifetime.cancel()
         self.socket.close()
 
 
@@ -94,7 +97,7 @@ class ControlServer:
             outer = trio.SSLStream(stream, self._tls, server_side=True, https_compatible=True)
         app = ASGIWrapper(cast(Any, self._answer))
         try:
-            with suppress(trio.BrokenResourceError, trio.ClosedResourceError):
+            with stream.lifetime, suppress(trio.BrokenResourceError, trio.ClosedResourceError):
                 await TCPServer(app, self._config, self._context, ConnectionState({}), outer).run()
         except Exception as error:
             stream.cut_off(repr(error))
@@ -116,4 +119,5 @@ class ControlServer:
             log.warning("Dropped a control request: its body took over %s seconds", STALL_SECONDS)
             return {"type": "http.disconnect"}
 
-        await self._app(scope, receive_in_time, send)
+        with suppress(ClientDisconnect):
+            await self._app(scope, receive_in_time, send)

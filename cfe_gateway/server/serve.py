@@ -76,7 +76,7 @@ class ShutDown(Operation):
 async def running(options: ServeOptions, routers: Routers = ()) -> AsyncIterator[Runtime]:
     """An exchange that listens, in any thread. Leaving the block logs its clients out.
 
-    Raises StartError. `routers` join the control API as they are, without its check of the token.
+    Raises StartError. `routers` join the control API; their paths under /api need its token.
     """
     with ExitStack() as resources:
         try:
@@ -145,6 +145,7 @@ async def _run_services(
     with scope:
         async with trio.open_nursery() as nursery:
             nursery.start_soon(runtime.keep_time)
+            nursery.start_soon(connections.watch_for_floods)
             async for listener, sock in runtime.listening.opened:
                 if listener.name == CONTROL:
                     nursery.start_soon(

@@ -62,6 +62,7 @@ class Wire:
         self.out: list[bytes] = []
         self.closed = False
         self.why = ""
+        self.messages_received = 0
         self.faulty = faults.alter_messages  # the venue keeps this true while any fault is set
         self._venue = venue
         self._record = venue.journal.record
@@ -77,6 +78,7 @@ class Wire:
         self._login_deadline = NEVER
 
     def received(self, message: bytes) -> None:
+        self.messages_received += 1
         self._record(self.name, self.number, True, message)
 
     def send(self, message: bytes) -> None:

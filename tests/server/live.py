@@ -124,7 +124,7 @@ class Live:
         entries = self.call(self.venue.journal.entries)
         return any(each.notice.port == port and words in each.notice.text for each in entries)
 
-    def assert_bravo_is_served(self, client):
+    def assert_takes_an_order(self, client):
         order = client.new_order(self.symbol, "buy", 1, self.price())
         client.expect("OrderAcknowledgement", ClOrdId=order)
 

@@ -10,6 +10,7 @@ from fastapi import APIRouter, Request, Response
 from cfe_gateway.boe import codec
 from cfe_gateway.server import control, flood, outbox
 from cfe_gateway.venue import wire
+from tests.harness import Exchange
 from tests.server.live import Live, eventually, read_to_end
 
 HEARTBEAT = codec.encode("ClientHeartbeat")
@@ -41,9 +42,9 @@ def test_a_client_that_never_reads_is_cut_off(live, monkeypatch):
     monkeypatch.setattr(outbox, "STALL_SECONDS", 0.2)
     with live.boe("bravo-boe") as bravo, log_in(live):
         push(live, bytes(20 * 2**20))
-        live.assert_bravo_is_served(bravo)
+        live.assert_takes_an_order(bravo)
         eventually(lambda: live.told("alpha-boe", "The client is not reading: nothing could be sent"))
-        live.assert_bravo_is_served(bravo)
+        live.assert_takes_an_order(bravo)
 
 
 def test_unsent_output_is_bounded(live, monkeypatch):
@@ -80,24 +81,38 @@ def _flood(sock, stop):
 
 def test_a_flood_is_cut_off_while_others_are_served(live, monkeypatch):
     monkeypatch.setattr(flood, "FLOOD_SECONDS", 1)
-    live.set_port("alpha-boe", message_rate_limit=100)
+    monkeypatch.setattr(flood, "FLOOD_FACTOR", 1)
     stop = threading.Event()
     with live.boe("bravo-boe") as bravo, log_in(live) as sock:
         threading.Thread(target=_flood, args=(sock, stop), daemon=True).start()
         try:
-            live.assert_bravo_is_served(bravo)
-            eventually(lambda: live.told("alpha-boe", "against a limit of 100"))
-            live.assert_bravo_is_served(bravo)
+            live.assert_takes_an_order(bravo)
+            eventually(lambda: live.told("alpha-boe", "Flood: over 3000 messages a second"))
+            live.assert_takes_an_order(bravo)
         finally:
             stop.set()
 
 
-def test_a_port_without_a_rate_limit_is_never_a_flood(live, monkeypatch):
-    monkeypatch.setattr(flood, "FLOOD_SECONDS", 0)
-    live.set_port("alpha-boe", message_rate_limit=None)
-    with live.boe() as alpha:
-        alpha.send_raw(HEARTBEAT * 20_000)
-        live.assert_bravo_is_served(alpha)
+@pytest.mark.parametrize(
+    ("limit", "rates", "cut_off"),
+    [
+        (3_000, [9_001] * 5, True),
+        (3_000, [9_000] * 9, False),
+        (3_000, [50_000] * 4 + [0] + [50_000] * 4, False),
+        (10, [5_000] * 9, False),
+        (10_000, [20_000] * 9, False),
+        (None, [50_000] * 9, False),
+    ],
+)
+def test_a_flood_is_three_times_the_rate_limit_for_five_seconds(limit, rates, cut_off):
+    exchange = Exchange()
+    exchange.configure("alpha-boe", message_rate_limit=limit)
+    connection = exchange.connect("alpha-boe").wire
+    watch, verdicts = flood.FloodWatch(connection, 0), []
+    for second, rate in enumerate(rates, 1):
+        connection.messages_received += rate
+        verdicts.append(watch.verdict(second * 10**9))
+    assert any(verdicts) == cut_off
 
 
 def test_a_login_that_stalls_mid_message_is_cut_off(live, monkeypatch):
@@ -112,9 +127,9 @@ def test_hundreds_of_connections_do_not_keep_the_owner_out(live):
     with live.boe("bravo-boe") as bravo, ExitStack() as stack:
         idle = [stack.enter_context(live.socket("alpha-boe")) for _ in range(200)]
         with live.boe() as alpha:
-            live.assert_bravo_is_served(alpha)
+            live.assert_takes_an_order(alpha)
             assert len(live.venue.wires) <= 2 + 16
-        live.assert_bravo_is_served(bravo)
+        live.assert_takes_an_order(bravo)
         assert read_to_end(idle[0]) == b""
     assert live.told("alpha-boe", "Over 16 connections await a login")
 
@@ -126,7 +141,7 @@ def test_an_internal_error_closes_only_its_connection(live, monkeypatch, caplog)
             patch.setattr(session, "receive", lambda *_: 1 / 0)
             alpha.heartbeat()
             eventually(lambda: live.told("alpha-boe", "Internal error: ZeroDivisionError"))
-        live.assert_bravo_is_served(bravo)
+        live.assert_takes_an_order(bravo)
     assert "ZeroDivisionError" in caplog.text
     live.boe().close()
 

@@ -20,6 +20,7 @@ NEW_BOE = {
     "session_id": "ALFA",
     "session_sub_id": "0009",
     "password": "ownsecret",
+    "default_efid": "ALFA",
 }
 
 
@@ -103,7 +104,7 @@ def test_extra_routers_are_served():
 def test_an_added_port_listens_when_the_operation_returns(live):
     live.set_port("new", **NEW_BOE)
     with live.boe("new") as client:
-        live.assert_bravo_is_served(client)
+        live.assert_takes_an_order(client)
 
 
 def test_a_port_that_cannot_be_bound_changes_nothing(live, busy_port):
