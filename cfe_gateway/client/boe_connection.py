@@ -70,6 +70,7 @@ class BoeConnection:
         self._socket: socket.socket | None = None
         self._inbox: deque[bytes] = deque()
         self._sent_at = 0.0
+        self._used = False  # A connection serves one login.
         self._lock = threading.RLock()  # The heartbeat thread shares the socket.
         self._closed = threading.Event()
 
@@ -81,8 +82,6 @@ class BoeConnection:
         names = ("host", "port", "session_id", "session_sub_id", "password")
         arguments: dict[str, Any] = {name: entry[name] for name in names} | {"unit": entry.get("unit")}
         return cls(**arguments | options)
-
-    from_entry = from_ready
 
     def __enter__(self) -> Self:
         return self
@@ -106,6 +105,7 @@ class BoeConnection:
         self._selector.register(connection, selectors.EVENT_READ)
         self._framer = Framer("CFE")
         self._inbox.clear()
+        self._used = False
         self._closed = threading.Event()
 
     def close(self) -> None:
@@ -125,8 +125,9 @@ class BoeConnection:
         Replay starts after `since`, by default the last message read. With `replay="S"` and no `since`
         nothing is replayed. Replayed messages go to `replayed`, or with `wait=False` are left to `receive`.
         """
-        if not self.connected:
+        if not self.connected or self._used:
             self.connect()
+        self._used = True
         if since is None and replay != "S" and self.last_received:
             since = self.last_received
         request = {
