@@ -24,7 +24,7 @@ class FixReporter:
     def __init__(self, port: Port) -> None:
         self._port = port
         self.outbox = Outbox(port, self._render_copy)
-        reports = Reports(port)
+        reports = self._reports = Reports(port)
         self._renderers: dict[type, tuple[str, Callable[[Any, str, str], str]]] = {
             Accepted: ("8", reports.accepted),
             Modified: ("8", reports.modified),
@@ -42,7 +42,12 @@ class FixReporter:
         time = format_timestamp(port.clock.exchange, port.settings.microsecond_timestamps)
         outbox.send(msg_type, render(event, outbox.exec_id(), time))
 
-    accepted = modified = filled = cancelled = carried = tas_restated = trade_corrected = _report
+    accepted = modified = cancelled = carried = tas_restated = trade_corrected = _report
+
+    def filled(self, event: Fill) -> None:
+        """A fill has its trade's ExecID, so the hot path need not make one."""
+        time = format_timestamp(self._port.clock.exchange, self._port.settings.microsecond_timestamps)
+        self.outbox.send("8", self._reports.filled(event, "", time))
 
     def quote_restated(self, quote: Order, leaves: int) -> None:
         raise AssertionError("FIX has no quoting ports")

@@ -42,6 +42,10 @@ class Requests:
         if port.settings.kind == "purge":
             self.handlers[messages.PURGE_REQUEST] = self._purge
 
+    def start_day(self) -> None:
+        self._cancel_ids.clear()
+        self._older_cancel_ids.clear()
+
     def _new_order(self, message: Message) -> None:
         port, fields = self._port, message.fields
         if tags.POSS_RESEND in fields and self._ignores(message, seen=True):

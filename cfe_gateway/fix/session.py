@@ -94,6 +94,7 @@ class FixSession:
 
     def start_day(self) -> None:
         self._inbox = Inbox()
+        self._requests.start_day()
         self._outbox.abandon_replay()
         self._outbox.set_segment(self._outbox.segment + 1)
 

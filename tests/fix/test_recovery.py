@@ -141,6 +141,12 @@ def test_poss_resend(alpha):
     has(*alpha.cancel("11=C1|41=O2|"), "35=9|102=1")
 
 
+def test_cancel_ids_are_forgotten_at_the_restart(exchange, alpha):
+    alpha.cancel("11=C1|41=O1|")
+    exchange.move_to("2026-03-02T16:50:00")
+    has(*Peer(exchange).logon().cancel("97=Y|11=C1|41=O1|"), "35=9")
+
+
 def test_snapshot_restores_the_expected_number(exchange, alpha):
     session = exchange.venue.ports.by_name["alpha-fix"].session
     saved = session.snapshot()
