@@ -41,6 +41,7 @@ class Ledger:
         self.last_order_id = FIRST_ORDER_ID - 1
         self.last_exec_id = FIRST_EXEC_ID - 1
         self.last_priority = 0
+        self.rested: list[Order] | None = None  # see Market.watch_resting
         # Work for the end of the command, so that no cascade needs recursion.
         self.changed: dict[Book, None] = {}
         self.triggered: deque[Order] = deque()
@@ -52,6 +53,8 @@ class Ledger:
         order.working_price = price
         instrument = order.instrument
         instrument.book.ladders[order.side].add(order)
+        if self.rested is not None:
+            self.rested.append(order)
         if not self.publishing:
             return
         shown = self.market_events

@@ -193,6 +193,15 @@ class Market(OrderEntry):
         """All but the orders and the trades, fit for JSON."""
         return snapshot.take(self._ledger, self._spreads, self._books)
 
+    def counters(self) -> dict[str, Any]:
+        """The part of `snapshot` that does not grow with the books."""
+        return snapshot.counters(self._ledger, self._spreads)
+
+    def watch_resting(self) -> builtins.list[Order]:
+        """A list, for the caller to clear, of the orders booked. A released stop or spread has no event."""
+        self._ledger.rested = []
+        return self._ledger.rested
+
     def restore(self, state: Mapping[str, Any], orders: Iterable[Order]) -> None:
         """Into a market with no orders, whose instruments are listed and have their states back."""
         orders = sorted(orders, key=by_time)

@@ -11,18 +11,24 @@ from cfe_gateway.engine.order import Order
 _COUNTERS = ("trade_date", "last_order_id", "last_exec_id", "last_priority")
 
 
-def take(ledger: Ledger, spreads: Spreads, books: Mapping[str, Book]) -> dict[str, Any]:
+def counters(ledger: Ledger, spreads: Spreads) -> dict[str, Any]:
     return {
         **{name: getattr(ledger, name) for name in _COUNTERS},
+        "retries": [
+            [book.instrument.symbol, time, book.failed_openings] for book, time in spreads.retries.items()
+        ],
+    }
+
+
+def take(ledger: Ledger, spreads: Spreads, books: Mapping[str, Book]) -> dict[str, Any]:
+    return {
+        **counters(ledger, spreads),
         "statistics": {
             symbol: figures for symbol, book in sorted(books.items()) if (figures := book.figures())
         },
         "adjusted": sorted(
             [order.order_id, order.working_price] for book in books.values() for order in book.adjusted
         ),
-        "retries": [
-            [book.instrument.symbol, time, book.failed_openings] for book, time in spreads.retries.items()
-        ],
     }
 
 
