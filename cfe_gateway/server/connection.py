@@ -16,8 +16,10 @@ from cfe_gateway.server.runtime import Runtime
 from cfe_gateway.server.tls import Tls
 from cfe_gateway.venue.wire import Listener
 
-# One connection's turn: a few milliseconds of orders, after which every other one that is ready has its own.
-READ_BYTES: Final = 32 * 1024
+# One read is a connection's turn, after which every other one that is ready has its own. A port whose rate
+# limit is lifted is there for speed, and takes longer turns.
+READ_BYTES: Final = 8 * 1024
+UNLIMITED_READ_BYTES: Final = 64 * 1024
 SEND_BUFFER_BYTES: Final = 256 * 1024
 CLOSE_SECONDS: Final = 5
 MOST_CLOSING: Final = 64
@@ -122,8 +124,9 @@ class Connection:
         sock, wire, runtime = self._socket, self._wire, self._runtime
         while not wire.closed:
             await wait_readable(sock)
+            unlimited = wire.port is not None and wire.port.settings.message_rate_limit is None
             try:
-                data = sock.recv(READ_BYTES)
+                data = sock.recv(UNLIMITED_READ_BYTES if unlimited else READ_BYTES)
             except BlockingIOError:
                 continue
             except OSError as error:

@@ -1,10 +1,12 @@
 """The control API and the Portal on Hypercorn's trio worker, with bounds on what a client can hold."""
 
+from __future__ import annotations
+
 import logging
 import socket
 import ssl
 from contextlib import suppress
-from typing import Any, Final, NoReturn, cast
+from typing import TYPE_CHECKING, Any, Final, NoReturn, cast
 
 import trio
 from hypercorn.app_wrappers import ASGIWrapper
@@ -12,10 +14,11 @@ from hypercorn.config import Config
 from hypercorn.trio.tcp_server import TCPServer
 from hypercorn.trio.worker_context import WorkerContext
 from hypercorn.typing import ConnectionState
-from starlette.requests import ClientDisconnect
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from cfe_gateway.server.listening import accept
+
+if TYPE_CHECKING:
+    from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 MOST_CONNECTIONS: Final = 128
 IDLE_SECONDS: Final = 30
@@ -119,5 +122,4 @@ class ControlServer:
             log.warning("Dropped a control request: its body took over %s seconds", STALL_SECONDS)
             return {"type": "http.disconnect"}
 
-        with suppress(ClientDisconnect):
-            await self._app(scope, receive_in_time, send)
+        await self._app(scope, receive_in_time, send)

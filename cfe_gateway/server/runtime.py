@@ -48,6 +48,8 @@ class Runtime:
         self.listening = listening
         self.now = clock.now
         self.sender = sender
+        self.certification: Any = None  # the run, under `certify`
+        self.intercept: Callable[[Wire, bytes], bytes] | None = None  # what it withholds is lost in transit
         self._outlets: dict[Wire, Callable[[], None]] = {}
 
     def describe(self) -> dict[str, Any]:
@@ -61,6 +63,8 @@ class Runtime:
         return wire
 
     def receive(self, wire: Wire, data: bytes) -> None:
+        if self.intercept is not None and not (data := self.intercept(wire, data)):
+            return
         try:
             self.venue.receive(wire, data, self.now())
         except Exception as error:

@@ -1,16 +1,16 @@
 """Starting and stopping an exchange."""
 
+from __future__ import annotations
+
 import json
 import secrets
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from contextlib import ExitStack, asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Final, Literal
+from typing import TYPE_CHECKING, Final, Literal
 
 import trio
-from fastapi import APIRouter
-from starlette.types import ASGIApp
 
 from cfe_gateway.config.builtin import builtin_config
 from cfe_gateway.config.model import Config
@@ -23,13 +23,17 @@ from cfe_gateway.server.feeds import FeedSender
 from cfe_gateway.server.files import write_private
 from cfe_gateway.server.listening import CONTROL, Listening
 from cfe_gateway.server.runtime import RealClock, Runtime
-from cfe_gateway.venue.operation import Operation
+from cfe_gateway.venue.operation import ShutDown
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.venue import Venue
 
+if TYPE_CHECKING:  # FastAPI is slow to import, and the control API loads it when first asked
+    from fastapi import APIRouter
+    from starlette.types import ASGIApp
+
 SHUTDOWN_SECONDS: Final = 2
 
-Routers = Sequence[APIRouter] | Callable[[Runtime], Sequence[APIRouter]]
+Routers = Sequence["APIRouter"] | Callable[[Runtime], Sequence["APIRouter"]]
 
 
 class StartError(ValueError):
@@ -59,17 +63,6 @@ class ServeOptions:
         except ValueError as error:
             raise ValueError(f"--start-at: {error}") from None
         return RunOptions(start_at, self.clock == "manual", self.seed, self.liquidity)
-
-
-class ShutDown(Operation):
-    """Log every client out."""
-
-    def apply(self, venue: Venue) -> None:
-        why = "The exchange is shutting down"
-        for port in venue.ports:
-            port.session.log_out(why)
-        for wire in venue.wires.values():
-            wire.close(why)
 
 
 @asynccontextmanager

@@ -29,3 +29,14 @@ class Operation(BaseModel):
 
     def apply(self, venue: Venue) -> Any:
         raise NotImplementedError
+
+
+class ShutDown(Operation):
+    """Log every client out."""
+
+    def apply(self, venue: Venue) -> None:
+        why = "The exchange is shutting down"
+        for port in venue.ports:
+            port.session.log_out(why)
+        for wire in venue.wires.values():
+            wire.close(why)

@@ -1,10 +1,11 @@
 """`serve` and `demo` as processes."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import pytest
 
@@ -16,10 +17,10 @@ COMMAND = [sys.executable, "-m", "cfe_gateway"]
 
 
 @contextmanager
-def serving(tmp_path):
+def serving(tmp_path, output=subprocess.PIPE):
     ready = tmp_path / "ready.json"
     arguments = ["serve", "--any-ports", "--ready-file", ready, "--start-at", START]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    pipes = {"stdout": output, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen([*COMMAND, *arguments], **pipes) as process:
         try:
             eventually(lambda: ready.exists() or process.poll() is not None, 60)
@@ -61,6 +62,23 @@ def test_the_first_minute(tmp_path, stop):
         assert any(words in line for line in lines), words
     assert sum(" trade " in line for line in lines) == 1
     assert "\x1b" not in output
+
+
+def test_output_that_nobody_reads_stalls_nothing(tmp_path):
+    reading, writing = os.pipe()
+    os.set_blocking(writing, False)
+    with suppress(BlockingIOError):
+        while True:
+            os.write(writing, b"x")
+    os.set_blocking(writing, True)
+    with open(reading), open(writing, "w"), serving(tmp_path, writing) as (process, ready):
+        with BoeClient.from_ready(ready["ports"]["alpha-boe"]) as alpha:
+            alpha.login()
+            alpha.new_order("ABSENT", "buy", 1, "1.00")
+            alpha.expect("OrderRejected")
+            process.terminate()
+            alpha.expect("LogoutResponse")
+        assert process.wait(20) == 0
 
 
 @pytest.mark.parametrize(
