@@ -129,7 +129,7 @@ class Service(ABC):
 
     def _packet(self, client: Client, whole: bytes) -> None:
         _, sequence, messages = decode_packet(self.feed, whole)
-        client.connection.received(whole[: HEADER.size] + b"".join(map(self._masked, messages)))
+        client.connection.received(whole[: HEADER.size] + b"".join(map(self.masked, messages)))
         client.last_received = self._clock.real
         if sequence:
             self._drop(client, f"Hdr Sequence is {sequence}, and must be 0", "Sequenced Unit Header")
@@ -139,7 +139,7 @@ class Service(ABC):
             if not client.connection.closed:
                 self._message(client, message)
 
-    def _masked(self, message: Message) -> bytes:
+    def masked(self, message: Message) -> bytes:
         """Anything but a request may be a Login, or a faulty one."""
         if message.layout is self.request:
             return message.raw
