@@ -5,8 +5,9 @@ from typing import Final
 
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.instrument import TRADING
+from cfe_gateway.engine.market.implied import Implied
 from cfe_gateway.engine.order import IOC, Order
-from cfe_gateway.engine.prices import order_id_text
+from cfe_gateway.engine.prices import format_price, order_id_text
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.ports.port import Port
 from cfe_gateway.venue.house.trader import HOUSE, Trader
@@ -51,6 +52,11 @@ class Counterparty(Trader):
             raise Refusal(Reason.ADMIN, text, "Rule 404(a)(iv)", "order_id", name)
         if quantity > order.leaves:
             raise Refusal(Reason.ADMIN, f"Only {order.leaves} are open", "Rule 406(a)", "quantity", quantity)
+        if order.instrument.legs:
+            implied = Implied(order.instrument).facing(-order.side)
+            if (implied - order.working_price) * order.side >= 0:
+                text = f"The legs' own market, {format_price(implied)}, would trade first"
+                raise Refusal(Reason.ADMIN, text, "Rule 406A(b)", "order_id", name)
         queue = order.instrument.book.ladders[order.side].orders()
         ahead = queue[: queue.index(order)]
         firms = sum(other.details.port != HOUSE for other in ahead)

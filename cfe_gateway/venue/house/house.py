@@ -11,7 +11,7 @@ from cfe_gateway.engine.clock import MILLISECOND, MINUTE, NEVER, SECOND
 from cfe_gateway.engine.events import Cancelled, Fill
 from cfe_gateway.engine.instrument import TRADING, Instrument
 from cfe_gateway.engine.order import BUY, IOC, SELL
-from cfe_gateway.engine.refusal import Reason, Refusal
+from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.ports.ports import PortEvent
 from cfe_gateway.venue.house.counterparty import Counterparty
 from cfe_gateway.venue.house.maker import MAKER_EFID, Maker
@@ -24,6 +24,7 @@ TAKER_EFID: Final = "~TKR"
 REPLENISH_AFTER: Final = 250 * MILLISECOND
 DRIFT_EVERY: Final = 3 * SECOND
 _MOST_TRADES_A_TICK: Final = 100
+_LOSSES: Final = (Fill, Cancelled)
 
 
 class House:
@@ -110,9 +111,8 @@ class House:
 
     def _watch(self, events: list[PortEvent]) -> None:
         for event in events:
-            lost = type(event) is Fill or (type(event) is Cancelled and event.reason != Reason.EXPIRED)
-            if lost and event.order.details.efid == MAKER_EFID:  # type: ignore[union-attr]
-                self._hit[event.order.instrument] = None  # type: ignore[union-attr]
+            if isinstance(event, _LOSSES) and event.order.details.efid == MAKER_EFID:
+                self._hit[event.order.instrument] = None
                 self._replenish_at = min(self._replenish_at, self._clock.real + REPLENISH_AFTER)
 
     def _random(self) -> Random:
