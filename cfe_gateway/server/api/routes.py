@@ -8,14 +8,24 @@ from fastapi import APIRouter, FastAPI
 from pydantic import TypeAdapter
 from starlette.types import Receive, Scope, Send
 
-from cfe_gateway.server.api import clock, counterparty, desk, feeds, journal, market, ports, risk
+from cfe_gateway.server.api import (
+    certification,
+    clock,
+    counterparty,
+    desk,
+    feeds,
+    journal,
+    market,
+    ports,
+    risk,
+)
 from cfe_gateway.server.api.context import RUNTIME_KEY
 from cfe_gateway.server.api.errors import EXPLAINED, Problem, explain
 from cfe_gateway.server.api.guard import guard
 from cfe_gateway.server.runtime import Runtime
 
 PREFIX: Final = "/api"
-_ROUTERS: Final = [area.router for area in (market, clock, desk, ports, risk, counterparty, journal, feeds)]
+_AREAS: Final = (market, clock, desk, ports, risk, counterparty, journal, feeds, certification)
 
 
 async def answer(app: FastAPI, runtime: Runtime, scope: Scope, receive: Receive, send: Send) -> None:
@@ -38,8 +48,8 @@ def build(extra: Sequence[APIRouter] = ()) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         exception_handlers=dict.fromkeys(EXPLAINED, explain),
     )
-    for router in _ROUTERS:
-        app.include_router(router, prefix=PREFIX)
+    for area in _AREAS:
+        app.include_router(area.router, prefix=PREFIX)
     for router in extra:
         app.include_router(router)
 
