@@ -120,7 +120,7 @@ class Venue:
 
     def is_due(self, real: int) -> bool:
         """Whether `tick` would do anything."""
-        return self.engine.next_due() <= self._exchange_time(real) or any(
+        return self.engine.next_due() <= self.exchange_time(real) or any(
             timer.deadline() <= real for timer in self._timers()
         )
 
@@ -154,11 +154,11 @@ class Venue:
             if wire.name == name:
                 wire.faulty = True
 
-    def _exchange_time(self, real: int) -> int:
+    def exchange_time(self, real: int) -> int:
         return self.clock.exchange + (0 if self.options.manual_clock else real - self.clock.real)
 
     def _advance(self, real: int) -> None:
-        exchange = self._exchange_time(real)
+        exchange = self.exchange_time(real)
         self.clock.real = real
         self.move_clock(exchange)
 

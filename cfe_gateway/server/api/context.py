@@ -32,4 +32,4 @@ async def operate(runtime: server.Runtime, operation: _Change[_Result]) -> _Resu
 def now(runtime: server.Runtime) -> Clock:
     """Both clocks at this moment. The venue's own stand at its last input."""
     real = runtime.now()
-    return Clock(runtime.venue._exchange_time(real), real)
+    return Clock(runtime.venue.exchange_time(real), real)
