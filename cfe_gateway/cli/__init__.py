@@ -5,7 +5,9 @@ from typing import Annotated
 import typer
 
 from cfe_gateway.cli.demo import demo
+from cfe_gateway.cli.export import export
 from cfe_gateway.cli.init import init
+from cfe_gateway.cli.replay import replay
 from cfe_gateway.cli.serve import serve
 from cfe_gateway.cli.specs import specs
 
@@ -15,6 +17,8 @@ app.command()(serve)
 app.command()(demo)
 app.command()(init)
 app.command()(specs)
+app.command()(replay)
+app.command()(export)
 
 
 def _show_version(wanted: bool) -> None:

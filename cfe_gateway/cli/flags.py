@@ -11,6 +11,14 @@ ConfigFile = Annotated[
         "--config", metavar="FILE", help="A file as `init` writes it. Without one: the built-in exchange."
     ),
 ]
+DataDir = Annotated[
+    Path | None,
+    Option(
+        "--data-dir",
+        metavar="DIR",
+        help="Store everything here before it is sent. A used folder resumes, with its own clock and seed.",
+    ),
+]
 StartAt = Annotated[
     str | None,
     Option(

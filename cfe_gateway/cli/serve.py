@@ -8,6 +8,7 @@ from cfe_gateway.cli.errors import fail
 
 def serve(
     config: flags.ConfigFile = None,
+    data_dir: flags.DataDir = None,
     start_at: flags.StartAt = None,
     clock: flags.ClockMode = "running",
     seed: flags.Seed = 0,
@@ -25,6 +26,7 @@ def serve(
 
     options = ServeOptions(
         config=config,
+        data_dir=data_dir,
         start_at=start_at,
         clock=clock,
         seed=seed,

@@ -27,12 +27,19 @@ def banner(runtime: Runtime) -> str:
         *_table(list(_feed_rows(ready["feeds"]))),
         f"Feed logins    {logins or 'none'}",
         f"Exchange time  {now:%a %Y-%m-%d %H:%M:%S} Chicago, {clock}, {hours}",
+        *_data_folder(runtime),
         f"Control API    {url}/api  (Authorization: Bearer {token})",
         f"Portal         {url}/#token={quote(token, safe='')}",
         "",
         "Ready. Ctrl-C logs clients out and stops.",
     ]
     return "\n".join(lines)
+
+
+def _data_folder(runtime: Runtime) -> Iterator[str]:
+    if recorder := runtime.recorder:
+        state = "resumed, with its own clock, seed and liquidity" if recorder.resumed else "new"
+        yield f"Data folder    {recorder.database.folder} ({state})"
 
 
 def _boe_rows(ports: Mapping[str, Any]) -> Iterator[Sequence[object]]:

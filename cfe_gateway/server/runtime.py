@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Mapping
-from typing import Any, Final, NoReturn, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Any, Final, NoReturn, Protocol, runtime_checkable
 
 import trio
 
@@ -11,9 +11,13 @@ from cfe_gateway.ports.settings import PortSettings
 from cfe_gateway.server.description import describe
 from cfe_gateway.server.feeds import FeedSender
 from cfe_gateway.server.listening import Listening
+from cfe_gateway.server.store.errors import StoreError
 from cfe_gateway.venue.operation import Operation
 from cfe_gateway.venue.venue import Venue
 from cfe_gateway.venue.wire import Listener, Wire
+
+if TYPE_CHECKING:
+    from cfe_gateway.server.store.recorder import Recorder
 
 TICK_SECONDS: Final = 0.01
 
@@ -41,7 +45,13 @@ class Runtime:
     """Each input is followed by `flush`, with no await between them. Use it from its own trio thread."""
 
     def __init__(
-        self, venue: Venue, clock: RealClock, token: str, listening: Listening, sender: FeedSender
+        self,
+        venue: Venue,
+        clock: RealClock,
+        token: str,
+        listening: Listening,
+        sender: FeedSender,
+        recorder: "Recorder | None" = None,
     ) -> None:
         self.venue = venue
         self.token = token
@@ -50,6 +60,9 @@ class Runtime:
         self.sender = sender
         self.certification: Any = None  # the run, under `certify`
         self.intercept: Callable[[Wire, bytes], bytes] | None = None  # what it withholds is lost in transit
+        self.recorder = recorder
+        self.store_failed = trio.Event()  # from then on nothing is sent
+        self._inputs = recorder or venue
         self._outlets: dict[Wire, Callable[[], None]] = {}
 
     def describe(self) -> dict[str, Any]:
@@ -58,7 +71,7 @@ class Runtime:
 
     def connect(self, listener: Listener, peer: str, outlet: Callable[[], None]) -> Wire:
         """The caller flushes. Each flush then calls `outlet` if the wire has output or has closed."""
-        wire = self.venue.connect(listener.name, listener.site, peer, self.now())
+        wire = self._inputs.connect(listener.name, listener.site, peer, self.now())
         self._outlets[wire] = outlet
         return wire
 
@@ -66,7 +79,7 @@ class Runtime:
         if self.intercept is not None and not (data := self.intercept(wire, data)):
             return
         try:
-            self.venue.receive(wire, data, self.now())
+            self._inputs.receive(wire, data, self.now())
         except Exception as error:
             log.exception("Internal error while handling input on %s", wire.name)
             self.disconnect(wire, f"Internal error: {type(error).__name__}")
@@ -74,7 +87,7 @@ class Runtime:
 
     def disconnect(self, wire: Wire, why: str) -> None:
         try:
-            self.venue.disconnect(wire, why, self.now())
+            self._inputs.disconnect(wire, why, self.now())
         except Exception:
             log.exception("Internal error while closing a connection to %s", wire.name)
             wire.close(why)
@@ -82,7 +95,7 @@ class Runtime:
 
     def tick(self) -> None:
         try:
-            self.venue.tick(self.now())
+            self._inputs.tick(self.now())
         except Exception:
             log.exception("Internal error in a timer")
         self.flush()
@@ -90,18 +103,30 @@ class Runtime:
     async def operate(self, operation: Operation) -> Any:
         """Returns once the reports are handed to their sockets and any new port listens.
 
-        Raises what the operation raises, or ListenError (a ValueError), having changed nothing.
+        Raises what the operation raises, or ListenError (a ValueError), having changed nothing;
+        or StoreError, if its effects could not be stored.
         """
         await trio.lowlevel.checkpoint()
         changed = operation.changed_ports(self.venue) if isinstance(operation, ChangesPorts) else {}
         with self.listening.adding(changed):
             try:
-                return self.venue.operate(operation, self.now())
+                return self._inputs.operate(operation, self.now())
             finally:
                 self.flush()
+                self.check_store()
+
+    def check_store(self) -> None:
+        if self.recorder is not None and self.recorder.database.failure is not None:
+            raise self.recorder.database.failure
 
     def flush(self) -> None:
-        """Hand every output to its socket."""
+        """Store the batch, and only then hand every output to its socket."""
+        if self.recorder is not None:
+            try:
+                self.recorder.commit()
+            except StoreError:
+                self.store_failed.set()
+                return
         ready = self.venue.ready
         for wire in ready:
             outlet = self._outlets.pop(wire, None) if wire.closed else self._outlets.get(wire)
@@ -114,7 +139,7 @@ class Runtime:
     async def keep_time(self) -> NoReturn:
         while True:
             await trio.sleep(TICK_SECONDS)
-            if self.venue.is_due(self.now()):
+            if self._inputs.is_due(self.now()):
                 # Waiting bytes go first: after a long pause of ours, a client's heartbeat may be among them.
                 await trio.lowlevel.checkpoint()
                 self.tick()

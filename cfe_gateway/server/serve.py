@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import secrets
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
-from contextlib import ExitStack, asynccontextmanager, contextmanager
+from contextlib import ExitStack, asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Final, Literal
@@ -23,6 +23,7 @@ from cfe_gateway.server.feeds import FeedSender
 from cfe_gateway.server.files import write_private
 from cfe_gateway.server.listening import CONTROL, Listening
 from cfe_gateway.server.runtime import RealClock, Runtime
+from cfe_gateway.server.store.errors import StoreError
 from cfe_gateway.venue.operation import ShutDown
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.venue import Venue
@@ -37,7 +38,7 @@ Routers = Sequence["APIRouter"] | Callable[[Runtime], Sequence["APIRouter"]]
 
 
 class StartError(ValueError):
-    """Why the exchange did not start, in words for its user."""
+    """Why the exchange did not start, or could not go on storing, in words for its user."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class ServeOptions:
     liquidity: bool = True
     any_ports: bool = False
     ready_file: Path | None = None
+    data_dir: Path | None = None
 
     def read_config(self) -> Config:
         if self.config is None:
@@ -81,12 +83,13 @@ async def running(options: ServeOptions, routers: Routers = ()) -> AsyncIterator
                 write_private(options.ready_file, json.dumps(runtime.describe(), indent=1) + "\n")
                 # A file left behind would tell the next run's client that this one is ready.
                 resources.callback(options.ready_file.unlink, missing_ok=True)
-        except ValueError as error:
+        except (ValueError, StoreError) as error:
             raise StartError(str(error)) from error
         with single_error():
             async with trio.open_nursery() as nursery:
                 connections, services = Connections(runtime, nursery), trio.CancelScope()
                 nursery.start_soon(runtime.sender.run)
+                nursery.start_soon(_stop_unless_stored, runtime)
                 nursery.start_soon(_run_services, runtime, app, connections, services)
                 try:
                     yield runtime
@@ -111,22 +114,37 @@ def single_error() -> Iterator[None]:
 def _open(options: ServeOptions, resources: ExitStack) -> Runtime:
     config, run_options = options.read_config(), options.run_options()
     clock = RealClock()
-    venue = Venue(config, run_options, clock.now())
+    if options.data_dir is None:
+        recorder, venue = None, Venue(config, run_options, clock.now())
+    else:
+        from cfe_gateway.server.store.recorder import Recorder
+
+        recorder = Recorder(options.data_dir, config, run_options, clock.now())
+        resources.callback(recorder.close)
+        venue = recorder.venue
     listening = Listening(config)
     resources.callback(listening.close)
     listening.start(venue.listeners(), venue.ports.settings, options.any_ports)
     sender = FeedSender(config.feeds)
-    runtime = Runtime(venue, clock, config.control.token or secrets.token_hex(16), listening, sender)
+    token = config.control.token or secrets.token_hex(16)
+    runtime = Runtime(venue, clock, token, listening, sender, recorder)
     runtime.flush()
+    runtime.check_store()
     return runtime
+
+
+async def _stop_unless_stored(runtime: Runtime) -> None:
+    await runtime.store_failed.wait()
+    try:
+        runtime.check_store()
+    except StoreError as error:
+        raise StartError(f"{error}\nThe exchange has stopped. It sent nothing that was not stored") from error
 
 
 async def _shut_down(runtime: Runtime, connections: Connections) -> None:
     try:
-        with trio.move_on_after(SHUTDOWN_SECONDS, shield=True):
+        with trio.move_on_after(SHUTDOWN_SECONDS, shield=True), suppress(StoreError):
             await runtime.operate(ShutDown())
-            runtime.venue.feeds.hub.shut_down()  # End of Session is no input, so a replay never sends it
-            runtime.flush()
             await connections.wait_until_written()
     finally:
         connections.abort()

@@ -32,7 +32,7 @@ class Operation(BaseModel):
 
 
 class ShutDown(Operation):
-    """Log every client out."""
+    """Log every client out, and end the feeds' session."""
 
     def apply(self, venue: Venue) -> None:
         why = "The exchange is shutting down"
@@ -40,3 +40,5 @@ class ShutDown(Operation):
             port.session.log_out(why)
         for wire in venue.wires.values():
             wire.close(why)
+        venue.settle()  # cancel on disconnect comes before End of Session
+        venue.feeds.hub.shut_down()

@@ -75,7 +75,7 @@ class Venue:
         self._market_events = self.engine.market.market_events
         self.feeds = Feeds(self)
         self.house = House(self)
-        self._settle()
+        self.settle()
 
     def listeners(self) -> list[Listener]:
         """Every address to listen on. It grows when a port is added."""
@@ -101,7 +101,7 @@ class Venue:
         if not wire.closed and (port is None or self.engine.running):
             wire.endpoint = self.feeds.endpoints[name] if port is None else port.session
             wire.endpoint.accept(wire)
-        self._settle()
+        self.settle()
         return wire
 
     def receive(self, wire: Wire, data: bytes, real: int) -> None:
@@ -111,12 +111,12 @@ class Venue:
         elif not wire.closed:
             wire.endpoint.receive(wire, data)
             self.journal.handling = 0
-        self._settle()
+        self.settle()
 
     def disconnect(self, wire: Wire, why: str, real: int) -> None:
         self._advance(real)
         wire.close(why)
-        self._settle()
+        self.settle()
 
     def is_due(self, real: int) -> bool:
         """Whether `tick` would do anything."""
@@ -129,14 +129,14 @@ class Venue:
         for timer in list(self._timers()):
             if timer.deadline() <= real:
                 timer.tick()
-                self._settle()
+                self.settle()
 
     def operate(self, operation: Operation, real: int) -> Any:
         self._advance(real)
         try:
             return operation.apply(self)
         finally:
-            self._settle()
+            self.settle()
 
     def move_clock(self, to: int) -> None:
         """Move exchange time forward, running in order all that falls due on the way."""
@@ -144,9 +144,9 @@ class Venue:
         while (due := engine.next_due()) <= to:
             clock.exchange = max(clock.exchange, due)
             engine.run_due()
-            self._settle()
+            self.settle()
             self.house.market_changed()
-            self._settle()
+            self.settle()
         clock.exchange = to
 
     def faults_changed(self, name: str) -> None:
@@ -162,7 +162,7 @@ class Venue:
         self.clock.real = real
         self.move_clock(exchange)
 
-    def _settle(self) -> None:
+    def settle(self) -> None:
         """Finish an input: its reports, the connections that it closed, and its market data."""
         self.ports.publish()
         while self.closing:

@@ -1,0 +1,26 @@
+"""`cfe-gateway replay`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cfe_gateway.cli.errors import fail
+
+
+def replay(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of `serve --data-dir`.")],
+) -> None:
+    """Run a data folder's inputs again. Exits 0 if every output is identical, or shows a difference."""
+    from cfe_gateway.server.store import replay as replaying
+    from cfe_gateway.server.store.errors import StoreError
+
+    try:
+        outcome = replaying.replay(folder)
+    except StoreError as error:
+        fail(error, 2)
+    if outcome.difference is not None:
+        typer.echo(outcome.difference)
+        raise typer.Exit(1)
+    runs = "1 run" if outcome.runs == 1 else f"{outcome.runs} runs"
+    typer.echo(f"Every output is identical: {outcome.outputs:,} from {outcome.inputs:,} inputs, in {runs}.")

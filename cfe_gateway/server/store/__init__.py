@@ -1,0 +1,1 @@
+"""The data folder: every input, output and change of state, stored before anything is sent."""
