@@ -8,6 +8,7 @@ from fastapi import APIRouter, FastAPI
 from pydantic import TypeAdapter
 from starlette.types import Receive, Scope, Send
 
+from cfe_gateway.server import portal
 from cfe_gateway.server.api import (
     certification,
     clock,
@@ -50,7 +51,7 @@ def build(extra: Sequence[APIRouter] = ()) -> FastAPI:
     )
     for area in _AREAS:
         app.include_router(area.router, prefix=PREFIX)
-    for router in extra:
+    for router in (portal.router, *extra):
         app.include_router(router)
 
     @app.get(f"{PREFIX}/openapi.json", tags=["Status"])

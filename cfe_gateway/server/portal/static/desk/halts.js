@@ -1,0 +1,51 @@
+// Halts of one product, and of the whole market.
+
+import { api, path } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { timeOf } from "../lib/format.js";
+import { action, confirmed, field, numberInput, row } from "../lib/forms.js";
+import { table } from "../lib/table.js";
+import { hint, padded, panel, stateBadge } from "../lib/widgets.js";
+
+const DECLINES = { 1: "7%", 2: "13%", 3: "20%" };
+
+const named = (products) => products.map((each) => each.product).join(", ") || "no product";
+
+export function haltsPanel() {
+  const queuing = numberInput("queue_seconds", { value: 0 });
+
+  function buttonFor({ product, state }) {
+    const halt = async () => `Halted ${named(await api.post(path`/products/${product}/halt`))}.`;
+    async function resume() {
+      const body = { queue_seconds: Number(queuing.value) };
+      return `Resumed ${named(await api.post(path`/products/${product}/resume`, body))}.`;
+    }
+    const [label, send] = state === "halted" ? ["Resume", resume] : ["Halt", halt];
+    return action(label, send, { "aria-label": `${label} ${product}` });
+  }
+
+  const list = table({
+    label: "Halts",
+    columns: [
+      ["Product", (each) => h("b", { title: each.description }, each.product)],
+      ["State", (each) => [stateBadge(each.state), h("span", { class: "dim" }, noteOf(each))]],
+      ["Action", buttonFor, "number"],
+    ],
+    key: (each) => each.product,
+  });
+  const tools = row(field("Seconds of queuing to resume", queuing));
+  return { element: panel("Halts", { grow: true, tools }, list.element), draw: (products) => list.draw(products) };
+}
+
+function noteOf({ circuit_breaker_level: level, state_until: until }) {
+  return `${level ? ` Level ${level}` : ""}${until ? ` until ${timeOf(until)}` : ""}`;
+}
+
+export function breakerPanel() {
+  const declare = (level) => async () => {
+    if (!(await confirmed(`Declare a Level ${level} Market Decline?`, "Declare"))) return null;
+    return `Level ${level} halted ${named(await api.post("/circuit-breaker", { level: Number(level) }))}.`;
+  };
+  const buttons = Object.entries(DECLINES).map(([level, fall]) => action(`Level ${level} (${fall})`, declare(level)));
+  return panel("Circuit breaker", {}, padded(hint("Declare a fall of the S&P 500 Index (Rule 417A)."), row(buttons)));
+}

@@ -1,0 +1,70 @@
+// Market: choose a product and an instrument, watch it, and trade it as the counterparty.
+
+import { api } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { count } from "../lib/format.js";
+import { pollNow } from "../lib/poll.js";
+import { table } from "../lib/table.js";
+import { column, panel, stateBadge } from "../lib/widgets.js";
+import { curvePanel } from "./curve.js";
+import { instrumentsPanel } from "./instruments.js";
+import { ladderPanel } from "./ladder.js";
+import { ordersPanel } from "./orders.js";
+import { simulationPanel } from "./simulation.js";
+import { ticketPanel } from "./ticket.js";
+import { tradePanels } from "./trades.js";
+
+export function marketScreen() {
+  let chosen = null;
+  let shown = null;
+  const products = table({
+    label: "Products",
+    columns: [
+      ["Product", (each) => h("b", { title: each.description }, each.product)],
+      ["State", (each) => stateBadge(each.state)],
+      ["Volume", (each) => count(each.volume), "number"],
+    ],
+    key: (each) => each.product,
+    none: "No product is enabled.",
+    choose(each) {
+      chosen = each.product;
+      pollNow();
+    },
+  });
+  const about = h("p", { class: "hint padded" });
+  const simulation = simulationPanel();
+  const instruments = instrumentsPanel();
+  const curve = curvePanel(instruments.choose);
+  const ticket = ticketPanel(() => shown);
+  const ladder = ladderPanel(ticket.prepare);
+  const trades = tradePanels();
+  const orders = ordersPanel();
+
+  async function refresh(status) {
+    simulation.draw(status.liquidity);
+    const listed = await api.get("/products");
+    const product = listed.find((each) => each.product === chosen) ?? listed[0];
+    products.draw(listed, product?.product);
+    if (!product) return;
+    const text = `${product.description}. Tick ${product.tick}, unit ${product.unit}.`;
+    if (about.textContent !== text) about.textContent = text;
+    const { outrights, instrument } = await instruments.refresh(product);
+    shown = instrument;
+    curve.draw(product, outrights, instrument);
+    ticket.draw(instrument);
+    await Promise.all([ladder, trades, orders].map((each) => each.refresh(instrument, status)));
+  }
+
+  const element = h(
+    "div",
+    { class: "screen market" },
+    column(panel("Products", { grow: true }, products.element, about), simulation.element),
+    column(
+      instruments.element,
+      h("div", { class: "pair charts" }, curve.element, trades.chart),
+      h("div", { class: "pair lists" }, trades.list, orders.element),
+    ),
+    column(ladder.element, ticket.element),
+  );
+  return { title: "Market", element, refresh };
+}

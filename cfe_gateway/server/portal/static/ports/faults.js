@@ -1,0 +1,65 @@
+// Faults on demand, for the chosen port.
+
+import { api, path } from "../lib/api.js";
+import { h, patch } from "../lib/dom.js";
+import { words } from "../lib/format.js";
+import { action, numberInput } from "../lib/forms.js";
+import { badge, padded, panel } from "../lib/widgets.js";
+
+// Kind, button, what it does, and its parameter with a first value.
+const FAULTS = [
+  ["disconnect", "Disconnect", "Close the connection without a word"],
+  ["logout", "Log out", "End the session as the exchange would"],
+  ["test_request", "Test request", "On BOE, a Server Heartbeat"],
+  ["silence", "Go silent", "Send nothing, not even heartbeats"],
+  ["append_unknown", "Append unknown", "Add trailing bytes or tags to messages"],
+  ["drop_outbound", "Drop outbound", "messages are lost", "count", 1],
+  ["delay_outbound", "Delay outbound", "ms on every message", "milliseconds", 500],
+  ["split_writes", "Split writes", "bytes at a time", "bytes", 1],
+  ["refuse_login", "Refuse login", "logins, although valid", "count", 1],
+  ["refuse_order", "Refuse order", "orders, although valid", "count", 1],
+  ["fill_before_amendment", "Fill first", "cancels or modifies meet a fill", "count", 1],
+];
+
+export const faultsInForce = (port) => Object.entries(port.faults).filter(([, value]) => value);
+
+export function faultsPanel(portShown) {
+  const inForce = h("span", { class: "subject" });
+
+  function control([kind, label, text, parameter, value]) {
+    const input = parameter && numberInput(parameter, { value, "aria-label": `${label}: ${parameter}` });
+    async function send() {
+      const { name } = portShown();
+      await api.post(path`/ports/${name}/faults`, { kind, ...(input && { [parameter]: input.valueAsNumber }) });
+      return `${label}: done on ${name}.`;
+    }
+    return [action(label, send), h("span", { class: "hint" }, input, text)];
+  }
+
+  async function promote() {
+    const { name } = await api.post(path`/ports/${portShown().name}/promote`);
+    return `The secondary of ${name} has taken over.`;
+  }
+
+  async function clear() {
+    const { name } = portShown();
+    await api.delete(path`/ports/${name}/faults`);
+    return `Cleared the faults of ${name}.`;
+  }
+
+  function draw(port) {
+    const badges = faultsInForce(port).map(([kind, value]) =>
+      badge(value === true ? words(kind) : `${words(kind)}: ${value}`, "warn"),
+    );
+    patch(inForce, badges);
+  }
+
+  const controls = h(
+    "div",
+    { class: "faults" },
+    FAULTS.map(control),
+    action("Fail the primary", promote),
+    h("span", { class: "hint" }, "The secondary port takes over"),
+  );
+  return { element: panel("Faults", { tools: [inForce, action("Clear faults", clear)] }, padded(controls)), draw };
+}
