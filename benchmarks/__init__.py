@@ -1,0 +1,1 @@
+"""The speed and memory of the exchange, measured from outside its process. See docs/performance.md."""

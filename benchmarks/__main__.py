@@ -1,0 +1,60 @@
+"""`python -m benchmarks [--quick] [MEASURE ...]`."""
+
+import argparse
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from benchmarks.measures import footprint, latency, rates, scaling
+from benchmarks.report import BenchmarkError, Row, machine, table
+from benchmarks.run import FULL, QUICK, Run
+from cfe_gateway.client.control import ControlError
+
+MEASURES: dict[str, Callable[[Run], Iterator[Row]]] = {
+    "peer": rates.against_peer,
+    "round-trip": latency.round_trip,
+    "data-dir": rates.with_data_dir,
+    "pitch": rates.with_pitch,
+    "sustained": latency.sustained,
+    "resting": scaling.resting,
+    "flat-memory": footprint.flat_memory,
+    "start": footprint.start,
+    "purge": scaling.purge,
+    "spreads": scaling.empty_spreads,
+    "day": footprint.whole_day,
+}
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """0 if every target is met, 1 if one is missed, 2 if a measure could not be taken."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure cfe-gateway.")
+    parser.add_argument("measures", nargs="*", metavar="MEASURE", help=f"default: {', '.join(MEASURES)}")
+    parser.add_argument("--quick", action="store_true", help="small sizes, for a rough figure")
+    options = parser.parse_args(arguments)
+    if unknown := [name for name in options.measures if name not in MEASURES]:
+        parser.error(f"there is no measure {unknown[0]!r}: choose from {', '.join(MEASURES)}")
+
+    print(machine(), flush=True)
+    if options.quick:
+        print("Quick run: the targets are meant for the full sizes.")
+    rows: list[Row] = []
+    failed = False
+    with tempfile.TemporaryDirectory(prefix="cfe-bench-") as folder:
+        run = Run(QUICK if options.quick else FULL, Path(folder))
+        for name in options.measures or MEASURES:
+            print(f"Measuring {name}", file=sys.stderr, flush=True)
+            try:
+                rows += [replace(row, name=name) for row in MEASURES[name](run)]
+            except (BenchmarkError, ControlError, OSError) as error:
+                print(f"{name} could not be measured: {error}", file=sys.stderr)
+                rows.append(Row("Could not be measured", str(error).partition("\n")[0], name=name))
+                failed = True
+        rows += footprint.longest_pause(run)
+    print(f"\n{table(rows)}")
+    return 2 if failed else int(any(row.met is False for row in rows))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

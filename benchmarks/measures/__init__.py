@@ -1,0 +1,1 @@
+"""Each measure takes the run and yields rows of the table."""
