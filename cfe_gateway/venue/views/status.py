@@ -7,6 +7,7 @@ from typing_extensions import TypedDict
 
 from cfe_gateway.engine.clock import Clock
 from cfe_gateway.engine.day.times import format_time
+from cfe_gateway.engine.day.timetable import Action
 from cfe_gateway.engine.instrument import State
 from cfe_gateway.engine.prices import exec_id_text
 from cfe_gateway.venue.venue import Venue
@@ -54,6 +55,8 @@ class StatusView(TypedDict):
 
 def clock_view(venue: Venue, now: Clock) -> ClockView:
     day = venue.engine.day
+    # Indicative settlement prices come every few seconds, and would crowd out the close.
+    steps = (step for step in day.steps if step.action is not Action.INDICATE)
     return {
         "now": format_time(now.exchange),
         "real": format_time(now.real),
@@ -67,7 +70,7 @@ def clock_view(venue: Venue, now: Clock) -> ClockView:
                 "action": step.action.name.lower(),
                 "product": step.product or None,
             }
-            for step in islice(day.steps, _STEPS_SHOWN)
+            for step in islice(steps, _STEPS_SHOWN)
         ],
     }
 

@@ -32,14 +32,18 @@ export function resultPanels() {
       ["Instruction", storyOf, "wrap"],
       ["Result", (step) => stateBadge(step.status)],
     ],
-    key: (step) => `${step.number} ${step.name}`,
+    key: (step) => step.number,
     none: "This test has taken no step.",
   });
   const conduct = table({
     label: "Conduct",
     columns: [
       ["Port", (each) => each.port],
-      ["Check", (each) => [words(each.check), h("small", { class: "note" }, `${each.text} (${each.rule})`)], "wrap"],
+      [
+        "Check",
+        (each) => [words(each.check), h("small", { class: "note" }, `${each.text} (${each.rule})`)],
+        "wrap",
+      ],
       ["Counts", (each) => (each.counted ? badge("Counted", "bad") : badge("Provoked"))],
     ],
     key: (each) => each.check,
@@ -49,7 +53,8 @@ export function resultPanels() {
   function draw(latest) {
     run = latest;
     const having = (status) => run.tests.find((test) => test.status === status);
-    const test = run.tests.find((each) => each.name === chosen) ?? having("running") ?? having("failed") ?? run.tests[0];
+    const test =
+      run.tests.find((each) => each.name === chosen) ?? having("running") ?? having("failed") ?? run.tests[0];
     tests.draw(run.tests, test?.name);
     patch(subject, test?.title);
     steps.draw(test?.steps ?? []);
@@ -65,7 +70,9 @@ export function resultPanels() {
 }
 
 function storyOf({ instruction, answers, messages, failure }) {
-  const answered = Object.entries(answers).map(([name, value]) => `${name} = ${value}`).join(", ");
+  const answered = Object.entries(answers)
+    .map(([name, value]) => `${name} = ${value}`)
+    .join(", ");
   const links = messages.slice(0, MOST_LINKS).map((message) => [" ", messagesLink(message, { message })]);
   return [
     instruction,
@@ -77,7 +84,14 @@ function storyOf({ instruction, answers, messages, failure }) {
 
 function failureOf({ text, rule, comparisons }) {
   const lines = comparisons.map(({ name, expected, received, matches }) =>
-    h("div", { class: matches ? "dim" : "" }, `${name}: expected `, h("code", {}, expected), ", received ", h("code", {}, received)),
+    h(
+      "div",
+      { class: matches ? "dim" : "" },
+      `${name}: expected `,
+      h("code", {}, expected),
+      ", received ",
+      h("code", {}, received),
+    ),
   );
   return h("div", { class: "notice bad" }, h("b", {}, text), lines, h("small", { class: "note" }, rule));
 }

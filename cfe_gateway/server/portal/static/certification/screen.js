@@ -15,13 +15,22 @@ export function certificationScreen() {
     "No certification run is active",
     { name: "absent" },
     padded(
-      h("p", {}, "A run takes your client through a script, step by step, and writes a report. Start one with:"),
+      h(
+        "p",
+        {},
+        "A run takes your client through a script, step by step, and writes a report. Start one with:",
+      ),
       h("pre", {}, "cfe-gateway certify SCRIPT --report DIR"),
-      hint("It starts an exchange of its own and prints that exchange's Portal address. Its steps appear there, on this screen."),
+      hint(
+        "It starts an exchange of its own and prints that exchange's Portal address. Its steps appear there, on this screen.",
+      ),
       hint("A run prepares for Cboe's certification and does not replace it."),
     ),
   );
-  const columns = [column(panel("Run", {}, standing), step.element, results.conduct), column(results.tests, results.steps)];
+  const columns = [
+    column(panel("Run", {}, standing), step.element, results.conduct),
+    column(results.tests, results.steps),
+  ];
   for (const each of [absent, ...columns]) each.hidden = true;
 
   async function refresh() {
@@ -42,8 +51,17 @@ function standingOf({ state, title, script, reason, tests }) {
   const failed = having("failed");
   return [
     h("div", { class: "spread" }, h("h3", {}, title || script), stateBadge(state)),
-    h("div", { class: "progress", "aria-hidden": "true" }, tests.map((test) => h("span", { class: test.status }))),
-    h("p", {}, `${having("passed")} of ${tests.length} tests passed `, failed > 0 && badge(`${failed} failed`, "bad")),
+    h(
+      "div",
+      { class: "progress", "aria-hidden": "true" },
+      tests.map((test) => h("span", { class: test.status })),
+    ),
+    h(
+      "p",
+      {},
+      `${having("passed")} of ${tests.length} tests passed `,
+      failed > 0 && badge(`${failed} failed`, "bad"),
+    ),
     reason && hint(reason),
   ];
 }

@@ -20,8 +20,18 @@ export function stepPanel() {
     const identity = `${state} ${step?.number}`;
     if (identity === drawn) return;
     drawn = identity;
-    const idle = state === "running" ? "Waiting for the next step." : "The run has ended. Its report is in the --report directory.";
-    body.replaceChildren(step ? formOf(step, tests.find((test) => test.name === step.test)) : empty(idle));
+    const idle =
+      state === "running"
+        ? "Waiting for the next step."
+        : "The run has ended. Its report is in the --report directory.";
+    body.replaceChildren(
+      step
+        ? formOf(
+            step,
+            tests.find((test) => test.name === step.test),
+          )
+        : empty(idle),
+    );
   }
 
   return { element: panel("Current step", {}, body), draw };
@@ -39,7 +49,9 @@ function formOf({ number, name, port, instruction, parameters, questions }, test
     return `Gave up step ${number}.`;
   }
 
-  const inputs = questions.map((each) => field(each.text, textInput(each.name, { required: true, ...INPUTS[each.type] })));
+  const inputs = questions.map((each) =>
+    field(each.text, textInput(each.name, { required: true, ...INPUTS[each.type] })),
+  );
   return form(
     `Step ${number}`,
     answer,

@@ -4,7 +4,19 @@ import { api, path } from "../lib/api.js";
 import { instrumentChoices, listOutrights, nameOf } from "../lib/catalog.js";
 import { h, patch } from "../lib/dom.js";
 import { count, timeOf } from "../lib/format.js";
-import { checkbox, field, form, numberInput, priceInput, row, select, setChoices, submit, textInput, valuesOf } from "../lib/forms.js";
+import {
+  checkbox,
+  field,
+  form,
+  numberInput,
+  priceInput,
+  row,
+  select,
+  setChoices,
+  submit,
+  textInput,
+  valuesOf,
+} from "../lib/forms.js";
 import { legsEditor } from "../lib/legs.js";
 import { cadence, pollNow } from "../lib/poll.js";
 import { table } from "../lib/table.js";
@@ -31,7 +43,10 @@ export function blockPanels() {
 
 function reportPanel() {
   const party = partyFields();
-  const kind = select("kind", [["block", "Block Trade"], ["ecrp", "ECRP"]]);
+  const kind = select("kind", [
+    ["block", "Block Trade"],
+    ["ecrp", "ECRP"],
+  ]);
   const product = select("product");
   const contra = select("contra_efid");
   const agreed = textInput("executed_at", { placeholder: "Now" });
@@ -53,7 +68,11 @@ function reportPanel() {
   product.addEventListener("change", pollNow);
 
   async function send({ contra_efid, executed_at }) {
-    const terms = { kind: kind.value, legs: legs.values(), related: related.disabled ? null : valuesOf(related) };
+    const terms = {
+      kind: kind.value,
+      legs: legs.values(),
+      related: related.disabled ? null : valuesOf(related),
+    };
     const made = await api.post("/off-book", { ...party.values(), ...terms, contra_efid, executed_at });
     return `Reported as ${made.reference_id}. The contra side has until ${timeOf(made.deadline)}.`;
   }
@@ -61,7 +80,10 @@ function reportPanel() {
   async function offer(firms, products) {
     party.offer(firms);
     setChoices(contra, [["", "Any"], ...efidsOf(firms)]);
-    setChoices(product, products.map((each) => each.product));
+    setChoices(
+      product,
+      products.map((each) => each.product),
+    );
     const chosen = products.find((each) => each.product === product.value);
     patch(minimum, chosen?.block_minimum && `Block minimum ${count(chosen.block_minimum)}`);
     legs.offer(chosen ? instrumentChoices(await listOutrights(chosen)) : []);
@@ -70,7 +92,12 @@ function reportPanel() {
   const controls = form(
     "Report",
     send,
-    row(field("Kind", kind), field("Product", product), field("Contra EFID", contra), field("Agreed at", agreed)),
+    row(
+      field("Kind", kind),
+      field("Product", product),
+      field("Contra EFID", contra),
+      field("Agreed at", agreed),
+    ),
     legs.element,
     related,
     party.element,
@@ -88,7 +115,12 @@ function acceptPanel() {
     label: "Reports awaiting a contra side",
     columns: [
       ["Reference", (each) => each.reference_id, "mono"],
-      ["Reported", (each) => `${each.efid} ${each.legs.map(legText).join(", ")}${each.contra_efid ? ` with ${each.contra_efid}` : ""}`, "wrap"],
+      [
+        "Reported",
+        (each) =>
+          `${each.efid} ${each.legs.map(legText).join(", ")}${each.contra_efid ? ` with ${each.contra_efid}` : ""}`,
+        "wrap",
+      ],
       ["Due by", (each) => timeOf(each.deadline), "dim"],
     ],
     key: (each) => each.reference_id,
@@ -111,8 +143,18 @@ function acceptPanel() {
     return `Traded: ${trades.map((trade) => trade.exec_id).join(", ")}.`;
   }
 
-  const controls = form("Accept", send, hint("The contra side of the chosen report."), party.element, row(button, party.late));
-  return { element: panel("Block Trade, step 2: accept", { name: "accept" }, list.element, controls), offer: party.offer, draw };
+  const controls = form(
+    "Accept",
+    send,
+    hint("The contra side of the chosen report."),
+    party.element,
+    row(button, party.late),
+  );
+  return {
+    element: panel("Block Trade, step 2: accept", { name: "accept" }, list.element, controls),
+    offer: party.offer,
+    draw,
+  };
 }
 
 /** Who reports one side. `first` is the place in the list of the EFID offered at first. */
@@ -125,9 +167,16 @@ function partyFields(first = 0) {
     field("EFID", efid),
     field("Reporter", reporter),
     field("Account", textInput("account", { required: true, value: "ACCOUNT1" })),
-    field("Capacity", select("capacity", [["C", "Customer"], ["F", "Firm"]])),
+    field(
+      "Capacity",
+      select("capacity", [
+        ["C", "Customer"],
+        ["F", "Firm"],
+      ]),
+    ),
   );
-  const offerReporters = () => setChoices(reporter, firms.find((firm) => efid.value in firm.efids)?.reporters ?? []);
+  const offerReporters = () =>
+    setChoices(reporter, firms.find((firm) => efid.value in firm.efids)?.reporters ?? []);
   efid.addEventListener("change", offerReporters);
   return {
     element,
@@ -144,4 +193,5 @@ function partyFields(first = 0) {
 }
 
 const efidsOf = (firms) => firms.flatMap((firm) => Object.keys(firm.efids));
-const legText = ({ side, quantity, symbol, price }) => `${side}s ${count(quantity)} ${nameOf(symbol)} at ${price}`;
+const legText = ({ side, quantity, symbol, price }) =>
+  `${side}s ${count(quantity)} ${nameOf(symbol)} at ${price}`;

@@ -32,7 +32,11 @@ export function clockPanel() {
     const clock = await api.get("/clock");
     patch(
       standing,
-      facts([["Chicago time", moment(clock.now)], ["Business Day", clock.business_day], ["Clock", words(clock.mode)]]),
+      facts([
+        ["Chicago time", moment(clock.now)],
+        ["Business Day", clock.business_day],
+        ["Clock", words(clock.mode)],
+      ]),
       !clock.follows_calendar && hint("Held in regular hours. Start with --start-at to follow the calendar."),
     );
     coming.element.hidden = !clock.coming.length;
@@ -44,7 +48,10 @@ export function clockPanel() {
     move,
     standing,
     row(Object.entries(JUMPS).map(([label, seconds]) => action(label, () => move({ seconds })))),
-    row(field("Move to, Chicago time", textInput("to", { required: true, placeholder: "YYYY-MM-DD HH:MM" })), submit("Move")),
+    row(
+      field("Move to, Chicago time", textInput("to", { required: true, placeholder: "YYYY-MM-DD HH:MM" })),
+      submit("Move"),
+    ),
   );
   return { element: panel("Clock", { name: "clock" }, controls, coming.element), refresh };
 }

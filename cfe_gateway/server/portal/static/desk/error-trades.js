@@ -47,7 +47,9 @@ export function errorTradesPanel() {
   async function refresh() {
     if (!due()) return;
     const latest = await api.get("/trades", { limit: firmsOnly.checked ? SEARCHED : LISTED });
-    const wanted = latest.filter((trade) => !firmsOnly.checked || trade.sides.some((side) => !side.house)).slice(0, LISTED);
+    const wanted = latest
+      .filter((trade) => !firmsOnly.checked || trade.sides.some((side) => !side.house))
+      .slice(0, LISTED);
     const chosen = (trade) => trade.exec_id === execId.value;
     const fallenOff = wanted.some(chosen) ? [] : trades.filter(chosen);
     await learnNames(wanted);
@@ -57,7 +59,9 @@ export function errorTradesPanel() {
 
   async function send({ exec_id, price, ...grounds }, verb) {
     const adjusting = verb === "adjust";
-    const changed = [await api.post(path`/trades/${exec_id}/${verb}`, adjusting ? { price, ...grounds } : grounds)].flat();
+    const changed = [
+      await api.post(path`/trades/${exec_id}/${verb}`, adjusting ? { price, ...grounds } : grounds),
+    ].flat();
     trades = trades.map((trade) => changed.find((each) => each.exec_id === trade.exec_id) ?? trade);
     return adjusting ? `${exec_id} now stands at ${price}.` : `Busted ${plural(changed.length, "trade")}.`;
   }

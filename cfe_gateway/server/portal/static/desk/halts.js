@@ -7,8 +7,6 @@ import { action, confirmed, field, numberInput, row } from "../lib/forms.js";
 import { table } from "../lib/table.js";
 import { hint, padded, panel, stateBadge } from "../lib/widgets.js";
 
-const DECLINES = { 1: "7%", 2: "13%", 3: "20%" };
-
 const named = (products) => products.map((each) => each.product).join(", ") || "no product";
 
 export function haltsPanel() {
@@ -34,7 +32,10 @@ export function haltsPanel() {
     key: (each) => each.product,
   });
   const tools = row(field("Seconds of queuing to resume", queuing));
-  return { element: panel("Halts", { grow: true, tools }, list.element), draw: (products) => list.draw(products) };
+  return {
+    element: panel("Halts", { grow: true, tools }, list.element),
+    draw: (products) => list.draw(products),
+  };
 }
 
 function noteOf({ circuit_breaker_level: level, state_until: until }) {
@@ -44,8 +45,12 @@ function noteOf({ circuit_breaker_level: level, state_until: until }) {
 export function breakerPanel() {
   const declare = (level) => async () => {
     if (!(await confirmed(`Declare a Level ${level} Market Decline?`, "Declare"))) return null;
-    return `Level ${level} halted ${named(await api.post("/circuit-breaker", { level: Number(level) }))}.`;
+    return `Level ${level} halted ${named(await api.post("/circuit-breaker", { level }))}.`;
   };
-  const buttons = Object.entries(DECLINES).map(([level, fall]) => action(`Level ${level} (${fall})`, declare(level)));
-  return panel("Circuit breaker", {}, padded(hint("Declare a fall of the S&P 500 Index (Rule 417A)."), row(buttons)));
+  const buttons = [1, 2, 3].map((level) => action(`Level ${level}`, declare(level)));
+  return panel(
+    "Circuit breaker",
+    {},
+    padded(hint("The S&P 500 has fallen 7%, 13% or 20% (Rule 417A)."), row(buttons)),
+  );
 }

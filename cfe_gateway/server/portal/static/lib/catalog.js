@@ -28,7 +28,9 @@ export const instrumentChoices = (instruments) => instruments.map(({ symbol }) =
 
 function describe({ legs, name, ticker, expiration }) {
   if (legs.length) {
-    return legs.map(({ ratio, symbol }) => `${ratio < 0 ? "−" : "+"}${Math.abs(ratio)} ${nameOf(symbol)}`).join(" ");
+    return legs
+      .map(({ ratio, symbol }) => `${ratio < 0 ? "−" : "+"}${Math.abs(ratio)} ${nameOf(symbol)}`)
+      .join(" ");
   }
   return name ?? `${ticker}/${MONTH_CODES[Number(expiration.slice(5, 7)) - 1]}${expiration[3]}`;
 }

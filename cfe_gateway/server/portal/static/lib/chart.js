@@ -18,7 +18,10 @@ export function chart(label) {
     const size = { width: plot.clientWidth, height: plot.clientHeight };
     if (!shown || !size.width) return;
     const series = shown.series.filter((each) => each.points.length);
-    patch(legend, series.map((each) => h("span", { class: each.kind }, each.name)));
+    patch(
+      legend,
+      series.map((each) => h("span", { class: each.kind }, each.name)),
+    );
     patch(plot, series.length ? picture(label, series, shown.labelX, size) : empty(shown.none));
   }
 
@@ -75,7 +78,8 @@ function lineOf({ kind, steps, points }, x, y) {
 const extent = (values) => [Math.min(...values), Math.max(...values)];
 
 function scale(low, high, from, to) {
-  return (value) => Math.round((from + (to - from) * (high > low ? (value - low) / (high - low) : 0.5)) * 10) / 10;
+  return (value) =>
+    Math.round((from + (to - from) * (high > low ? (value - low) / (high - low) : 0.5)) * 10) / 10;
 }
 
 /** A few round values that enclose the range. */

@@ -30,7 +30,8 @@ function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (value == null || value === false) continue;
     if (name.startsWith("on")) handlers[name] = value;
-    else if (name === "style") element.style.cssText = value; // the content policy forbids the attribute
+    else if (name === "style")
+      element.style.cssText = value; // the content policy forbids the attribute
     else element.setAttribute(name, value === true ? "" : value);
   }
   handlersOf.set(Object.assign(element, handlers), handlers);

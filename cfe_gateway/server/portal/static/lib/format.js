@@ -6,7 +6,8 @@ export const count = (number) => (number == null ? "" : NUMBERS.format(number));
 export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 export const dateOf = (time) => time.slice(0, 10);
 export const timeOf = (time) => time.slice(11, 19);
-export const fineTimeOf = (time) => `${timeOf(time)}.${(/\.(\d+)/.exec(time)?.[1] ?? "").padEnd(3, "0").slice(0, 3)}`;
+export const fineTimeOf = (time) =>
+  `${timeOf(time)}.${(/\.(\d+)/.exec(time)?.[1] ?? "").padEnd(3, "0").slice(0, 3)}`;
 
 /** "missed_heartbeats" is "Missed heartbeats". */
 export const words = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");

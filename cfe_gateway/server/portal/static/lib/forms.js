@@ -35,7 +35,10 @@ export function select(name, choices = []) {
 export function setChoices(element, choices) {
   const chosen = element.value;
   const pairs = choices.map((choice) => (Array.isArray(choice) ? choice : [choice, choice]));
-  patch(element, pairs.map(([value, label]) => h("option", { value, "data-key": value }, label)));
+  patch(
+    element,
+    pairs.map(([value, label]) => h("option", { value, "data-key": value }, label)),
+  );
   if (element.value !== chosen && pairs.some(([value]) => value === chosen)) element.value = chosen;
 }
 
@@ -56,14 +59,22 @@ export function form(label, send, ...children) {
   const element = h("form", { "aria-label": label, onsubmit }, children, output);
   function onsubmit(event) {
     event.preventDefault();
-    attempt(element, () => send(valuesOf(element), event.submitter?.value), (outcome) => patch(output, outcome));
+    attempt(
+      element,
+      () => send(valuesOf(element), event.submitter?.value),
+      (outcome) => patch(output, outcome),
+    );
   }
   return element;
 }
 
 /** A button outside a form. Its outcome appears in a corner, where an error stays until it is dismissed. */
 export function action(label, send, more) {
-  return h("button", { type: "button", onclick: (event) => attempt(event.currentTarget, send, toast), ...more }, label);
+  return h(
+    "button",
+    { type: "button", onclick: (event) => attempt(event.currentTarget, send, toast), ...more },
+    label,
+  );
 }
 
 export function confirmed(question, verb) {
@@ -77,7 +88,10 @@ export function confirmed(question, verb) {
       "dialog",
       { "aria-label": verb, onclose },
       h("p", {}, question),
-      row(h("button", { onclick: close("") }, "Go back"), h("button", { class: "danger", onclick: close("yes") }, verb)),
+      row(
+        h("button", { onclick: close("") }, "Go back"),
+        h("button", { class: "danger", onclick: close("yes") }, verb),
+      ),
     );
     document.body.append(dialog);
     dialog.showModal();

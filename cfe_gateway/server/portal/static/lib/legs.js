@@ -10,7 +10,10 @@ export function legsEditor(fewest, moreFields) {
 
   function add() {
     const contract = select("symbol", choices);
-    const side = select("side", [["buy", "Buy"], ["sell", "Sell"]]);
+    const side = select("side", [
+      ["buy", "Buy"],
+      ["sell", "Sell"],
+    ]);
     const leg = row(field("Contract", contract), field("Side", side), moreFields());
     if (list.children.length >= fewest) {
       leg.append(h("button", { type: "button", onclick: () => leg.remove() }, "Remove"));

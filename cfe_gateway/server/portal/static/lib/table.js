@@ -35,7 +35,10 @@ export function table({ label, columns, key, none, choose, tone = () => "" }) {
   function draw(rows, chosen, footnote) {
     const keys = rows.filter((row) => !row.divider).map(key);
     const tabStop = keys.includes(chosen) ? chosen : keys[0];
-    patch(body, rows.map((row) => rowOf(row, chosen, tabStop)));
+    patch(
+      body,
+      rows.map((row) => rowOf(row, chosen, tabStop)),
+    );
     const text = footnote || (!rows.length && none);
     patch(note, text && empty(text));
   }

@@ -61,6 +61,10 @@ export const messagesLink = (text, query) => h("a", { href: `#/messages${querySt
 /** A row of buttons, of which one is pressed. `choices` maps values to labels. */
 export function segments(choices, chosen, choose) {
   return Object.entries(choices).map(([value, label]) =>
-    h("button", { type: "button", "aria-pressed": String(value === chosen), onclick: () => choose(value) }, label),
+    h(
+      "button",
+      { type: "button", "aria-pressed": String(value === chosen), onclick: () => choose(value) },
+      label,
+    ),
   );
 }

@@ -33,7 +33,9 @@ export function curvePanel(choose) {
 
 function byExpiration(futures, points) {
   const x = (each) => Date.parse(each.expiration);
-  const settled = futures.filter((each) => each.settlement).map((each) => ({ x: x(each), y: Number(each.settlement) }));
+  const settled = futures
+    .filter((each) => each.settlement)
+    .map((each) => ({ x: x(each), y: Number(each.settlement) }));
   return [
     { name: "Settlement", kind: "reference", points: settled },
     { name: "Mid", kind: "main", points: points(futures, x) },

@@ -12,18 +12,27 @@ import { panel, segments, stateBadge } from "../lib/widgets.js";
 
 const MOST_ROWS = 200;
 
-export function instrumentsPanel() {
+/** `announce` hears of a choice at once, so that the ticket never trades the instrument chosen before. */
+export function instrumentsPanel(announce) {
   let view = "outrights";
   let chosen = null;
   let spreads = [];
   const spreadsDue = cadence(2000);
   const views = h("div", { class: "segments" });
-  const filter = textInput("filter", { type: "search", placeholder: "Filter", "aria-label": "Filter", oninput: pollNow });
+  const filter = textInput("filter", {
+    type: "search",
+    placeholder: "Filter",
+    "aria-label": "Filter",
+    oninput: pollNow,
+  });
   const maker = spreadMaker((spread) => choose(spread, "spreads"));
   const list = table({
     label: "Instruments",
     columns: [
-      ["Contract", (each) => [h("b", {}, nameOf(each.symbol)), " ", each.state !== "trading" && stateBadge(each.state)]],
+      [
+        "Contract",
+        (each) => [h("b", {}, nameOf(each.symbol)), " ", each.state !== "trading" && stateBadge(each.state)],
+      ],
       ["Symbol id", (each) => each.symbol, "mono dim"],
       ["Expires", (each) => each.expiration, "dim"],
       ["Bid", (each) => each.bid, "number buy"],
@@ -40,6 +49,7 @@ export function instrumentsPanel() {
   function choose(instrument, within = "outrights") {
     chosen = instrument?.symbol;
     view = within;
+    announce(instrument);
     pollNow();
   }
 
@@ -48,9 +58,13 @@ export function instrumentsPanel() {
     const ofSpreads = view === "spreads";
     if (ofSpreads && spreadsDue(product.product)) spreads = await listInstruments(product.product, "spread");
     const listed = ofSpreads ? spreads : outrights;
-    const instrument = listed.find((each) => each.symbol === chosen) ?? listed.find((each) => !each.weekly) ?? listed[0];
+    const instrument =
+      listed.find((each) => each.symbol === chosen) ?? listed.find((each) => !each.weekly) ?? listed[0];
     const labels = { outrights: product.kind === "option" ? "Options" : "Futures", spreads: "Spreads" };
-    patch(views, segments(labels, view, (value) => choose(null, value)));
+    patch(
+      views,
+      segments(labels, view, (value) => choose(null, value)),
+    );
     maker.element.hidden = !ofSpreads;
     maker.offer(instrumentChoices(outrights));
     const wanted = filter.value.trim().toLowerCase();
@@ -67,10 +81,14 @@ export function instrumentsPanel() {
 }
 
 function spreadMaker(show) {
-  const legs = legsEditor(2, () => field("Ratio", numberInput("ratio", { value: 1, min: 1, required: true })));
+  const legs = legsEditor(2, () =>
+    field("Ratio", numberInput("ratio", { value: 1, min: 1, required: true })),
+  );
 
   async function create() {
-    const signed = legs.values().map(({ symbol, side, ratio }) => ({ symbol, ratio: side === "buy" ? ratio : -ratio }));
+    const signed = legs
+      .values()
+      .map(({ symbol, side, ratio }) => ({ symbol, ratio: side === "buy" ? ratio : -ratio }));
     const spread = await api.post("/instruments", { legs: signed });
     show(spread);
     return `Listed as ${spread.symbol}.`;

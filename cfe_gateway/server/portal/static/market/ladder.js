@@ -14,7 +14,8 @@ export function ladderPanel(prepare) {
   const heading = h("div", { class: "subject" });
   const figures = h("div", { class: "padded" });
   const size = (side) => (level) =>
-    level.side === side && h("span", { class: `depth ${side}`, style: `--share: ${level.share}%` }, count(level.quantity));
+    level.side === side &&
+    h("span", { class: `depth ${side}`, style: `--share: ${level.share}%` }, count(level.quantity));
   const ladder = table({
     label: "Depth ladder",
     columns: [
@@ -34,13 +35,17 @@ export function ladderPanel(prepare) {
       : {};
     const largest = Math.max(...[...bids, ...offers].map((level) => level.quantity));
     const of = (side) => (level) => ({ ...level, side, share: Math.ceil((100 * level.quantity) / largest) });
-    const middle = largest > 0 ? [{ divider: instrument.last ? `Last ${instrument.last}` : "No trades yet" }] : [];
+    const middle =
+      largest > 0 ? [{ divider: instrument.last ? `Last ${instrument.last}` : "No trades yet" }] : [];
     ladder.draw([...offers.map(of("sell")).reverse(), ...middle, ...bids.map(of("buy"))]);
     patch(heading, instrument && [h("b", {}, nameOf(instrument.symbol)), stateBadge(instrument.state)]);
     patch(figures, instrument && figuresOf(instrument));
   }
 
-  return { element: panel("Depth", { grow: true, name: "ladder", tools: heading }, ladder.element, figures), refresh };
+  return {
+    element: panel("Depth", { grow: true, name: "ladder", tools: heading }, ladder.element, figures),
+    refresh,
+  };
 }
 
 function figuresOf({ open, high, low, tick, lower_limit, upper_limit }) {

@@ -28,8 +28,14 @@ export function ordersPanel() {
     const symbol = instrument?.symbol;
     if (!due(symbol)) return;
     if (!symbol) return list.draw([]);
-    const [all, own] = await Promise.all([api.get("/orders", { symbol, limit: MOST }), api.get("/counterparty/orders")]);
-    const rows = [...own.filter((order) => order.symbol === symbol).slice(-MOST), ...all.filter((order) => !order.house)];
+    const [all, own] = await Promise.all([
+      api.get("/orders", { symbol, limit: MOST }),
+      api.get("/counterparty/orders"),
+    ]);
+    const rows = [
+      ...own.filter((order) => order.symbol === symbol).slice(-MOST),
+      ...all.filter((order) => !order.house),
+    ];
     list.draw(rows, null, all.length === MOST && "Only the oldest are shown.");
   }
 

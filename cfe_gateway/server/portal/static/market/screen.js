@@ -1,7 +1,7 @@
 // Market: choose a product and an instrument, watch it, and trade it as the counterparty.
 
 import { api } from "../lib/api.js";
-import { h } from "../lib/dom.js";
+import { h, patch } from "../lib/dom.js";
 import { count } from "../lib/format.js";
 import { pollNow } from "../lib/poll.js";
 import { table } from "../lib/table.js";
@@ -16,7 +16,6 @@ import { tradePanels } from "./trades.js";
 
 export function marketScreen() {
   let chosen = null;
-  let shown = null;
   const products = table({
     label: "Products",
     columns: [
@@ -28,14 +27,15 @@ export function marketScreen() {
     none: "No product is enabled.",
     choose(each) {
       chosen = each.product;
+      ticket.draw(null);
       pollNow();
     },
   });
   const about = h("p", { class: "hint padded" });
   const simulation = simulationPanel();
-  const instruments = instrumentsPanel();
+  const ticket = ticketPanel();
+  const instruments = instrumentsPanel(ticket.draw);
   const curve = curvePanel(instruments.choose);
-  const ticket = ticketPanel(() => shown);
   const ladder = ladderPanel(ticket.prepare);
   const trades = tradePanels();
   const orders = ordersPanel();
@@ -46,10 +46,8 @@ export function marketScreen() {
     const product = listed.find((each) => each.product === chosen) ?? listed[0];
     products.draw(listed, product?.product);
     if (!product) return;
-    const text = `${product.description}. Tick ${product.tick}, unit ${product.unit}.`;
-    if (about.textContent !== text) about.textContent = text;
+    patch(about, `${product.description}. Matching unit ${product.unit}.`);
     const { outrights, instrument } = await instruments.refresh(product);
-    shown = instrument;
     curve.draw(product, outrights, instrument);
     ticket.draw(instrument);
     await Promise.all([ladder, trades, orders].map((each) => each.refresh(instrument, status)));

@@ -45,5 +45,9 @@ export function tradePanels() {
     prices.draw([series], (x) => timeOf(charted[Math.round(x)].time), NONE);
   }
 
-  return { chart: panel("Price", { tools: prices.legend }, prices.plot), list: panel("Trades", {}, list.element), refresh };
+  return {
+    chart: panel("Price", { tools: prices.legend }, prices.plot),
+    list: panel("Trades", {}, list.element),
+    refresh,
+  };
 }

@@ -61,7 +61,11 @@ function asHex(bytes) {
     const cells = (text) => part.map((byte, index) => cell(start + index, text(byte), !byte && "zero"));
     lines.push(
       h("span", { class: "dim number" }, start),
-      h("span", { class: "hex" }, cells((byte) => byte.toString(16).padStart(2, "0").toUpperCase())),
+      h(
+        "span",
+        { class: "hex" },
+        cells((byte) => byte.toString(16).padStart(2, "0").toUpperCase()),
+      ),
       h("span", { class: "characters" }, cells(character)),
     );
   }

@@ -23,7 +23,11 @@ export function typeOf(message) {
   const inbound = message.direction === "inbound";
   const outcome = fieldOf(message, "ExecType")?.meaning;
   return [
-    h("span", { class: `way ${message.direction}`, title: inbound ? "From the client" : "To the client" }, inbound ? "IN" : "OUT"),
+    h(
+      "span",
+      { class: `way ${message.direction}`, title: inbound ? "From the client" : "To the client" },
+      inbound ? "IN" : "OUT",
+    ),
     outcome ? `Report: ${outcome}` : message.type,
   ];
 }

@@ -16,7 +16,11 @@ export function detailPanel(follow) {
   let rows = [];
   let requests = 0;
   const tools = h("span", { class: "subject" });
-  const head = h("div", { class: "explanation" }, empty("Choose a message to see its fields beside its bytes."));
+  const head = h(
+    "div",
+    { class: "explanation" },
+    empty("Choose a message to see its fields beside its bytes."),
+  );
   const bytes = bytesView((offset) => {
     choose(rows.find((each) => offset >= each.offset && offset < each.offset + each.length));
     reveal();
@@ -26,7 +30,11 @@ export function detailPanel(follow) {
     columns: [
       ["Offset", (each) => each.offset, "number dim"],
       ["Field", (each) => [each.name, each.tag && h("span", { class: "dim" }, `(${each.tag})`)]],
-      ["Value", (each) => [h("code", {}, each.value), " ", h("span", { class: "meaning" }, each.meaning)], "wrap"],
+      [
+        "Value",
+        (each) => [h("code", {}, each.value), " ", h("span", { class: "meaning" }, each.meaning)],
+        "wrap",
+      ],
     ],
     key: (each) => each.offset,
     tone: (each) => (each.blamed ? "refused" : ""),
@@ -53,7 +61,11 @@ export function detailPanel(follow) {
       .slice(0, MOST_FIELDS)
       .map((each) => ({ ...each, blamed: refusals.some((notice) => blames(notice, each)) }));
     const order = orderOf(message);
-    patch(tools, h("b", {}, message.type), order && h("button", { onclick: () => follow(order) }, "Follow this order"));
+    patch(
+      tools,
+      h("b", {}, message.type),
+      order && h("button", { onclick: () => follow(order) }, "Follow this order"),
+    );
     patch(head, envelopeOf(message), message.notices.map(explanationOf));
     body.hidden = false;
     bytes.draw(message);

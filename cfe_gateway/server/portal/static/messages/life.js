@@ -16,14 +16,23 @@ export function lifeView(detail) {
   let read = null; // the question last answered, and the journal's length then
   let messages = [];
   const port = portChooser(() => {});
-  const by = select("by", [["cl_ord_id", "ClOrdId"], ["order_id", "Order id"]]);
+  const by = select("by", [
+    ["cl_ord_id", "ClOrdId"],
+    ["order_id", "Order id"],
+  ]);
   const id = textInput("id", { required: true, maxlength: 64 });
   const standing = h("div", { class: "padded" });
   const list = table({
     label: "Order life",
     columns: [
       ["Time", (message) => [fineTimeOf(message.time), h("small", { class: "note" }, message.port)], "dim"],
-      ["Message", (message) => [typeOf(message), h("small", { class: "note" }, valueOf(message, "ClOrdId", "OrigClOrdId"))]],
+      [
+        "Message",
+        (message) => [
+          typeOf(message),
+          h("small", { class: "note" }, valueOf(message, "ClOrdId", "OrigClOrdId")),
+        ],
+      ],
       ["Terms", (message) => [termsOf(message), h("small", { class: "note" }, reasonOf(message))], "wrap"],
       ["Open", (message) => valueOf(message, "LeavesQty"), "number"],
     ],
@@ -69,7 +78,11 @@ export function lifeView(detail) {
   }
 
   list.draw([]);
-  const finder = form("Find an order", find, row(field("Find by", by), field("Id", id), port.field, submit("Find")));
+  const finder = form(
+    "Find an order",
+    find,
+    row(field("Find by", by), field("Id", id), port.field, submit("Find")),
+  );
   return { element: h("div", { class: "view" }, finder, standing, list.element), port, refresh, follow };
 }
 

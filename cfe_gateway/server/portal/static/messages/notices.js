@@ -17,7 +17,10 @@ export function noticesView(detail) {
   let chosen = null;
   let notices = [];
   const port = portChooser(pollNow);
-  const filter = row(port.field, field("Kind", select("kind", [["", "All kinds"], ...KINDS.map((kind) => [kind, words(kind)])])));
+  const filter = row(
+    port.field,
+    field("Kind", select("kind", [["", "All kinds"], ...KINDS.map((kind) => [kind, words(kind)])])),
+  );
   const list = table({
     label: "Notices",
     columns: [
@@ -39,7 +42,9 @@ export function noticesView(detail) {
   async function refresh(status) {
     if (!due(status.last_notice_id)) return;
     const latest = (await api.get("/notices", { ...valuesOf(filter), limit: MOST })).notices.reverse();
-    const fallenOff = notices.filter(({ id }) => id === chosen && latest.length === MOST && id < latest.at(-1).id);
+    const fallenOff = notices.filter(
+      ({ id }) => id === chosen && latest.length === MOST && id < latest.at(-1).id,
+    );
     notices = [...latest, ...fallenOff];
     list.draw(notices, chosen);
   }

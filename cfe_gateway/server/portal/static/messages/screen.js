@@ -53,7 +53,13 @@ export function messagesScreen() {
   const element = h(
     "div",
     { class: "screen messages" },
-    column(panel("Messages", { grow: true, tools: tabs }, Object.values(views).map((view) => view.element))),
+    column(
+      panel(
+        "Messages",
+        { grow: true, tools: tabs },
+        Object.values(views).map((view) => view.element),
+      ),
+    ),
     column(detail.element),
   );
   return { title: "Messages", element, refresh, open };

@@ -9,7 +9,8 @@ import { table } from "../lib/table.js";
 import { portChooser, summaryOf, toneOf, typeOf } from "./common.js";
 
 const PAGE = 50;
-const KEPT = 250;
+const KEPT = 300;
+const MOST_BEHIND = 200;
 const TYPING_MS = 250;
 const NONE = "No messages match. Connect a client: the Ports screen has the credentials.";
 
@@ -26,7 +27,14 @@ export function streamView(detail) {
   const pause = h("button", { type: "button", onclick: () => setPaused(!paused) }, "Pause");
   const filter = row(
     port.field,
-    field("Direction", select("direction", [["", "Both"], ["inbound", "In"], ["outbound", "Out"]])),
+    field(
+      "Direction",
+      select("direction", [
+        ["", "Both"],
+        ["inbound", "In"],
+        ["outbound", "Out"],
+      ]),
+    ),
     field("Type", type),
     field("Containing", textInput("text", { type: "search", maxlength: 200 })),
     field("Heartbeats", checkbox("heartbeats")),
@@ -77,12 +85,14 @@ export function streamView(detail) {
   async function refresh({ last_message_id: latest }) {
     if (paused || latest === cursor) return;
     const asked = filters;
-    const afresh = cursor === null || latest < cursor - KEPT;
-    const jump = !afresh && behind && latest - cursor > KEPT;
+    const afresh = cursor === null || latest < cursor - MOST_BEHIND;
+    const jump = !afresh && behind && latest - cursor > MOST_BEHIND;
     const after = afresh ? null : jump ? latest - PAGE : cursor;
     const { messages, next_after } = await api.get("/messages", { ...valuesOf(filter), after, limit: PAGE });
     if (asked !== filters || paused) return;
-    const gap = jump ? [{ divider: `${count(after - cursor)} messages passed over. Filter to see fewer.` }] : [];
+    const gap = jump
+      ? [{ divider: `${count(after - cursor)} messages passed over. Filter to see fewer.` }]
+      : [];
     rows = [...messages.reverse(), ...gap, ...(afresh ? [] : rows)];
     behind = !afresh && messages.length === PAGE;
     cursor = next_after;

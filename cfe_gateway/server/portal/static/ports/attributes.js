@@ -10,7 +10,9 @@ export function attributesPanel(portShown) {
   const value = textInput("value");
 
   async function change(values) {
-    const port = await api.patch(path`/ports/${portShown().name}`, { [values.attribute]: parse(values.value ?? "") });
+    const port = await api.patch(path`/ports/${portShown().name}`, {
+      [values.attribute]: parse(values.value ?? ""),
+    });
     return `${port.name}: ${values.attribute} is ${plain(port.attributes[values.attribute])}.`;
   }
 
@@ -25,7 +27,10 @@ export function attributesPanel(portShown) {
     ),
   );
   const draw = (port) =>
-    setChoices(attribute, Object.entries(port.attributes).map(([name, now]) => [name, `${name} = ${plain(now)}`]));
+    setChoices(
+      attribute,
+      Object.entries(port.attributes).map(([name, now]) => [name, `${name} = ${plain(now)}`]),
+    );
   return { element, draw };
 }
 

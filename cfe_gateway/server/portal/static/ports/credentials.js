@@ -37,8 +37,18 @@ export function credentialsPanel() {
   function draw(port) {
     login = port.login;
     revealField.hidden = !login.password;
-    patch(subject, h("b", {}, port.name), login.tls && "TLS", messagesLink("Its messages", { port: port.name }));
-    patch(list, Object.entries(LABELS).filter(([key]) => login[key] != null).map(entry));
+    patch(
+      subject,
+      h("b", {}, port.name),
+      login.tls && "TLS",
+      messagesLink("Its messages", { port: port.name }),
+    );
+    patch(
+      list,
+      Object.entries(LABELS)
+        .filter(([key]) => login[key] != null)
+        .map(entry),
+    );
   }
 
   const all = action("Copy all as JSON", () => copy(JSON.stringify(login, null, 2), "the credentials"));

@@ -30,7 +30,10 @@ export function faultsPanel(portShown) {
     const input = parameter && numberInput(parameter, { value, "aria-label": `${label}: ${parameter}` });
     async function send() {
       const { name } = portShown();
-      await api.post(path`/ports/${name}/faults`, { kind, ...(input && { [parameter]: input.valueAsNumber }) });
+      await api.post(path`/ports/${name}/faults`, {
+        kind,
+        ...(input && { [parameter]: input.valueAsNumber }),
+      });
       return `${label}: done on ${name}.`;
     }
     return [action(label, send), h("span", { class: "hint" }, input, text)];
@@ -61,5 +64,8 @@ export function faultsPanel(portShown) {
     action("Fail the primary", promote),
     h("span", { class: "hint" }, "The secondary port takes over"),
   );
-  return { element: panel("Faults", { tools: [inForce, action("Clear faults", clear)] }, padded(controls)), draw };
+  return {
+    element: panel("Faults", { tools: [inForce, action("Clear faults", clear)] }, padded(controls)),
+    draw,
+  };
 }

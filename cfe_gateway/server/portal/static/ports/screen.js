@@ -3,7 +3,6 @@
 import { api } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
 import { count, words } from "../lib/format.js";
-import { pollNow } from "../lib/poll.js";
 import { table } from "../lib/table.js";
 import { badge, column, messagesLink, panel, usage } from "../lib/widgets.js";
 import { attributesPanel } from "./attributes.js";
@@ -13,7 +12,7 @@ import { faultsInForce, faultsPanel } from "./faults.js";
 const STANDBY = "@dr";
 
 export function portsScreen() {
-  let chosen = null;
+  let ports = [];
   let shown = null;
   const summary = h("span", { class: "hint" });
   const list = table({
@@ -24,15 +23,16 @@ export function portsScreen() {
       ["State", stateOf],
       ["Last in", (port) => count(port.last_received), "number"],
       ["Last out", (port) => count(port.last_sent), "number"],
-      ["Rate limit, a second", (port) => usage(port.messages_this_second, port.attributes.message_rate_limit), "number"],
+      [
+        "Rate limit, a second",
+        (port) => usage(port.messages_this_second, port.attributes.message_rate_limit),
+        "number",
+      ],
       ["Orders", (port) => count(port.live_orders), "number"],
     ],
     key: (port) => port.name,
     none: "No port is configured.",
-    choose(port) {
-      chosen = port.name;
-      pollNow();
-    },
+    choose: show,
   });
   const conduct = table({
     label: "Conduct",
@@ -46,33 +46,44 @@ export function portsScreen() {
   });
   const details = [credentialsPanel(), faultsPanel(() => shown), attributesPanel(() => shown)];
 
+  function show(port) {
+    shown = port;
+    list.draw(ports, port?.name);
+    if (port) for (const each of details) each.draw(port);
+  }
+
   async function refresh(status) {
-    const [ports, counts] = await Promise.all([api.get("/ports"), status.conduct_count ? api.get("/conduct") : []]);
+    conduct.draw(status.conduct_count ? await api.get("/conduct") : []);
+    ports = await api.get("/ports");
     const twins = status.connected.filter((name) => name.endsWith(STANDBY));
     for (const port of ports) port.standby = twins.includes(port.name + STANDBY);
-    shown = ports.find((port) => port.name === chosen) ?? ports.find((port) => port.connected) ?? ports[0];
-    chosen = shown?.name;
-    list.draw(ports, chosen);
-    conduct.draw(counts);
+    show(ports.find((port) => port.name === shown?.name) ?? ports.find((port) => port.connected) ?? ports[0]);
     const connected = ports.filter((port) => port.connected).length;
     patch(summary, `${connected} of ${ports.length} connected. Last in and out are sequence numbers.`);
-    if (shown) for (const each of details) each.draw(shown);
   }
 
   const element = h(
     "div",
     { class: "screen ports" },
-    column(panel("Ports", { grow: true, tools: summary }, list.element), panel("Conduct", { name: "short" }, conduct.element)),
+    column(
+      panel("Ports", { grow: true, tools: summary }, list.element),
+      panel("Conduct", { name: "short" }, conduct.element),
+    ),
     column(details.map((each) => each.element)),
   );
   return { title: "Ports", element, refresh };
 }
 
-const kindOf = ({ protocol, kind, unit }) => `${protocol.toUpperCase()} ${kind}${unit ? `, unit ${unit}` : ""}`;
+const kindOf = ({ protocol, kind, unit }) =>
+  `${protocol.toUpperCase()} ${kind}${unit ? `, unit ${unit}` : ""}`;
 
 function stateOf(port) {
   return [
-    port.connected ? badge("Connected", "good") : port.attributes.enabled ? badge("Idle") : badge("Disabled", "bad"),
+    port.connected
+      ? badge("Connected", "good")
+      : port.attributes.enabled
+        ? badge("Idle")
+        : badge("Disabled", "bad"),
     port.promoted && badge("Secondary", "info"),
     port.standby && badge("At DR site", "info"),
     faultsInForce(port).length > 0 && badge("Fault", "warn"),

@@ -6,7 +6,11 @@ import { plural } from "../lib/format.js";
 import { action, checkbox, confirmed, field, form, row, select, submit } from "../lib/forms.js";
 import { hint, padded, panel } from "../lib/widgets.js";
 
-export const PARTIES = [["firm", "Firm"], ["clearing", "Clearing member"], ["exchange", "Exchange"]];
+export const PARTIES = [
+  ["firm", "Firm"],
+  ["clearing", "Clearing member"],
+  ["exchange", "Exchange"],
+];
 export const partyName = (party) => new Map(PARTIES).get(party);
 
 const block = (text, button) => h("div", { class: "notice bad spread" }, text, button);
@@ -29,7 +33,10 @@ export function killPanel(efidShown) {
       return `Reset the kill switch of ${efid}.`;
     };
     patch(subject, efid);
-    patch(active, killed_by.map((party) => block(`Blocked by: ${partyName(party)}`, action("Reset", reset(party)))));
+    patch(
+      active,
+      killed_by.map((party) => block(`Blocked by: ${partyName(party)}`, action("Reset", reset(party)))),
+    );
   }
 
   const terms = form(
@@ -54,8 +61,14 @@ export function lockoutsPanel(efidShown) {
   const button = action("Lift all", lift);
 
   function draw({ efid, tripped, lockouts }) {
-    const texts = [...tripped.map((product) => `Execution rate tripped in ${product}`), ...lockouts.map(scopeOf)];
-    patch(list, texts.length ? texts.map((text) => block(text)) : hint(`${efid} has no lockout and no trip.`));
+    const texts = [
+      ...tripped.map((product) => `Execution rate tripped in ${product}`),
+      ...lockouts.map(scopeOf),
+    ];
+    patch(
+      list,
+      texts.length ? texts.map((text) => block(text)) : hint(`${efid} has no lockout and no trip.`),
+    );
     button.hidden = !texts.length;
   }
 
@@ -63,6 +76,8 @@ export function lockoutsPanel(efidShown) {
 }
 
 function scopeOf({ unit, options, product, custom_group }) {
-  const scope = custom_group ? `custom group ${custom_group}` : (product ?? `all ${options ? "options" : "futures"}`);
+  const scope = custom_group
+    ? `custom group ${custom_group}`
+    : (product ?? `all ${options ? "options" : "futures"}`);
   return `Locked out of ${scope} on unit ${unit}`;
 }

@@ -2,7 +2,17 @@
 
 import { api, path } from "../lib/api.js";
 import { count } from "../lib/format.js";
-import { action, field, form, numberInput, priceInput, row, select, setChoices, submit } from "../lib/forms.js";
+import {
+  action,
+  field,
+  form,
+  numberInput,
+  priceInput,
+  row,
+  select,
+  setChoices,
+  submit,
+} from "../lib/forms.js";
 import { table } from "../lib/table.js";
 import { hint, panel } from "../lib/widgets.js";
 import { PARTIES, partyName } from "./blocks.js";
@@ -22,7 +32,11 @@ export function limitsPanel() {
       ["Net long", (each) => count(each.net_long), "number"],
       ["Net short", (each) => count(each.net_short), "number"],
       ["Price band", (each) => each.limit_percent && `${each.limit_percent}%`, "number"],
-      ["Execution rate", ({ execution_rate: rate }) => rate && `${count(rate.contracts)} in ${count(rate.seconds)} s`, "number"],
+      [
+        "Execution rate",
+        ({ execution_rate: rate }) => rate && `${count(rate.contracts)} in ${count(rate.seconds)} s`,
+        "number",
+      ],
       ["Action", (each) => action("Remove", () => remove(each)), "number"],
     ],
     key: (each) => `${each.target} ${each.product} ${each.set_by}`,
@@ -54,7 +68,7 @@ export function limitsPanel() {
     setChoices(products, [[EVERY_PRODUCT, "All"], ...names]);
   }
 
-  return { element: panel("Limits", {}, list.element, editor), draw };
+  return { element: panel("Limits", { name: "limits" }, list.element, editor), draw };
 }
 
 async function set({ target, product, contracts, seconds, ...limits }) {

@@ -16,7 +16,14 @@ export function ordersPanel(efidShown) {
   const selection = () => ({ efid: efidShown(), ...valuesOf(filter) });
   const filter = row(
     field("Product", products),
-    field("Side", select("side", [["", "Both"], ["buy", "Buy"], ["sell", "Sell"]])),
+    field(
+      "Side",
+      select("side", [
+        ["", "Both"],
+        ["buy", "Buy"],
+        ["sell", "Sell"],
+      ]),
+    ),
     action("Cancel all that match", () => cancel(selection()), { class: "danger" }),
   );
   const list = table({
@@ -49,7 +56,9 @@ export function ordersPanel(efidShown) {
 }
 
 function typeOf({ is_quote, stop_price, time_in_force }) {
-  return is_quote ? "quote" : `${stop_price ? `stop ${stop_price}` : "limit"}, ${time_in_force.toUpperCase()}`;
+  return is_quote
+    ? "quote"
+    : `${stop_price ? `stop ${stop_price}` : "limit"}, ${time_in_force.toUpperCase()}`;
 }
 
 async function cancel(selection) {

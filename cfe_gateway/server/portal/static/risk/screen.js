@@ -12,7 +12,8 @@ import { ordersPanel } from "./orders.js";
 import { usePanel } from "./use.js";
 
 export function riskScreen() {
-  let chosen = null;
+  let all = [];
+  let products = [];
   let shown = null;
   const list = table({
     label: "EFIDs",
@@ -25,21 +26,29 @@ export function riskScreen() {
     key: (risk) => risk.efid,
     none: "No EFID is configured.",
     choose(risk) {
-      chosen = risk.efid;
+      show(risk);
       pollNow();
     },
   });
-  const [kill, lockouts, use, limits, orders] = [killPanel, lockoutsPanel, usePanel, limitsPanel, ordersPanel].map(
-    (make) => make(() => shown.efid),
-  );
+  const [kill, lockouts, use, limits, orders] = [
+    killPanel,
+    lockoutsPanel,
+    usePanel,
+    limitsPanel,
+    ordersPanel,
+  ].map((make) => make(() => shown.efid));
+
+  function show(risk) {
+    shown = risk;
+    list.draw(all, risk?.efid);
+    if (risk) for (const each of [kill, lockouts, use, limits]) each.draw(risk, products);
+  }
 
   async function refresh(status) {
-    const all = await api.get("/risk");
-    shown = all.find((risk) => risk.efid === chosen) ?? all[0];
-    list.draw(all, shown?.efid);
-    if (!shown) return;
-    for (const each of [kill, lockouts, use, limits]) each.draw(shown, Object.keys(status.states));
-    await orders.refresh(Object.keys(status.states));
+    all = await api.get("/risk");
+    products = Object.keys(status.states);
+    show(all.find((risk) => risk.efid === shown?.efid) ?? all[0]);
+    if (shown) await orders.refresh(products);
   }
 
   const element = h(

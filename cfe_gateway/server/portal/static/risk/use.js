@@ -10,14 +10,16 @@ export function usePanel() {
   let efid;
   // One line for the EFID's own figure, and one for each of its groups.
   const each = (cell) => (use) =>
-    use.net.map((net) => h("div", {}, net.target !== efid && h("span", { class: "dim" }, `${net.target} `), cell(net)));
+    use.net.map((net) =>
+      h("div", {}, net.target !== efid && h("span", { class: "dim" }, `${net.target} `), cell(net)),
+    );
   const list = table({
     label: "Use of limits",
     columns: [
       ["Product", (use) => [h("b", {}, use.product), h("small", { class: "note" }, use.blocked)], "wrap"],
       ["Position", each((net) => count(net.position)), "number"],
-      ["Net long", each((net) => usage(net.long, net.long_limit)), "number"],
-      ["Net short", each((net) => usage(net.short, net.short_limit)), "number"],
+      ["Net long", each((net) => usage(Math.max(0, net.long), net.long_limit)), "number"],
+      ["Net short", each((net) => usage(Math.max(0, net.short), net.short_limit)), "number"],
       ["Execution rate", ratesOf, "number"],
       ["Order size", (use) => count(use.max_order_size) || "no limit", "number"],
     ],
