@@ -12,6 +12,7 @@ from typing import Any, Final, NoReturn
 from zlib import crc32
 
 from cfe_gateway.server.store.batch import Batch
+from cfe_gateway.server.store.checkpoints import PAGE_BYTES, Checkpoints
 from cfe_gateway.server.store.errors import StoreError, damaged
 from cfe_gateway.server.store.lock import LOCK_FILE, Lock, read_count
 
@@ -47,7 +48,8 @@ class Database:
         self._path = folder / FILE
         self._lock = Lock(folder) if exclusive else None
         self._connection: sqlite3.Connection | None = None
-        self._has_tables = self._writing = False
+        self._checkpoints: Checkpoints | None = None  # from the first write
+        self._has_tables = False
         self._unindexed: list[tuple[str, int, int]] = []
         try:
             self._open()
@@ -63,8 +65,8 @@ class Database:
         unindexed += [(stream, key, number) for stream, key in places]
         index = index or len(unindexed) > _MOST_UNINDEXED
         try:
-            connection = self._connection if self._writing else self._begin_writing()
-            assert connection is not None and self._lock is not None
+            connection = self._connection if self._checkpoints else self._begin_writing()
+            assert connection and self._lock and self._checkpoints
             if index:
                 connection.execute("BEGIN")
             connection.execute("INSERT INTO batches VALUES (?, ?, ?)", (number, crc32(data, number), data))
@@ -74,6 +76,7 @@ class Database:
                 connection.execute("COMMIT")
                 unindexed.clear()
             self._lock.write_count(number)
+            self._checkpoints.written(len(data))
         except (sqlite3.Error, OSError) as error:
             self._fail(self._explain(error, "write to"))
         self.last = number
@@ -111,6 +114,8 @@ class Database:
         self._fail(damaged(self.folder, cause))
 
     def close(self) -> None:
+        if self._checkpoints is not None:
+            self._checkpoints.close()
         if self._connection is not None:
             self._connection.close()
         if self._lock is not None:
@@ -173,11 +178,12 @@ class Database:
         if self._connection is not None:
             self._connection.close()
         self._connection = connection
+        connection.execute(f"PRAGMA page_size = {PAGE_BYTES}")
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = NORMAL")
         if not self._has_tables:
             connection.executescript(_SCHEMA)
-        self._has_tables = self._writing = True
+        self._has_tables, self._checkpoints = True, Checkpoints(connection, self._path)
         return connection
 
     def _checked(self, number: int) -> bytes:
