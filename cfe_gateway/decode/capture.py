@@ -1,0 +1,148 @@
+"""The packets of a pcap or pcapng file."""
+
+import struct
+from collections.abc import Iterable, Iterator
+from typing import Final, NamedTuple
+
+from cfe_gateway.decode.records import Gap, Place, Unreadable
+from cfe_gateway.engine.clock import SECOND
+
+# Magic number: byte order, and nanoseconds in a unit of the time's fraction.
+_PCAP: Final = {
+    b"\xd4\xc3\xb2\xa1": ("<", 1000),
+    b"\xa1\xb2\xc3\xd4": (">", 1000),
+    b"\x4d\x3c\xb2\xa1": ("<", 1),
+    b"\xa1\xb2\x3c\x4d": (">", 1),
+}
+_SECTION: Final = b"\x0a\x0d\x0d\x0a"
+_BYTE_ORDERS: Final = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
+MAGIC: Final = (*_PCAP, _SECTION)
+
+_INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _ENHANCED_PACKET = 1, 2, 3, 6
+_TIME_RESOLUTION, _TIME_OFFSET = 9, 14
+_LARGEST: Final = 16 << 20
+_MOST_INTERFACES: Final = 65_536
+
+
+class Packet(NamedTuple):
+    number: int
+    time: int | None
+    link: int
+    data: bytes
+
+
+class _Interface(NamedTuple):
+    link: int
+    ticks: int  # in a second
+    seconds: int  # added to every time
+
+
+class _Damaged(Exception):
+    """Nothing after this can be found."""
+
+
+class _File:
+    def __init__(self, chunks: Iterable[bytes]) -> None:
+        self._chunks = iter(chunks)
+        self._buffer = bytearray()
+        self.offset = 0
+        self.record = 0  # the offset of the record being read
+
+    def has(self, size: int) -> bool:
+        while len(self._buffer) < size and (chunk := next(self._chunks, None)) is not None:
+            self._buffer += chunk
+        return len(self._buffer) >= size
+
+    def next_record(self) -> bool:
+        self.record = self.offset
+        return self.has(1)
+
+    def read(self, size: int) -> bytes:
+        if not 0 <= size <= _LARGEST:
+            raise _Damaged("a record's length is impossible")
+        if not self.has(size):
+            raise _Damaged("the file ends within a record")
+        data = bytes(self._buffer[:size])
+        del self._buffer[:size]
+        self.offset += size
+        return data
+
+
+def read_capture(head: bytes, chunks: Iterable[bytes]) -> Iterator[Packet | Gap]:
+    """`head` is how the chunks start."""
+    if not head.startswith(MAGIC):
+        raise Unreadable("not a pcap or pcapng file")
+    file = _File(chunks)
+    try:
+        yield from _pcapng(file) if head.startswith(_SECTION) else _pcap(file)
+    except (_Damaged, struct.error) as error:
+        why = error if isinstance(error, _Damaged) else "a block is too short for its fields"
+        yield Gap(f"The capture is damaged: {why}", Place(file.record))
+
+
+def _pcap(file: _File) -> Iterator[Packet]:
+    header = file.read(24)
+    order, unit = _PCAP[header[:4]]
+    link = struct.unpack_from(order + "I", header, 20)[0] & 0xFFFF  # the rest describes the frame check
+    number = 0
+    while file.next_record():
+        seconds, fraction, size, _ = struct.unpack(order + "IIII", file.read(16))
+        number += 1
+        yield Packet(number, seconds * SECOND + fraction * unit, link, file.read(size))
+
+
+def _pcapng(file: _File) -> Iterator[Packet]:
+    interfaces: list[_Interface] = []
+    number = 0
+    for order, kind, body in _blocks(file):
+        if kind == _INTERFACE and len(interfaces) < _MOST_INTERFACES:
+            interfaces.append(_interface(order, body))
+        elif kind in (_ENHANCED_PACKET, _OLD_PACKET, _SIMPLE_PACKET):
+            number += 1
+            yield _packet(order, kind, body, interfaces, number)
+        elif kind == int.from_bytes(_SECTION):
+            interfaces.clear()
+
+
+def _blocks(file: _File) -> Iterator[tuple[str, int, bytes]]:
+    order = "<"
+    while file.next_record():
+        start = file.read(12)
+        if start.startswith(_SECTION):
+            if start[8:] not in _BYTE_ORDERS:
+                raise _Damaged("a section has no byte order")
+            order = _BYTE_ORDERS[start[8:]]
+        kind, size = struct.unpack_from(order + "II", start)
+        block = start + file.read(size - 12)
+        if block[-4:] != start[4:8]:
+            raise _Damaged("a block's two lengths differ")
+        yield order, kind, block[8:-4]
+
+
+def _interface(order: str, body: bytes) -> _Interface:
+    ticks, seconds, at = 10**6, 0, 8
+    while at + 4 <= len(body):
+        code, size = struct.unpack_from(order + "HH", body, at)
+        if code == _TIME_RESOLUTION:
+            (resolution,) = struct.unpack_from("B", body, at + 4)
+            ticks = (2 if resolution & 0x80 else 10) ** (resolution & 0x7F)
+        elif code == _TIME_OFFSET:
+            (seconds,) = struct.unpack_from(order + "q", body, at + 4)
+        at += 4 + size + -size % 4
+    return _Interface(struct.unpack_from(order + "H", body)[0], ticks, seconds)
+
+
+def _packet(order: str, kind: int, body: bytes, interfaces: list[_Interface], number: int) -> Packet:
+    if kind == _SIMPLE_PACKET:
+        index, ticks, start, size = 0, None, 4, struct.unpack_from(order + "I", body)[0]
+    else:
+        index, high, low, size = struct.unpack_from(
+            order + ("H2xIII" if kind == _OLD_PACKET else "IIII"), body
+        )
+        ticks, start = high << 32 | low, 20
+    if index >= len(interfaces):
+        raise _Damaged("a packet names no known interface")
+    interface = interfaces[index]
+    time = None if ticks is None else ticks * SECOND // interface.ticks + interface.seconds * SECOND
+    time = time if time is not None and 0 <= time < 2**63 else None
+    return Packet(number, time, interface.link, body[start : start + size])

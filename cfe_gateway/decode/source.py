@@ -1,0 +1,79 @@
+"""A file as chunks of bytes, and as text however it was saved."""
+
+import codecs
+import re
+import zlib
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Final
+
+from cfe_gateway.decode.records import Unreadable
+
+CHUNK: Final = 65_536
+_NOT_TEXT: Final = re.compile(rb"[\x00\x02-\x08\x0e-\x19\x1c-\x1f]")  # SOH, ^Z and ESC occur in logs
+_PLAIN: Final = re.compile(r"[ -~\t\r\n\x01\ufeff]")
+_LINE_END: Final = re.compile(r"\r*\n|\r")
+_LAST_SEPARATOR: Final = re.compile(r"[ ,][^ ,]*\Z|\\[^\\]*\Z")
+
+
+def peek(chunks: Iterable[bytes], enough: re.Pattern[bytes]) -> tuple[bytes, Iterator[bytes]]:
+    """The start of the input, and the whole of it again. A pipe is not read beyond what is `enough`."""
+    rest, head = iter(chunks), b""
+    for chunk in rest:
+        head += chunk
+        if len(head) >= CHUNK or enough.search(head):
+            break
+    return head, chain([head], rest)
+
+
+def gunzip(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    inflater, ended = zlib.decompressobj(31), False
+    try:
+        for data in chunks:
+            while data:
+                yield inflater.decompress(data, CHUNK)
+                data, ended = inflater.unconsumed_tail, inflater.eof
+                if ended:
+                    data, inflater = inflater.unused_data, zlib.decompressobj(31)
+        yield inflater.flush()
+    except zlib.error:
+        raise Unreadable("the gzip data is damaged") from None
+    if not (ended or inflater.eof):
+        raise Unreadable("the gzip data is cut short")
+
+
+def wide_encoding(head: bytes) -> str | None:
+    """UTF-16 or UTF-32, with or without a byte order mark."""
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        text = head[:4096].decode(encoding, "replace")
+        if len(text) >= 2 and len(_PLAIN.findall(text)) >= len(text) * (0.5 if text[0] == "\ufeff" else 0.9):
+            return encoding
+    return None
+
+
+def as_utf8(chunks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
+    return (text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
+
+
+def is_text(head: bytes) -> bool:
+    return not _NOT_TEXT.search(head.rstrip(b"\0"))
+
+
+def lines(chunks: Iterable[bytes]) -> Iterator[tuple[int, str]]:
+    """Numbered lines. One that is very long comes in pieces, cut between words where it has any."""
+    number, pending = 1, ""
+    for text in codecs.iterdecode(chunks, "utf-8", "replace"):
+        pending += text
+        body = pending.rstrip("\r")
+        *whole, rest = _LINE_END.split(body)
+        pending = rest + pending[len(body) :][:2]  # a CR waits for its LF
+        for line in whole:
+            yield number, line
+            number += 1
+        if len(pending) > CHUNK:
+            found = _LAST_SEPARATOR.search(pending, len(pending) - 64)
+            cut = found.start() if found else len(pending)
+            yield number, pending[:cut]
+            pending = pending[cut:]
+    if pending:
+        yield number, pending.rstrip("\r")
