@@ -4,12 +4,15 @@ from typing import Annotated
 
 import typer
 
+from cfe_gateway.cli.certify import certify
+from cfe_gateway.cli.decode import decode
 from cfe_gateway.cli.demo import demo
 from cfe_gateway.cli.export import export
 from cfe_gateway.cli.init import init
 from cfe_gateway.cli.replay import replay
 from cfe_gateway.cli.serve import serve
 from cfe_gateway.cli.specs import specs
+from cfe_gateway.cli.verify import verify
 
 # A traceback with its local variables could show a password.
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -17,6 +20,9 @@ app.command()(serve)
 app.command()(demo)
 app.command()(init)
 app.command()(specs)
+app.command()(decode)
+app.command()(certify)
+app.command()(verify)
 app.command()(replay)
 app.command()(export)
 

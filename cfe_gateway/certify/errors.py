@@ -1,0 +1,31 @@
+"""The client's fault and the run's own are different exceptions."""
+
+from collections.abc import Sequence
+
+from cfe_gateway.server.api.certification import Comparison, Failure
+
+
+class CannotRun(Exception):
+    """The script, the flags or the configuration are at fault, not the client."""
+
+
+class Failed(Exception):
+    """The client has failed the current test."""
+
+    def __init__(self, text: str, rule: str = "", comparisons: Sequence[Comparison] = ()) -> None:
+        super().__init__(text)
+        self.failure = Failure(text=text, rule=rule, comparisons=list(comparisons))
+
+
+def compare(name: str, expected: object, received: object) -> Comparison:
+    return Comparison(
+        name=name, expected=show(expected), received=show(received), matches=expected == received
+    )
+
+
+def show(value: object) -> str:
+    if isinstance(value, dict):
+        return " ".join(map(show, value.values()))
+    if isinstance(value, list):
+        return ", ".join(map(show, value)) or "nothing"
+    return "nothing" if value in (None, "") else str(value)

@@ -1,0 +1,171 @@
+"""The exchange's part in a test: the other side of trades, faults, the Trade Desk and the clock."""
+
+from collections.abc import Callable
+from typing import Any, Final
+
+from cfe_gateway.certify import stand_in
+from cfe_gateway.certify.errors import CannotRun
+from cfe_gateway.certify.ledger import Ledger, Ticket
+from cfe_gateway.certify.requests import TIMES_IN_FORCE
+from cfe_gateway.engine.clock import MINUTE, SECOND
+from cfe_gateway.engine.day.times import format_time
+from cfe_gateway.engine.instrument import Instrument
+from cfe_gateway.engine.order import BUY, SELL, SIDE_CODES
+from cfe_gateway.engine.prices import exec_id_text, format_price, order_id_text
+from cfe_gateway.engine.refusal import Reason, Refusal
+from cfe_gateway.ports.port import Port
+from cfe_gateway.server.runtime import Runtime
+from cfe_gateway.venue.operation import Operation
+from cfe_gateway.venue.operations import counterparty, desk, faults, ports, risk
+from cfe_gateway.venue.operations.clock import MoveClock
+
+_LONGEST_WAIT: Final = 14 * 24 * 60 * MINUTE
+_TIME_IN_FORCE_CODES: Final = {word: code for code, word in TIMES_IN_FORCE.items()}
+
+
+def side_word(side: int) -> Any:
+    return "buy" if side == BUY else "sell"
+
+
+def reference_price(instrument: Instrument) -> int:
+    """A price on the tick near which the instrument is worth trading."""
+    if instrument.legs:
+        return sum(leg.ratio * reference_price(leg.instrument) for leg in instrument.legs)
+    tick = instrument.product.tick
+    return (instrument.prior_settlement or 0) // tick * tick
+
+
+class Exchange:
+    def __init__(self, runtime: Runtime, port: Port, ledger: Ledger, desk_port: stand_in.StandIn) -> None:
+        self._runtime, self._port, self._ledger, self._stand_in = runtime, port, ledger, desk_port
+        self._venue = runtime.venue
+        self._attributes: dict[str, Any] = {}  # as they were before the test
+        settings = port.settings
+        self.efids = list(settings.allowed_efids or self._venue.ports.firms[settings.firm].efids)
+        self.efid = settings.default_efid or self.efids[0]
+
+    @property
+    def time(self) -> int:
+        return self._venue.clock.exchange
+
+    async def operate(self, operation: Operation) -> Any:
+        """Anything else that the control API can do."""
+        return await self._runtime.operate(operation)
+
+    async def rest(self, instrument: Instrument, side: int, quantity: int, price: int) -> None:
+        """An order of the counterparty's. It trades with what it meets, and the rest of it stays."""
+        await self.operate(
+            counterparty.PlaceCounterpartyOrder(
+                symbol=instrument.symbol, side=side_word(side), quantity=quantity, price=format_price(price)
+            )
+        )
+
+    async def make_market(self, instrument: Instrument, ticks: int = 5, quantity: int = 500) -> None:
+        """A bid and an offer this far from the reference price: in each leg, for a spread."""
+        for each in [leg.instrument for leg in instrument.legs] or [instrument]:
+            for side in (BUY, SELL):
+                await self.rest(
+                    each, side, quantity, reference_price(each) - side * ticks * each.product.tick
+                )
+
+    async def fill(self, ticket: Ticket, quantity: int | None = None) -> None:
+        if ticket.order is None or not ticket.open_quantity:
+            raise Refusal(Reason.ADMIN, f"{ticket.id} is not live, so it cannot be filled", "")
+        await self.operate(
+            counterparty.FillOrder(order_id=order_id_text(ticket.order.order_id), quantity=quantity)
+        )
+
+    async def bust(self, ticket: Ticket) -> None:
+        """Break the last trade of the order."""
+        await self.operate(desk.BustTrade(exec_id=self._last_exec_id(ticket)))
+
+    async def correct(self, ticket: Ticket, price: int) -> None:
+        adjustment = desk.Adjustment(price=format_price(price))
+        await self.operate(desk.AdjustTrade(exec_id=self._last_exec_id(ticket), adjustment=adjustment))
+
+    async def set_price(self, instrument: Instrument, which: Any, price: int) -> None:
+        """`which` is prior_settlement or settlement."""
+        await self.operate(
+            desk.SetSettlementPrice(symbol=instrument.symbol, which=which, price=format_price(price))
+        )
+
+    async def cancel_everything(self) -> None:
+        await self.operate(counterparty.ClearBooks())
+
+    async def fault(self, kind: str, **terms: Any) -> None:
+        """A fault on the client's port, as in the control API. It ends with the test."""
+        fault = {"kind": kind, **terms}
+        await self.operate(faults.SetPortFault.model_validate({"name": self._port.name, "fault": fault}))
+
+    async def configure(self, **attributes: Any) -> None:
+        """Change attributes of the client's port until the test ends."""
+        before = {name: getattr(self._port.settings, name, None) for name in attributes}
+        await self.operate(
+            ports.ChangePort.model_validate({"name": self._port.name, "attributes": attributes})
+        )
+        self._attributes = before | self._attributes
+
+    async def pass_time(self, seconds: int) -> None:
+        await self.operate(MoveClock(to=format_time(self.time + seconds * SECOND)))
+
+    async def advance_until(self, reached: Callable[[], object]) -> None:
+        """Move the clock from one scheduled event to the next."""
+        limit = self.time + _LONGEST_WAIT
+        while not reached():
+            if (due := self._venue.engine.next_due()) > limit:
+                raise CannotRun("the calendar does not reach the state that the test needs in two weeks")
+            await self.operate(MoveClock(to=format_time(due)))
+
+    async def firm_order(
+        self,
+        instrument: Instrument,
+        side: int,
+        quantity: int,
+        price: int,
+        *,
+        time_in_force: str = "day",
+        efid: str = "",
+        custom_group: int = 0,
+    ) -> Ticket:
+        """A limit order of the firm's own, entered for it on another port."""
+        cl_ord_id, option = self._stand_in.next_id(), instrument.product.is_option
+        await self._stand_in.send(
+            instrument.product.unit,
+            "NewOrderOption" if option else "NewOrder",
+            ClOrdId=cl_ord_id,
+            ClearingFirm=efid or self.efid,
+            Symbol=instrument.symbol,
+            Side=SIDE_CODES[side],
+            OrderQty=quantity,
+            Price=format_price(price),
+            OrdType="2",
+            TimeInForce=_TIME_IN_FORCE_CODES[time_in_force],
+            CustomGroupId=custom_group,
+            OpenClose="O" if option else "",
+        )
+        order = self._ledger.orders.get((stand_in.PORT, cl_ord_id))
+        return Ticket(cl_ord_id, instrument, side, quantity, price, order)
+
+    async def firm_modify(self, ticket: Ticket, quantity: int, price: int) -> None:
+        await self._stand_in.send(
+            ticket.instrument.product.unit,
+            "ModifyOrder",
+            ClOrdId=self._stand_in.next_id(),
+            OrigClOrdId=ticket.order.cl_ord_id if ticket.order else ticket.id,
+            ClearingFirm=ticket.order.details.efid if ticket.order else self.efid,
+            OrderQty=quantity,
+            Price=format_price(price),
+            OrdType="2",
+        )
+
+    async def clean_up(self) -> None:
+        self._runtime.intercept = None
+        await self.operate(faults.ClearPortFaults(name=self._port.name))
+        await self.cancel_everything()
+        for efid in self.efids:
+            await self.operate(risk.ResetTrips(efid=efid))
+        if self._attributes:
+            await self.configure(**self._attributes)
+
+    def _last_exec_id(self, ticket: Ticket) -> str:
+        return exec_id_text(self._ledger.last_execution(ticket).exec_id)

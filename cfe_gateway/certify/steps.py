@@ -1,0 +1,237 @@
+"""One step at a time: show it, watch the wire and the notices, and record how it ended."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, Final, Protocol
+
+import trio
+
+from cfe_gateway.certify.errors import Failed, compare
+from cfe_gateway.certify.questions import Question
+from cfe_gateway.certify.requests import Request, read_request
+from cfe_gateway.certify.transcript import Transcript
+from cfe_gateway.engine.refusal import Reason, Refusal
+from cfe_gateway.ports.notices import Notice
+from cfe_gateway.ports.port import Port
+from cfe_gateway.server.api.certification import (
+    ConductResult,
+    QuestionView,
+    StepResult,
+    StepView,
+    TestResult,
+)
+from cfe_gateway.venue.journal import Entry
+from cfe_gateway.venue.venue import Venue
+
+POLL_SECONDS: Final = 0.004
+MOST_NOTED: Final = 500  # of conduct notices in a run, and of messages shown for one step
+
+
+class Audience(Protocol):
+    def step_began(self, step: StepView) -> None: ...
+
+    def noticed(self, notice: Notice) -> None: ...
+
+    def test_ended(self, test: TestResult) -> None: ...
+
+
+class Steps:
+    """Only the ports that a test has used are judged."""
+
+    port: Port  # both set by `begin`
+    test: TestResult
+
+    def __init__(self, venue: Venue, audience: Audience, step_seconds: float | None) -> None:
+        self._venue, self._audience, self._step_seconds = venue, audience, step_seconds
+        self.transcript = Transcript(venue)
+        self.current: StepView | None = None
+        self.changed = trio.Event()
+        self.conduct: list[ConductResult] = []
+        self.ports: dict[str, Port] = {}
+        self.tolerated: set[str] = set()
+        self.refusals: dict[int, list[Notice]] = {}  # by the id of the message refused
+        self.optional: Callable[[Request], bool] = lambda _: False  # may be sent unasked
+        self.answers: dict[str, str] | None = None
+        self._questions: dict[str, Question] = {}
+        self._requests: deque[Request] = deque()
+        self._fault: Failed | None = None
+        self._last_notice = ""
+        self._number = self._shown_through = 0
+        self._deadline = 0.0
+        self._expects_session = True
+
+    def begin(self, test: TestResult, port: Port) -> None:
+        self.test, self.port = test, port
+        self.ports[port.name] = port
+
+    def forget(self) -> None:
+        """What a failed test left behind does not count against the next."""
+        self._read_wire()
+        self._requests.clear()
+        self.refusals.clear()
+        self.tolerated, self.optional, self._fault = set(), lambda _: False, None
+
+    @contextmanager
+    def step(
+        self,
+        name: str,
+        instruction: str,
+        action: str,
+        parameters: Mapping[str, Any] | None = None,
+        questions: Sequence[Question] = (),
+        *,
+        in_session: bool = True,
+    ) -> Iterator[StepResult]:
+        result = self.add_result(name, instruction)
+        self._questions, self.answers, self._expects_session = _named(questions), None, in_session
+        self._deadline = trio.current_time() + (self._step_seconds or float("inf"))
+        self.current = StepView(
+            number=result["number"],
+            test=self.test["name"],
+            name=name,
+            port=self.port.name,
+            instruction=instruction,
+            action=action,
+            parameters=dict(parameters or {}),
+            questions=[
+                QuestionView(name=key, text=each.text, type=each.type, ask=each.ask, about=each.about)
+                for key, each in self._questions.items()
+            ],
+            sequence=self.port.sent.last,
+        )
+        self._audience.step_began(self.current)
+        self.announce()
+        try:
+            yield result
+            result["status"] = "passed"
+        finally:
+            self.current = None
+            self.note_messages(result)
+
+    def add_result(self, name: str, instruction: str) -> StepResult:
+        self._number += 1
+        result = StepResult(
+            number=self._number,
+            name=name,
+            instruction=instruction,
+            status="running",
+            answers={},
+            messages=[],
+            failure=None,
+        )
+        self.test["steps"].append(result)
+        return result
+
+    def note_messages(self, result: StepResult) -> None:
+        """A step shows what crossed the wire since the step before it."""
+        self._read_wire()
+        result["messages"] += [each.id for each in self.transcript.after(self._shown_through)[-MOST_NOTED:]]
+        self._shown_through = self.transcript.last
+
+    def announce(self) -> None:
+        self.changed.set()
+        self.changed = trio.Event()
+
+    async def until(self, done: Callable[[], object], what: str, *, takes_requests: bool = False) -> None:
+        """Wait for `what`. Raises Failed on a breach, an unasked message, a lost session or the timeout."""
+        while True:
+            self.judge(takes_requests)
+            if done():
+                return
+            if self._expects_session and self.port.connection is None:
+                raise Failed("The session ended", "", [compare("Session", what, self._last_notice)])
+            if trio.current_time() > self._deadline:
+                text = f"The step was not done within {self._step_seconds:g} seconds"
+                seen = "" if self._expects_session else self._last_notice
+                raise Failed(text, "", [compare("Awaited", what, seen)])
+            await trio.sleep(POLL_SECONDS)
+
+    async def next_request(self, what: str) -> Request:
+        await self.until(lambda: self._requests, what, takes_requests=True)
+        return self._requests.popleft()
+
+    def judge(self, takes_requests: bool = False) -> None:
+        self._read_wire()
+        if self._fault is not None:
+            raise self._fault
+        if self.transcript.overflowed:
+            raise Failed("The client sent more than a transcript holds", "Rule 513(c)")
+        if self._requests and not takes_requests:
+            request = self._requests[0]
+            received = f"{request.name} {request.values.get('text', '')}".strip()
+            raise Failed("The client sent a message unasked", "", [compare("Message", None, received)])
+
+    def notice(self, entry: Entry) -> None:
+        notice = entry.notice
+        if notice.port not in self.ports:
+            return
+        if notice.kind == "refusal" and len(self.refusals) < MOST_NOTED:
+            self.refusals.setdefault(entry.message_id, []).append(notice)
+        if notice.port == self.port.name and notice.kind in ("refusal", "violation", "logout", "login"):
+            self._last_notice = notice.text
+            self._audience.noticed(notice)
+        if notice.conduct is not None:
+            self._judge_conduct(notice, notice.conduct)
+        elif notice.kind == "violation":
+            breach = compare("Session rules", "no breach", notice.text)
+            self._fail(Failed("The client broke a session rule", notice.rule, [breach]))
+
+    def answer(self, number: int, answers: Mapping[str, int | str]) -> None:
+        self._require_current(number)
+        if not self._questions or self.answers is not None:
+            raise Refusal(Reason.ADMIN, "The step awaits no answers", "", "step", number)
+        if answers.keys() != self._questions.keys():
+            raise ValueError(f"answers: give exactly these: {', '.join(self._questions)}")
+        self.answers = {name: self.read_answer(name, answers[name]) for name in self._questions}
+
+    def read_answer(self, name: str, answer: int | str) -> str:
+        try:
+            return self._questions[name].read(answer)
+        except ValueError as error:
+            raise ValueError(f"answers.{name}: {error}") from None
+
+    def skip(self, number: int) -> None:
+        self._require_current(number)
+        self._fail(Failed("The step was skipped"))
+
+    def _require_current(self, number: int) -> None:
+        if self.current is None or self.current["number"] != number:
+            raise Refusal(Reason.ADMIN, "That is not the current step", "", "step", number)
+
+    def _judge_conduct(self, notice: Notice, check: str) -> None:
+        counted = check not in self.tolerated
+        if len(self.conduct) < MOST_NOTED:
+            self.conduct.append(
+                ConductResult(
+                    check=check,
+                    port=notice.port,
+                    test=self.test["name"],
+                    text=notice.text,
+                    rule=notice.rule,
+                    counted=counted,
+                )
+            )
+        if counted:
+            breach = compare("Conduct", "no breach", notice.text)
+            self._fail(Failed(f"Conduct check failed: {check.replace('_', ' ')}", notice.rule, [breach]))
+
+    def _fail(self, fault: Failed) -> None:
+        self._fault = self._fault or fault
+
+    def _read_wire(self) -> None:
+        for message in self.transcript.catch_up():
+            if message.inbound and (port := self.ports.get(message.endpoint)):
+                request = read_request(port, message.id, message.data)
+                if request is not None and not self.optional(request):
+                    self._requests.append(request)
+
+
+def _named(questions: Sequence[Question]) -> dict[str, Question]:
+    """Each is named for what it asks, with a number if the step asks that more than once."""
+    totals, seen = Counter(each.ask for each in questions), Counter[str]()
+    named = {}
+    for each in questions:
+        seen[each.ask] += 1
+        named[f"{each.ask}_{seen[each.ask]}" if totals[each.ask] > 1 else each.ask] = each
+    return named
