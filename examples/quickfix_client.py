@@ -56,9 +56,6 @@ class Trader(fix.Application):
             message.getHeader().setField(tag, value)
 
     def toApp(self, message, session_id):
-        # CFE rejects a resent order, so have QuickFIX send a gap fill in its place.
-        if message.getHeader().isSetField(43):
-            raise fix.DoNotSend
         self.toAdmin(message, session_id)
 
     def fromAdmin(self, message, session_id):
