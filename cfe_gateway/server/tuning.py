@@ -10,6 +10,7 @@ import trio
 from cfe_gateway.venue.venue import Venue
 
 OPEN_FILES: Final = 8_192
+SMALL_HEAP_BLOCKS: Final = 1_000_000  # beyond those of start-up; about a tenth of a second to visit
 _YOUNG_OBJECTS: Final = 2_000
 _NEVER: Final = 2**31 - 1
 
@@ -30,11 +31,15 @@ def tune_process() -> None:
 
 
 async def collect_rarely(venue: Venue) -> NoReturn:
-    """A full collection visits every order, so it waits up to an hour for a moment without clients."""
+    """A full collection visits every order of the day, so it waits for a moment without clients.
+
+    After an hour it goes ahead among them, but only if it will be short: a long one would end sessions.
+    """
+    small_heap = sys.getallocatedblocks() + SMALL_HEAP_BLOCKS
     while True:
         for _ in range(60):
             await trio.sleep(60)
             if not venue.wires:
                 break
-        if gc.get_count()[2]:
+        if gc.get_count()[2] and (not venue.wires or sys.getallocatedblocks() < small_heap):
             gc.collect()

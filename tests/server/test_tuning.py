@@ -1,0 +1,32 @@
+"""A full garbage collection must never keep clients waiting for long."""
+
+from types import SimpleNamespace
+
+import pytest
+import trio
+from trio.testing import MockClock
+
+from cfe_gateway.server import tuning
+
+
+@pytest.mark.parametrize(
+    ("clients", "growth", "minutes"),
+    [(0, 50_000_000, 1), (1, 1_000, 60), (1, 50_000_000, None)],
+    ids=["no clients", "clients and a small heap", "clients and a large heap"],
+)
+def test_when_the_first_full_collection_comes(clients, growth, minutes, monkeypatch):
+    collected, blocks = [], iter([500_000])
+    collector = SimpleNamespace(
+        get_count=lambda: (0, 0, 1), collect=lambda: collected.append(trio.current_time())
+    )
+    monkeypatch.setattr(tuning, "gc", collector)
+    monkeypatch.setattr(
+        tuning, "sys", SimpleNamespace(getallocatedblocks=lambda: next(blocks, 500_000 + growth))
+    )
+
+    async def three_hours():
+        with trio.move_on_after(3 * 3600):
+            await tuning.collect_rarely(SimpleNamespace(wires=dict.fromkeys(range(clients))))
+
+    trio.run(three_hours, clock=MockClock(autojump_threshold=0))
+    assert collected[:1] == ([minutes * 60] if minutes else [])
