@@ -37,7 +37,7 @@ def price_increment(instrument: Instrument) -> int:
 def trade_condition(trade: Trade, part_of_spread: bool) -> bytes:
     """O and S are for simple symbols only."""
     condition = _CONDITIONS.get(trade.kind, b" ")
-    if condition in b"BE":
+    if condition in (b"B", b"E"):
         return condition
     if trade.instrument.legs:
         return b" "

@@ -40,6 +40,7 @@ class Feeds:
         self.deadline = self.hub.deadline
         self.tick = self.hub.tick
         self._venue = venue
+        self._market_events = venue.engine.market.market_events
         self._datagrams: list[tuple[str, int, bytes]] = []
         self._last_id = 0
         self._open_endpoints()
@@ -106,7 +107,7 @@ class Feeds:
 
     def _after_command(self, _: object) -> None:
         """Transactions and TOP updates are by command, however many commands one read holds."""
-        if self._venue.engine.market.market_events:
+        if self._market_events:
             self.publish()
 
     def _open_endpoints(self) -> None:

@@ -141,14 +141,12 @@ class Ledger:
         """Publish a trade that has been filled, and what it took from the orders that were displayed."""
         if not self.publishing:
             return
-        executed = next((order for order in displayed if order.working_price == trade.price), None)
-        self.market_events.append(
-            Printed(trade, 0 if executed is None else executed.order_id, part_of_spread)
-        )
+        printed = Printed(trade, 0, part_of_spread)
+        self.market_events.append(printed)
         for order in displayed:
-            if order is executed:
-                continue
-            if order.leaves:
+            if not printed.order_id and order.working_price == trade.price:
+                printed.order_id = order.order_id
+            elif order.leaves:
                 self.market_events.append(Reduced(order.instrument, order.order_id, trade.quantity))
             else:
                 self.market_events.append(Removed(order.instrument, order.order_id))
