@@ -35,7 +35,7 @@ class Sizes:
     empty_spreads: int
 
 
-FULL: Final = Sizes(7, 40_000, 20_000, 5_000, 4_000, 60, 10_000, 1_000_000, 100_000, 2_000_000, 2_000)
+FULL: Final = Sizes(15, 20_000, 10_000, 2_500, 2_000, 60, 10_000, 1_000_000, 100_000, 2_000_000, 2_000)
 QUICK: Final = Sizes(3, 10_000, 4_000, 1_000, 1_000, 3, 10_000, 100_000, 10_000, 200_000, 300)
 
 
@@ -73,7 +73,7 @@ class Exchange:
         return self._ask(LONGEST_PAUSE)
 
     def full_collection(self) -> float:
-        """Have the exchange collect everything now, as it does once an hour, and return the pause."""
+        """Have the exchange collect everything now, as it does when no client is connected, and return the pause."""
         return self._ask(FULL_COLLECTION)
 
     def _ask(self, question: int) -> float:

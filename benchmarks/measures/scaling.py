@@ -83,7 +83,7 @@ def resting(run: Run) -> Iterator[Row]:
             [in_small[index] for _, in_small in repeats],
         )
     yield Row("Memory for a resting order", f"{each:,.0f} bytes", "under 1 KB", each < 1_000)
-    yield Row(f"The hourly full garbage collection, {many:,} resting", duration(full_collection))
+    yield Row(f"A full garbage collection, {many:,} resting, forced", duration(full_collection))
 
 
 def purge(run: Run) -> Iterator[Row]:
