@@ -91,7 +91,7 @@ def _says_much(field: Field, item: Decoded) -> bool:
     unset = (
         item.protocol == "boe" and field.value in ("0", "0.0000") and field.name[:5] not in ("Price", "Leave")
     )
-    return bool(field.value.strip()) and not unset and field.name not in _FRAMING
+    return bool(field.value.strip()) and bool(field.meaning or not unset) and field.name not in _FRAMING
 
 
 def _label(field: Field) -> str:

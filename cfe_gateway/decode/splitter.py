@@ -33,6 +33,7 @@ _STARTS: Final = {
     "fix": _FIX_START.pattern,
     "feed": rb".[\x00-\x05][\x01-\xff].{5}[\x06-\xff]" + _any_of([bytes([code]) for code in FEED_TYPES]),
 }
+_FEED_START: Final = re.compile(_STARTS["feed"], re.S)
 _FIX_LENGTH: Final = re.compile(rb"8=FIX[^\x01]{0,8}\x019=([0-9]{1,5})\x01")
 _FIX_TRAILER: Final = re.compile(rb"\x0110=[^\x01]{0,3}\x01")
 _TLS: Final = re.compile(rb"[\x16\x17]\x03[\x00-\x04]")
@@ -202,11 +203,24 @@ def _cut_packet(data: bytes, at: int, final: bool, in_step: bool, first: bool) -
     _wait(data, at + length, final)
     if at + length > len(data):
         return _Cut("packet", len(data), whole=False) if first and layout else None
-    try:
-        unframe(data[at : at + length])
-    except FeedError:
+    end = at + length
+    if not _is_packet(data, at, known_types=not first):
         return None
-    return _Cut("packet", at + length)
+    # A packet that was cut short can borrow the start of the next and still add up.
+    if end < len(data) and not _is_packet(data, end):
+        inner = _FEED_START.search(data, body, end + _LONGEST_START)
+        if inner and inner.start() < end and _is_packet(data, inner.start(), known_types=True):
+            return _Cut("packet", inner.start(), whole=False)
+    return _Cut("packet", end)
+
+
+def _is_packet(data: bytes, at: int, known_types: bool = False) -> bool:
+    """Amid garbage, lengths alone add up too often."""
+    try:
+        _, _, messages = unframe(data[at : at + int.from_bytes(data[at : at + 2], "little")])
+    except FeedError:
+        return False
+    return not known_types or all(raw[1] in FEED_TYPES for raw in messages)
 
 
 def _cut_bare(data: bytes, at: int, final: bool) -> _Cut | None:

@@ -81,6 +81,8 @@ class Checker:
         owner = identity_of(request, session) or session
         original = self._orders.get((owner, request["OrigClOrdId"]))
         verdict = Trial(scratch, stand_ins, self._config, session, now or _EARLIEST).judge(request, original)
+        if verdict.refusals and request["PossDupFlag"] == "Y":
+            verdict.not_judged.append("whether CFE already has this MsgSeqNum, and so ignores the message")
         if not verdict.refusals:
             if request.action == "new" and request["TimeInForce"] == GTD and not now:
                 verdict.not_judged.append("whether ExpireTime has passed; --date gives the day")

@@ -46,7 +46,7 @@ def finding(notice: Notice, request: Request, wire: Wire) -> Finding:
         replies = [layout.name for reply in wire.out if (layout := boe.layout_of(reply))]
     else:
         messages = [fix.Message(reply) for reply in wire.out]
-        replies = [message.name for message in messages]
+        replies = [each.name + " (rejected)" * (each.get(tags.EXEC_TYPE) == "8") for each in messages]
         if messages and tags.SESSION_REJECT_REASON in messages[0]:
             code = f"{tags.SESSION_REJECT_REASON}={messages[0][tags.SESSION_REJECT_REASON]}"
         if not field and (named := _TAG.search(text)) and (tag := int(named[1])) not in fix.SECRETS:

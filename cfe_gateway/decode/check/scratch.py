@@ -9,6 +9,7 @@ from cfe_gateway.boe import codec as boe
 from cfe_gateway.config.feeds import FeedSettings
 from cfe_gateway.config.model import Config
 from cfe_gateway.engine.clock import SECOND
+from cfe_gateway.engine.products.catalog import load_products
 from cfe_gateway.engine.products.chicago import chicago_time
 from cfe_gateway.engine.risk.limits import EVERY_PRODUCT
 from cfe_gateway.fix import codec as fix
@@ -20,6 +21,8 @@ from cfe_gateway.venue.venue import Venue
 from cfe_gateway.venue.wire import Wire
 
 _WIDE: Final[dict[Any, int]] = dict.fromkeys(("max_order_size", "net_long", "net_short"), 10**12)
+# Otherwise empty books would keep every spread queuing.
+_ANY_WIDTH: Final = {"threshold_percent": False, "threshold_bands": []}
 # The attributes that concern a connection or a day, not a message.
 _WILLING: Final = {
     **dict.fromkeys(("message_rate_limit", "symbol_rate_limit", "test_product_rate_limit"), None),
@@ -67,7 +70,10 @@ class Scratch:
 
     def __init__(self, config: Config, day: date) -> None:
         feeds = FeedSettings(gap_limits=config.feeds.gap_limits)
-        bare = config.model_copy(update={"ports": {}, "risk": (), "feeds": feeds})
+        products = dict(config.products)
+        for name in load_products(config.products):
+            products[name] = products.get(name, {}) | _ANY_WIDTH
+        bare = config.model_copy(update={"ports": {}, "risk": (), "feeds": feeds, "products": products})
         options = RunOptions(manual_clock=True, liquidity=False)
         self.venue = Venue(bare, options, chicago_time(day, time(12)))
         self.engine = self.venue.engine
@@ -85,7 +91,7 @@ class Scratch:
         if name not in ports.by_name:
             plain = {"allowed_efids": None, "default_efid": None, "watch_ports": None, "watch_efids": None}
             ports.configure(
-                {name: settings.model_copy(update=plain | {"session_id": "", "sender_comp_id": name})}
+                {name: settings.model_copy(update=plain | {"session_id": name, "sender_comp_id": name})}
             )
         port = ports.by_name[name]
         port.configure(settings)

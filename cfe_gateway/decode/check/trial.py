@@ -81,7 +81,7 @@ class Trial:
         self, request: Request, adapted: Adapted, kind: str, order: Request | None = None
     ) -> Verdict | None:
         """None if `order`, which is sent first, does not rest."""
-        request, verdict = request.copy(), Verdict([], list(adapted.notes))
+        sent, request, verdict = request, request.copy(), Verdict([], list(adapted.notes))
         settings = self._port(request, adapted, kind, order, verdict)
         with self._scratch.port(settings, self._now) as link:
             if request.action != "login":
@@ -93,7 +93,7 @@ class Trial:
             else:
                 link.expect(1)
             for notice in link.send(request.frame):
-                self._weigh(notice, finding(notice, request, link.wire), adapted, verdict)
+                self._weigh(notice, finding(notice, sent, link.wire), adapted, verdict)
         return verdict
 
     def _port(
