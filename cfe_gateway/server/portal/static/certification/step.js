@@ -58,8 +58,8 @@ function formOf({ number, name, port, instruction, parameters, questions }, test
     hint(`Step ${number} · ${test?.title ?? ""} · ${words(name)}`),
     h("p", { class: "instruction" }, instruction),
     facts([
-      ["Port", port && messagesLink(port, { port })],
-      ...Object.entries(parameters).map(([key, value]) => [words(key), h("code", {}, plain(value))]),
+      ["port", port && messagesLink(port, { port })],
+      ...Object.entries(parameters).map(([key, value]) => [key, h("code", {}, plain(value))]),
     ]),
     inputs,
     hint(inputs.length ? "You have one attempt." : "The step ends by itself once your client has done this."),

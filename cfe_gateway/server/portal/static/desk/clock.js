@@ -8,7 +8,9 @@ import { table } from "../lib/table.js";
 import { facts, hint, panel } from "../lib/widgets.js";
 
 const JUMPS = { "+1 min": 60, "+15 min": 900, "+1 hour": 3600, "+1 day": 86_400 };
+const STEPS = { terminate: "Expire contracts due", reload: "Reload orders", unload: "Unload orders" };
 
+const stepText = (step) => `${STEPS[step.action] ?? words(step.action)} ${step.products.join(", ")}`;
 const moment = (time) => `${dateOf(time)} ${timeOf(time)}`;
 
 async function move(body) {
@@ -22,7 +24,7 @@ export function clockPanel() {
     label: "Timetable",
     columns: [
       ["Coming", (step) => moment(step.time), "dim"],
-      ["Step", (step) => `${words(step.action)} ${step.products.join(", ")}`, "wrap"],
+      ["Step", (step) => h("span", { title: stepText(step) }, stepText(step)), "rest"],
       ["Action", (step) => action("Go there", () => move({ to: step.time })), "number"],
     ],
     key: (step) => `${step.time} ${step.action}`,
