@@ -15,6 +15,7 @@ from cfe_gateway.fix.rejects import RULE, in_fix_terms, invalid
 from cfe_gateway.fix.timestamps import format_timestamp
 from cfe_gateway.fix.validation import missing
 from cfe_gateway.ports.complex import create_complex
+from cfe_gateway.ports.copies import Rejected
 from cfe_gateway.ports.fields import bad_cl_ord_id, is_cl_ord_id
 from cfe_gateway.ports.mass_cancel import MassCancel, Outcome, mass_cancel, purge
 from cfe_gateway.ports.naming import InstrumentName
@@ -65,6 +66,11 @@ class Requests:
             )
             if tags.RISK_RESET in fields:
                 self._reset_risk(fields[tags.RISK_RESET], name, details)
+        except Refusal as fault:
+            self._reject_order(fields, in_fix_terms(fault))
+            port.orders.turned_away(_unread_order(fields, in_fix_terms(fault)))
+            return
+        try:
             port.orders.new(fields[tags.CL_ORD_ID], name, details, *terms)
         except Refusal as refusal:
             self._reject_order(fields, in_fix_terms(refusal))
@@ -256,6 +262,13 @@ class Requests:
     def _check_not_recovering(self) -> None:
         if self._is_recovering():
             raise Refusal(Reason.DURING_REPLAY, "Received during replay", RULE)
+
+
+def _unread_order(fields: Fields, refusal: Refusal) -> Rejected:
+    """What can be said of an order whose values may not be readable."""
+    details = Details(efid=fields.get(tags.ON_BEHALF_OF_COMP_ID, ""), account=fields.get(tags.ACCOUNT, ""))
+    names = fields[tags.CL_ORD_ID], fields.get(tags.SYMBOL, "")
+    return Rejected(*names, None, details, fields[tags.SIDE], 0, None, refusal.reason, refusal.text)
 
 
 def _mass_cancel(fields: Fields, custom_groups: tuple[int, ...] = ()) -> MassCancel:

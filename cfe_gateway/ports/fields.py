@@ -79,6 +79,15 @@ def _check_country(country: str, required: bool) -> None:
         raise invalid("CountryCode", country, "an ISO 3166 code in capitals", "BOEv3 New Order")
 
 
+def _prevent_match(sent: str, settings: PortSettings) -> str:
+    """Level N, or a default with no level, prevents nothing; nor does a quoting port without a default."""
+    default = settings.default_prevent_match
+    value = sent or default
+    if value[1:2] not in ("F", "M") or (settings.kind == "quoting" and len(default) < 2):
+        return ""
+    return value
+
+
 def accept_details(sent: Details, port: str, settings: PortSettings, efid: str) -> Details:
     """The details as sent, checked, with the port's defaults filled in."""
     check("Account", sent.account)
@@ -96,13 +105,11 @@ def accept_details(sent: Details, port: str, settings: PortSettings, efid: str) 
         raise invalid("CustomGroupId", sent.custom_group, "1 to 65535", "BOEv3 New Order")
     if not 0 <= sent.cmta_number <= 0xFFFF_FFFF:
         raise invalid("CMTANumber", sent.cmta_number, "a clearing number", "BOEv3 New Order")
-    prevent_match = sent.prevent_match or settings.default_prevent_match
     return replace(
         sent,
         port=port,
         firm=settings.firm,
         efid=efid,
-        # Level N, or a default with no level, prevents nothing.
-        prevent_match=prevent_match if prevent_match[1:2] in ("F", "M") else "",
+        prevent_match=_prevent_match(sent.prevent_match, settings),
         handling_inst=sent.handling_inst or settings.default_handling_inst,
     )

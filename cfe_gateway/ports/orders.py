@@ -92,7 +92,7 @@ class OrderEntry:
             if time_in_force not in _TIMES_IN_FORCE:
                 raise invalid("TimeInForce", time_in_force, "0, 1, 3, 4 or 6", "Rule 404(a)(vii)")
             if ord_type != LIMIT or price is None:
-                price = _checked_price(ord_type, price, stop_price)
+                price = _checked_price(instrument, ord_type, price, stop_price)
                 time_in_force = IOC if ord_type == MARKET else time_in_force
             if time_in_force == GTD and not expire_time:
                 raise invalid("ExpireTime", "", "given for a GTD order", "Rule 404(a)(vii)(C)")
@@ -113,18 +113,18 @@ class OrderEntry:
             )
             self._market.submit(order)
         except Refusal as refusal:
-            if port.order_drops:
-                whose = replace(
-                    sent, port=port.name, firm=settings.firm, efid=sent.efid or settings.default_efid or ""
-                )
-                why = (refusal.reason, refusal.text)
-                port.ports.copy_rejected(
-                    port, Rejected(cl_ord_id, name.symbol, instrument, whose, side, quantity, price, *why)
-                )
+            why = (refusal.reason, refusal.text)
+            self._copy(Rejected(cl_ord_id, name.symbol, instrument, sent, side, quantity, price, *why))
             raise
         if order.leaves:
             self.live[cl_ord_id] = order
         self._remember(cl_ord_id)
+
+    def turned_away(self, order: Rejected) -> None:
+        """A new order that its protocol refused is counted and copied like any other."""
+        port = self._port
+        port.window.is_full(port.clock.real, None)
+        self._copy(order)
 
     def modify(self, request: Modify) -> None:
         """Over the rate limit a modify is carried out as a cancel, and draws no reject."""
@@ -174,6 +174,13 @@ class OrderEntry:
         self._recent_ids.clear()
         self._older_ids.clear()
 
+    def _copy(self, order: Rejected) -> None:
+        port, settings = self._port, self._port.settings
+        if port.order_drops:
+            efid = order.details.efid or settings.default_efid or ""
+            order.details = replace(order.details, port=port.name, firm=settings.firm, efid=efid)
+            port.ports.copy_rejected(port, order)
+
     def _modify(self, order: Order, request: Modify) -> None:
         port, quantity, old_id = self._port, request.quantity, order.cl_ord_id
         if request.fault is not None:
@@ -191,9 +198,10 @@ class OrderEntry:
             raise fields.bad_quantity(contracts, most)
         ord_type = order.ord_type if request.ord_type is None else request.ord_type
         stop_price = order.stop_price if request.stop_price is None else request.stop_price
-        price = _checked_price(ord_type, request.price, stop_price)
-        only_smaller = quantity < order.quantity and (price, ord_type) == (order.price, order.ord_type)
-        if request.cl_ord_id in self.live and not (request.cl_ord_id == old_id and only_smaller):
+        price = _checked_price(order.instrument, ord_type, request.price, stop_price)
+        if request.cl_ord_id in self.live and not (
+            request.cl_ord_id == old_id and _only_reduces(order, quantity, price, ord_type, stop_price)
+        ):
             raise duplicate(request.cl_ord_id)
         if order.modify_count >= MAX_MODIFIES:
             raise Refusal(Reason.ADMIN, f"Over {MAX_MODIFIES} modifies today", "BOEv3 Modify Order")
@@ -276,7 +284,13 @@ def duplicate(cl_ord_id: str) -> Refusal:
     return Refusal(Reason.DUPLICATE_ID, text, "BOEv3 New Order, ClOrdId", "ClOrdId", cl_ord_id)
 
 
-def _checked_price(ord_type: str, price: int | None, stop_price: int) -> int:
+def _only_reduces(order: Order, quantity: int, price: int, ord_type: str, stop_price: int) -> bool:
+    """The one modify that may keep its ClOrdId."""
+    same_stop = ord_type != STOP_LIMIT or stop_price == order.stop_price
+    return quantity < order.quantity and price == order.price and ord_type == order.ord_type and same_stop
+
+
+def _checked_price(instrument: Instrument, ord_type: str, price: int | None, stop_price: int) -> int:
     if ord_type == MARKET:
         if price:
             raise invalid("Price", price, "absent from a market order", "BOEv3 New Order, Price")
@@ -285,7 +299,8 @@ def _checked_price(ord_type: str, price: int | None, stop_price: int) -> int:
         raise invalid("OrdType", ord_type, "1, 2 or 4", "Rule 403(b)(ii)")
     if price is None:
         raise invalid("Price", "", "given for a limit order", "Rule 403(b)(iii)")
-    if ord_type == STOP_LIMIT and not stop_price:
+    # Where there are no stop orders, that is the fault to name, and the engine does.
+    if ord_type == STOP_LIMIT and not stop_price and STOP_LIMIT in instrument.product.order_types:
         raise invalid("StopPx", "", "given for a stop limit order", "Rule 404(a)(iv)")
     return price
 

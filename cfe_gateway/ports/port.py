@@ -169,6 +169,8 @@ class Port:
         return details
 
     def find(self, name: InstrumentName) -> Instrument:
+        if len(self.named) >= _MOST_CACHED:
+            self.named.clear()
         instrument = self.named[name] = find_instrument(self.engine, name, self.settings.unit)
         return instrument
 

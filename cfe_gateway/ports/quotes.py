@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 MAX_QUOTES: Final = 20
 REDUCE: Final = "R"
 _RULE: Final = "BOEv3 Quote Update"
+_CANCEL_ON_REJECT: Final = "Rule 513A(l)(iv)"
 
 # Symbol, Side, OpenClose, Price and OrderQty, as sent.
 Quote = tuple[str, str, str, int, int]
@@ -125,6 +126,7 @@ class Quoting:
         if len(quotes) > 1:
             _check_together([instrument for instrument, _ in checked], quotes)
         first = checked[0][0]
+        port.check_unit_up(first.product.unit)
         # Rule 513A(h)(vii)(C): a message of plain cancels passes any limit.
         if not all(
             _cancels(first, price, quantity, size_modifier == REDUCE) for *_, price, quantity in quotes
@@ -182,7 +184,6 @@ class Quoting:
             if reduce:
                 quote.quantity = resting.leaves - quote.quantity
             if cancels or quote.quantity <= 0:
-                self._market.check_cancel(resting)
                 self._withdraw(resting, quote.cl_ord_id)
                 return resting.order_id, "U"
             return self._replace(resting, quote)
@@ -204,10 +205,7 @@ class Quoting:
         if changed - {"manual", "oeoid"} or (
             not keeps_priority and (changed or resting.modify_count >= MAX_MODIFIES)
         ):
-            # Such a quote gets a new OrderId. Were the new one refused, the old would be cancelled anyway.
-            self._market.check_cancel(resting)
-            self._withdraw(resting, quote.cl_ord_id)
-            return self._enter(quote, "L", "d")
+            return self._renew(resting, quote)
         # A quote states its open size, so what has filled no longer counts.
         resting.quantity, resting.filled, resting.notional = resting.leaves, 0, 0
         mark = len(self._market.events)
@@ -216,7 +214,21 @@ class Quoting:
             return resting.order_id, "d"
         return resting.order_id, "R" if keeps_priority else "L"
 
+    def _renew(self, resting: Order, quote: Order) -> tuple[int, str]:
+        """Replace a quote with one that has a new OrderId."""
+        events, old_id = self._market.events, resting.cl_ord_id
+        mark = len(events)
+        self._withdraw(resting, quote.cl_ord_id)
+        try:
+            return self._enter(quote, "L", "d")
+        except Refusal as refusal:
+            # The firm asked for no cancel, so it is told of this one as after any refused replacement.
+            resting.cl_ord_id = old_id
+            events[mark] = Cancelled(resting, refusal.reason, refusal.text, _CANCEL_ON_REJECT)
+            raise
+
     def _withdraw(self, resting: Order, update_id: str) -> None:
+        self._market.check_cancel(resting)
         resting.cl_ord_id = update_id
         self._market.cancel(
             resting, Reason.USER_REQUESTED, "User requested", "Rule 404(b)(ii)(H)", requested=True
@@ -243,7 +255,7 @@ class Quoting:
         if resting is None:
             return 0, result
         if resting.instrument.orders_loaded:
-            self._market.cancel(resting, refusal.reason, refusal.text, "Rule 513A(l)(iv)")
+            self._market.cancel(resting, refusal.reason, refusal.text, _CANCEL_ON_REJECT)
         return resting.order_id, result
 
 

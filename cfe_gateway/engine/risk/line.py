@@ -70,7 +70,7 @@ class RiskLine:
         self.rates: tuple[RateCounter, ...] = ()
         self.tripped = False
         self.block: Block | None = None
-        self.locked_groups: frozenset[int] = frozenset()
+        self.locked_groups: set[int] = set()
         self.closing_only = False
         self.restricted = False  # any of the three above
         self._clock = clock

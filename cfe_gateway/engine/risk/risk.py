@@ -1,5 +1,6 @@
 """Risk settings, kill switches and lockouts, and the lines worked out from them."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple
 
@@ -33,6 +34,8 @@ class Risk:
         self.trips: list[RiskLine] = []  # newly tripped; the market cancels their orders
         self.lines: dict[tuple[str, Product], RiskLine] = {}
         self._exposures: dict[tuple[str, str], Exposure] = {}
+        # By EFID, unit and asset. Lines share these sets, so one lockout costs the same among thousands.
+        self._locked_groups: defaultdict[tuple[str, int, bool], set[int]] = defaultdict(set)
         self._products = products
         self._clock = clock
 
@@ -68,24 +71,26 @@ class Risk:
         return any(killed == efid for killed, _ in self.kills)
 
     def lock(self, lockouts: Iterable[Lockout]) -> None:
-        self.lockouts.update(lockouts)
+        for lockout in lockouts:
+            self.lockouts.add(lockout)
+            if lockout.custom_group:
+                self._locked_groups[lockout[:3]].add(lockout.custom_group)
         self._refresh()
 
     def reset(self, lockouts: Iterable[Lockout]) -> None:
         """Lift these lockouts. One that names a product also clears its execution rate trip."""
         for lockout in lockouts:
             self.lockouts.discard(lockout)
+            self._locked_groups[lockout[:3]].discard(lockout.custom_group)
             if lockout.product and lockout.options == self._products[lockout.product].is_option:
                 self._clear_trip(self.line(lockout.efid, self._products[lockout.product]))
         self._refresh()
 
     def start_business_day(self) -> None:
+        """A kill switch ends with its day. Trips and lockouts await a reset (Rule 513A(g)(ii)(B), (j)(v))."""
         self.kills.clear()
-        self.lockouts.clear()
         for exposure in self._exposures.values():
             exposure.net_bought = 0
-        for line in self.lines.values():
-            self._clear_trip(line)
         self._refresh()
 
     def snapshot(self) -> dict[str, Any]:
@@ -112,13 +117,14 @@ class Risk:
         self.groups = {name: tuple(efids) for name, efids in state["groups"].items()}
         self.kills = {(efid, party) for efid, party in state["kills"]}
         self.guarantees = dict(state["guarantees"])
-        self.lockouts = {Lockout(*lockout) for lockout in state["lockouts"]}
+        self.lockouts.clear()
+        self._locked_groups.clear()
         self._exposures = {
             (efid, pool): Exposure(efid, net_bought=net) for efid, pool, net in state["net_bought"]
         }
         for efid, product in state["tripped"]:
             self.line(efid, self._products[product]).tripped = True
-        self._refresh()
+        self.lock(Lockout(*lockout) for lockout in state["lockouts"])
 
     def _refresh(self) -> None:
         for line in self.lines.values():
@@ -145,11 +151,7 @@ class Risk:
         line.rates = tuple(running.get(rate) or RateCounter(rate) for rate in dict.fromkeys(rates))
         line.exposures = tuple(self._exposure(target, product.risk_pool) for target in targets)
         line.block = self._block(efid, product, targets)
-        line.locked_groups = frozenset(
-            lockout.custom_group
-            for lockout in self.lockouts
-            if lockout.custom_group and lockout[:3] == (efid, product.unit, product.is_option)
-        )
+        line.locked_groups = self._locked_groups[efid, product.unit, product.is_option]
         line.closing_only = self.guarantees.get(efid) == "closing_only"
         line.restricted = bool(line.block or line.tripped or line.locked_groups or line.closing_only)
 
