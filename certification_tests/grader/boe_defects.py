@@ -49,6 +49,9 @@ class KnowsOnlyThePrimaryPort(BoeSession):
     def login(self, host, ports, new_day):
         super().login(host, ports[:1], new_day)
 
+    def back_off(self):
+        sys.exit("The port is down")
+
 
 class KeepsSequencesOvernight(BoeSession):
     def login(self, host, ports, new_day):

@@ -16,7 +16,7 @@ DEFECTS = [
     ("RestartsItsSequence", ORDERS, "missed-fill", "order", "wrong recovery number"),
     ("OrdersDuringReplay", ORDERS, "missed-fill", "order", "order during replay"),
     ("ReconnectsWithoutPause", ORDERS, "refused-login", "retry-login", "reconnect storm"),
-    ("KnowsOnlyThePrimaryPort", ORDERS, "port-failover", "fail-over", "not done within"),
+    ("KnowsOnlyThePrimaryPort", ORDERS, "port-failover", "fail-over", "client exited"),
     ("KeepsSequencesOvernight", ORDERS, "carried-orders", "next-day", "wrong recovery number"),
     ("ReusesClOrdIds", ORDERS, "limit-order", "sell", "reused cl ord id"),
     ("PricesInCents", ORDERS, "limit-order", "buy", "Price"),
@@ -42,13 +42,12 @@ DEFECTS = [
 @pytest.mark.parametrize(("defect", "script", "test", "step", "words"), DEFECTS, ids=[d[0] for d in DEFECTS])
 def test_a_defect_fails_at_its_step(defect, script, test, step, words, tmp_path):
     command = [*client(script[:3], Path(__file__).parent, "{}_defects.py"), defect]
-    step_timeout = 1.5 if words == "not done within" else None
 
-    report = grade(tmp_path, script, command, only=[test], step_timeout=step_timeout)
+    report = grade(tmp_path, script, command, only=[test])
 
     ((failed_test, failed_step),) = failures(report)
     assert (report["result"], failed_test, failed_step["name"]) == ("failed", test, step)
     failure = failed_step["failure"]
     differing = [row for row in failure["comparisons"] if not row["matches"]]
-    assert failure["rule"] and differing
+    assert (failure["rule"] and differing) or report["reason"]
     assert words in f"{failure['text']} {failure['rule']} {differing}"

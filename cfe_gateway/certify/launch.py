@@ -5,8 +5,8 @@ import os
 import signal
 import subprocess
 import tempfile
-from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
-from contextlib import asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping, Sequence
+from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Final
@@ -86,7 +86,7 @@ async def _exchange(options: ServeOptions) -> AsyncIterator[Runtime]:
     if options.data_dir is not None and options.data_dir.is_dir() and any(options.data_dir.iterdir()):
         raise CannotRun(f"--data-dir {options.data_dir} is not empty: a run starts with a new exchange")
     try:
-        async with running(replace(options, start_at=start_at, liquidity=False)) as runtime:
+        async with running(replace(options, start_at=start_at, liquidity=False, ready_file=None)) as runtime:
             yield runtime
     except StartError as error:
         raise CannotRun(str(error)) from error
@@ -133,15 +133,11 @@ async def _take_tests(
 
 @asynccontextmanager
 async def _client(options: CertifyOptions, runtime: Runtime, run: Run) -> AsyncIterator[trio.Process | None]:
-    if not options.command:
-        yield None
-        await trio.sleep(LINGER_SECONDS)
-        return
-    ready = runtime.describe()
-    with tempfile.TemporaryDirectory(prefix="cfe-certify-") as folder:
-        ready_file = options.serve.ready_file or Path(folder) / "ready.json"
-        if options.serve.ready_file is None:
-            write_private(ready_file, json.dumps(ready, indent=1) + "\n")
+    with _ready_file(options.serve.ready_file, ready := runtime.describe()) as ready_file:
+        if not options.command:
+            yield None
+            await trio.sleep(LINGER_SECONDS)
+            return
         environment = {
             "CFE_READY_FILE": str(ready_file.resolve()),
             "CFE_SCRIPT": run.script.name,
@@ -165,6 +161,21 @@ async def _client(options: CertifyOptions, runtime: Runtime, run: Run) -> AsyncI
         finally:
             with trio.CancelScope(shield=True):
                 await _end(process)
+
+
+@contextmanager
+def _ready_file(path: Path | None, ready: Mapping[str, object]) -> Iterator[Path]:
+    """Written only now that the clock has reached regular hours, so that no client meets a restart."""
+    with tempfile.TemporaryDirectory(prefix="cfe-certify-") as folder:
+        path = path or Path(folder) / "ready.json"
+        try:
+            write_private(path, json.dumps(ready, indent=1) + "\n")
+        except ValueError as error:
+            raise CannotRun(str(error)) from None
+        try:
+            yield path
+        finally:
+            path.unlink(missing_ok=True)
 
 
 async def _end(process: trio.Process) -> None:

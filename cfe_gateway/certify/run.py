@@ -90,7 +90,7 @@ class Run:
         self.reason = self.reason or reason
         for result in self.results:
             if result["status"] == "running":
-                self._record(Failed(self.reason))
+                self._record(Failed(self.reason), "")
                 self._audience.test_ended(result)
             elif result["status"] == "pending":
                 result["status"], result["note"] = "not_attempted", "The run ended before it"
@@ -134,14 +134,14 @@ class Run:
             self.steps.judge()
             self.steps.test["status"] = "passed"
         except Failed as failed:
-            self._record(failed)
+            self._record(failed, test.rule)
             if opening and exam.port.connection is None:
                 self.reason = f"The client did not log in to {exam.port.name}"
             elif self.steps.transcript.overflowed:
                 self.reason = str(failed)
         except (Refusal, NotFound) as error:  # the client has, say, dropped the order that was to be filled
             why = error.text if isinstance(error, Refusal) else error
-            self._record(Failed(f"The exchange could not play its part: {why}"))
+            self._record(Failed(f"The exchange could not play its part: {why}"), "")
         except Exception as error:
             raise CannotRun(f"{test.name}: {explain(error, test.body.__code__.co_filename)}") from error
 
@@ -153,14 +153,14 @@ class Run:
             await exam.session.login(new_day=day not in (None, self._ledger.day))
         self._login_days[exam.port] = self._ledger.day
 
-    def _record(self, failed: Failed) -> None:
+    def _record(self, failed: Failed, rule: str) -> None:
         """Against the step under way, or a step made for it if the test was between two."""
         test = self.steps.test
         if not test["steps"] or test["steps"][-1]["status"] != "running":
             self.steps.note_messages(self.steps.add_result("outcome", "The exchange checks the outcome."))
         step, failure = test["steps"][-1], failed.failure
         step["status"] = test["status"] = "failed"
-        step["failure"] = {**failure, "rule": failure["rule"] or test["rule"]}
+        step["failure"] = {**failure, "rule": failure["rule"] or rule}
         if self.steps.port.connection is not None:
             self._login_days[self.steps.port] = self._ledger.day
 

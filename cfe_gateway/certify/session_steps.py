@@ -57,8 +57,9 @@ class SessionSteps:
         await self.pause()
         wanted = "LogoutRequest" if self._protocol == "boe" else "Logout"
         sent = self._watch(lambda frame: type_of(self._protocol, frame) == wanted)
+        connection = self._port.connection
         with self._steps.step("logout", f"{why} Log out, and stay logged out.".strip(), "logout"):
-            await self._steps.until(lambda: sent() and self._port.connection is None, f"a {wanted}")
+            await self._steps.until(lambda: sent() and self._port.connection is not connection, f"a {wanted}")
 
     async def heartbeat(self) -> None:
         """BOEv3: the client shows that it is alive unprompted. FIX: it answers a Test Request."""

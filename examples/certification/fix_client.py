@@ -64,7 +64,7 @@ class Application(fix.Application):
         if fields[35] == "0":
             self.owner.recovered = True
         elif fields[35] == "2":
-            self.owner.on_resend_request(int(fields[7]))
+            self.owner.on_resend_request(int(fields[34]), int(fields[7]))
 
     def fromApp(self, message, session_id):
         self.owner.on_message(fields_of(message))
@@ -76,6 +76,7 @@ class FixSession(Session):
         self.recovered = False  # CFE's first Heartbeat after a Logon says that orders may follow
         self.requests = {}  # the terms of each mass cancel, until its reply
         self.numbers = {}  # the MsgSeqNum of each request
+        self.resend_request = None  # the MsgSeqNum of one that has just come
         self.id = fix.SessionID("FIX.4.2", entry["sender_comp_id"], entry["target_comp_id"], entry["kind"])
         defaults, settings = fix.Dictionary(), fix.SessionSettings()
         for key, value in self.settings().items():
@@ -136,15 +137,20 @@ class FixSession(Session):
         message.getHeader().setField(50, self.entry["sender_sub_id"])
         message.getHeader().setField(57, self.entry["target_sub_id"])
 
-    def on_resend_request(self, first):
+    def on_resend_request(self, number, first):
         """The gap fill withdraws these requests, so they will have no reply."""
         self.awaited = {request for request in self.awaited if self.numbers[request] < first}
+        self.resend_request = number
 
     def has_read(self, sequence):
         return self.session.getExpectedTargetNum() > sequence
 
     def pump(self):
         self.initiator.poll()
+        # Without PersistMessages, QuickFIX 1.15 answers a Resend Request but does not count it.
+        if self.session.getExpectedTargetNum() == self.resend_request:
+            self.session.setNextTargetMsgSeqNum(self.resend_request + 1)
+        self.resend_request = None
 
     # Requests
 

@@ -46,7 +46,7 @@ async def missed_fill(t: Exam) -> None:
     """Recover a fill that was lost on its way to the client"""
     future, quantity, side = t.future(), t.quantity(), t.side()
     # The pause makes the replay long enough for an order sent too early to land in it.
-    await t.exchange.configure(cancel_on_disconnect=_keeping_orders(t), replay_pause_ms=300)
+    await t.exchange.configure(cancel_on_disconnect=_keeping_orders(t), replay_pause_ms=500)
     order = await t.resting(future, side, quantity, t.price(future, 0))
     await t.exchange.fill(order, t.quantity(1, 5))
     await t.session.pause()
