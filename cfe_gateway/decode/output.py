@@ -10,7 +10,7 @@ from cfe_gateway.decode.reader import Totals
 from cfe_gateway.decode.records import Decoded, Field, Finding, Gap, Place, Stream, count
 
 NEVER_JUDGED: Final = (
-    "credentials, sequence numbers, message rates, trading state, the book, price limits and risk settings"
+    "credentials, sequence numbers, message rates, trading state, the book, price limits or risk settings"
 )
 _UNPRINTABLE: Final = re.compile(r"[^ -~]")
 _PROTOCOLS: Final = {"feed": "PITCH/TOP"}

@@ -62,7 +62,7 @@ def fix_order(changes="", header=""):
 
 
 def verdict(data, checker=CHECKER):
-    """Of the last message. Each call is a session of its own for BOEv3, but FIX remembers by CompID."""
+    """Of the last message. One checker serves every test, for speed, so its orders are forgotten first."""
     checker._orders.clear()
     return s.read(data, checker=checker)[-1].verdict
 

@@ -34,7 +34,7 @@ class Checker:
         self._given_time = day and chicago_time(day, time())
         self._exchange_time: int | None = None  # the latest that CFE stamped on a message
         self._scratches: dict[tuple[date, bool], Scratch] = {}
-        self._orders: dict[tuple[object, str], Request] = {}
+        self._orders: dict[tuple[object, str], bytes] = {}  # by session and ClOrdId
         self.exchange_ids = (
             ("CFE", *{port.target_comp_id for port in config.ports.values()}) if config else ("CFE",)
         )
@@ -78,8 +78,9 @@ class Checker:
         day = chicago_date(now) if now else None
         scratch = self._scratch(day or self._today, feeds=False)
         stand_ins = StandIns(scratch.engine, day, all_products_known=self._config is not None)
-        owner = identity_of(request, session) or session
-        original = self._orders.get((owner, request["OrigClOrdId"]))
+        owner = (request.protocol, identity_of(request, session) or session)
+        earlier = self._orders.get((owner, request["OrigClOrdId"]))
+        original = type(request)(earlier) if earlier else None
         verdict = Trial(scratch, stand_ins, self._config, session, now or _EARLIEST).judge(request, original)
         if verdict.refusals and request["PossDupFlag"] == "Y":
             verdict.not_judged.append("whether CFE already has this MsgSeqNum, and so ignores the message")
@@ -96,9 +97,9 @@ class Checker:
             order = original.copy()
             for name in ("ClOrdId", "OrderQty", "Price", "StopPx"):
                 order.replace(name, request.every(name))
-            self._orders[owner, order["ClOrdId"]] = order
+            self._orders[owner, order["ClOrdId"]] = order.frame
         elif request.action == "new":
-            self._orders[owner, request["ClOrdId"]] = request
+            self._orders[owner, request["ClOrdId"]] = request.frame
         if len(self._orders) > MOST_ORDERS:
             self._orders = dict(list(self._orders.items())[MOST_ORDERS // 2 :])
 
