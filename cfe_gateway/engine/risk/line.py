@@ -144,10 +144,10 @@ class RiskLine:
         return instrument.sold * weighed, instrument.bought * weighed
 
     def _count_execution(self, quantity: int) -> None:
-        exceeded = [rate.exceeded_by(quantity, self._clock) for rate in self.rates]
-        if any(exceeded) and not self.tripped:
-            self.tripped = self.restricted = True
-            self._trips.append(self)
+        for rate in self.rates:
+            if rate.exceeded_by(quantity, self._clock) and not self.tripped:
+                self.tripped = self.restricted = True
+                self._trips.append(self)
 
     def _check_net(self, long: int, short: int, refusal: type[Refusal]) -> None:
         for exposure in self.exposures:
