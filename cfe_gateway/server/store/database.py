@@ -39,11 +39,15 @@ COMMIT;
 
 
 class Database:
-    """Every method raises StoreError. The file is opened read-only until the first `append`."""
+    """Every method raises StoreError. The file is opened read-only until the first `append`.
+
+    A reader beside a running exchange sees the batches that there were when it opened the file.
+    """
 
     def __init__(self, folder: Path, *, exclusive: bool) -> None:
         self.folder = folder
         self.last = 0
+        self._index_end = 0  # the table of places is whole up to this batch
         self.failure: StoreError | None = None  # once there is one, nothing more is stored
         self._path = folder / FILE
         self._lock = Lock(folder) if exclusive else None
@@ -75,6 +79,7 @@ class Database:
                 connection.executemany("INSERT OR IGNORE INTO places VALUES (?, ?, ?)", rows)
                 connection.execute("COMMIT")
                 unindexed.clear()
+                self._index_end = number
             self._lock.write_count(number)
             self._checkpoints.written(len(data))
         except (sqlite3.Error, OSError) as error:
@@ -94,7 +99,7 @@ class Database:
             "SELECT key, batch FROM places WHERE stream = ? AND (key, batch) > (?, ?) ORDER BY 1, 2 LIMIT ?"
         )
         while rows := self._query(query, stream, *after, _PAGE):
-            yield from (batch for _, batch in rows)
+            yield from (batch for _, batch in rows if batch <= self._index_end)
             after = rows[-1]
         yield from [batch for each, found, batch in self._unindexed if each == stream and found >= key]
 
@@ -107,7 +112,7 @@ class Database:
             "ORDER BY 1 DESC, 2 DESC LIMIT ?"
         )
         while rows := self._query(query, stream, *before, _PAGE):
-            yield from rows
+            yield from (row for row in rows if row[1] <= self._index_end)
             before = rows[-1]
 
     def fail_as_damaged(self, cause: str) -> NoReturn:
@@ -132,8 +137,9 @@ class Database:
             self.last = self._query("SELECT max(number) FROM batches")[0][0] or 0
             if self._path.stat().st_size <= CHECKED_WHOLE_BYTES:
                 self._check_whole()
-            _, indexed = next(self.find_backward(_INDEXED), (0, 0))
-            for batch in self.batches(indexed + 1):
+            self._index_end = self.last
+            _, self._index_end = next(self.find_backward(_INDEXED), (0, 0))
+            for batch in self.batches(self._index_end + 1):
                 self._unindexed += [(stream, key, batch.number) for stream, key in batch.rows("places")]
         if counted > self.last:
             raise StoreError(

@@ -9,7 +9,7 @@ from typing import Any, Final, NamedTuple
 from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.engine.order import BUY, SELL, Details
 from cfe_gateway.engine.prices import exec_id_text, format_price, order_id_text
-from cfe_gateway.server.store.archive import Archive, Page, named
+from cfe_gateway.server.store.archive import Archive, named
 from cfe_gateway.server.store.database import Database
 from cfe_gateway.server.store.export.sheet import Row, write_sheet
 from cfe_gateway.server.store.records import FILL, ORDER, TRADE
@@ -63,8 +63,7 @@ def write_positions(database: Database, path: Path) -> int:
 def _sides(archive: Archive) -> Iterator[_Side]:
     database = archive.database
     amended = family(load(database).state, "amended")
-    # An exchange that is still running may have added to the index.
-    for page in (Page(database.batch(n)) for n in dict.fromkeys(database.find(TRADES)) if n <= database.last):
+    for page in map(archive.page, database.find(TRADES)):
         for fills, *values in page.batch.rows("trades"):
             trade = named(TRADE, values)
             for fill in fills:
