@@ -197,6 +197,8 @@
       <field name="CxlRejReason" required="N" />
       <field name="Text" required="N" />
       <field name="MassCancelID" required="N" />
+      <field name="OrigCompID" required="N" />
+      <field name="OrigSubID" required="N" />
     </message>
     <message name="TradeCancelCorrect" msgtype="UCC" msgcat="app">
       <field name="ExecTransType" required="Y" />

@@ -124,7 +124,7 @@ class Message:
         return self.fields.get(tag, default)
 
     def group(self, group: Group) -> list[dict[int, str]]:
-        """The entries that follow the group's count, however many the count claims."""
+        """The entries that follow the group's count, however many it claims. Other tags are passed over."""
         entries: list[dict[int, str]] = []
         inside = False
         for tag, value in self.pairs:
@@ -134,8 +134,6 @@ class Message:
                 if not entries or tag in entries[-1]:
                     entries.append({})
                 entries[-1][tag] = value
-            elif tag in tags.FIELDS:
-                inside = False
         return entries
 
     def __repr__(self) -> str:

@@ -7,6 +7,7 @@ from zlib import adler32
 MAX_BODY_LENGTH = 8192
 
 _START = b"8=FIX"
+_NEXT_FRAME = b"\x01" + _START
 _PREAMBLE = re.compile(rb"8=FIX[^\x01]{0,8}\x019=([0-9]{1,9})\x01")
 _PARTIAL_PREAMBLE = re.compile(rb"8(=(F(I(X[^\x01]{0,8}(\x01(9(=[0-9]{0,9})?)?)?)?)?)?)?\Z")
 TRAILERS = tuple(b"10=%03d\x01" % total for total in range(256))
@@ -86,6 +87,11 @@ def _frame_at(data: bytes, start: int) -> bytes | Garbled | None:
         return Garbled(f"BodyLength(9) is {length}; the limit is {MAX_BODY_LENGTH}", data[start:body])
     trailer = body + length
     end = trailer + _TRAILER_SIZE
+    # Waiting for all of a length that is too great would hold up the good frames behind it.
+    if (overrun := data.find(_NEXT_FRAME, body - 1, end)) >= 0:
+        return Garbled(
+            f"BodyLength(9) is {length}, which runs into the next message", data[start : overrun + 1]
+        )
     if end > len(data):
         return None
     frame = data[start:end]

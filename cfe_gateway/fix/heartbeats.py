@@ -7,6 +7,7 @@ from cfe_gateway.fix.timestamps import format_timestamp
 MIN_INTERVAL, MAX_INTERVAL = 5, 300
 LOGON_PAUSE = SECOND
 GRACE = SECOND
+LOGOUT_WAIT = 2 * SECOND
 
 
 class Heartbeats:
@@ -14,15 +15,24 @@ class Heartbeats:
         self._clock, self._outbox = clock, outbox
         self.seconds = MAX_INTERVAL
         self.pause_end = NEVER
+        self.logout_end = NEVER  # when the wait for the answer to our Logout is over
         self._waiting_since = 0  # the last message received, or the Test Request that followed it
         self._testing = False
 
     def start(self, requested: int) -> int:
         """Begin at a Logon. Returns the interval in force."""
         self.seconds = min(max(requested, MIN_INTERVAL), MAX_INTERVAL)
-        self.pause_end = self._clock.real + LOGON_PAUSE
+        self.pause_end, self.logout_end = self._clock.real + LOGON_PAUSE, NEVER
         self.heard()
         return self.seconds
+
+    def await_logout(self) -> None:
+        """No Heartbeat or Test Request follows a Logout."""
+        self.logout_end = self._clock.real + LOGOUT_WAIT
+
+    @property
+    def logging_out(self) -> bool:
+        return self.logout_end != NEVER
 
     def heard(self) -> None:
         self._waiting_since, self._testing = self._clock.real, False
@@ -31,11 +41,13 @@ class Heartbeats:
         self._outbox.send("1", f"112={format_timestamp(self._clock.real)}\x01")
 
     def deadline(self) -> int:
-        return min(self._heartbeat_due(), self._silence_due())
+        return self.logout_end if self.logging_out else min(self._heartbeat_due(), self._silence_due())
 
     def tick(self) -> bool:
-        """Send what is due. False once the peer has stayed silent after a Test Request."""
+        """Send what is due. False once the peer has not answered a Test Request or a Logout in time."""
         now = self._clock.real
+        if self.logging_out:
+            return now < self.logout_end
         if now >= self._silence_due():
             if self._testing:
                 return False

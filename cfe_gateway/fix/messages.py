@@ -137,7 +137,10 @@ CANCEL_REJECT = Definition(
     "Order Cancel Reject",
     "exchange",
     (t.ORD_STATUS, t.CXL_REJ_RESPONSE_TO),
-    (*(t.CL_ORD_ID, t.ORIG_CL_ORD_ID, t.ORDER_ID, t.ACCOUNT, t.CXL_REJ_REASON, t.TEXT, t.MASS_CANCEL_ID),),
+    (
+        *(t.CL_ORD_ID, t.ORIG_CL_ORD_ID, t.ORDER_ID, t.ACCOUNT, t.CXL_REJ_REASON, t.TEXT, t.MASS_CANCEL_ID),
+        *(t.ORIG_COMP_ID, t.ORIG_SUB_ID),
+    ),
 )
 TRADE_CANCEL_CORRECT = Definition(
     "UCC",

@@ -57,7 +57,7 @@ class Outbox:
                 connection.send(message)
 
     def send_last(self, connection: Connection, msg_type: str, body: str) -> None:
-        """Send a connection's final message, without waiting for a replay."""
+        """Send a Logout, without waiting for a replay."""
         self.abandon_replay()
         connection.send_session(self._sequence(msg_type, body))
 

@@ -6,8 +6,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from cfe_gateway.engine.clock import NEVER
-from cfe_gateway.engine.order import MARKET, Details
+from cfe_gateway.engine.order import DAY, IOC, MARKET, Details
 from cfe_gateway.engine.prices import parse_price
+from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.fix import tags
 from cfe_gateway.fix.codec import Message
 from cfe_gateway.fix.echo import SECURITY_TYPES
@@ -140,10 +141,20 @@ def limit_price(fields: Fields) -> int | None:
     return None if fields.get(tags.ORD_TYPE) == MARKET else price(fields, tags.ORDER_PRICE)
 
 
+def time_in_force(fields: Fields) -> str:
+    """A market order is IOC whatever it says."""
+    return IOC if fields[tags.ORD_TYPE] == MARKET else fields.get(tags.TIME_IN_FORCE, DAY)
+
+
 def min_qty(fields: Fields) -> int:
     if fields[tags.SECURITY_TYPE] != "FUT":
         raise invalid(tags.MIN_QTY, fields[tags.MIN_QTY], "for a simple future")
-    return quantity(fields, tags.MIN_QTY)
+    try:
+        return quantity(fields, tags.MIN_QTY)
+    except Refusal:
+        if time_in_force(fields) == IOC:
+            raise
+        return 0  # any other order disregards it
 
 
 def timestamp(fields: Fields, tag: int) -> int:

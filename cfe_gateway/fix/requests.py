@@ -4,18 +4,17 @@ from collections.abc import Callable
 
 from cfe_gateway.engine.clock import MILLISECOND
 from cfe_gateway.engine.events import Cancelled
-from cfe_gateway.engine.order import DAY, SIDE_CODES, Details, Order
+from cfe_gateway.engine.order import SIDE_CODES, Details, Order
 from cfe_gateway.engine.refusal import Reason, Refusal
-from cfe_gateway.fix import messages, reading, rejects, tags
+from cfe_gateway.fix import messages, reading, refused, rejects, tags
+from cfe_gateway.fix.cancel_ids import CancelIds
 from cfe_gateway.fix.codec import Message, fragment
 from cfe_gateway.fix.echo import DROP_KINDS, conforming
 from cfe_gateway.fix.outbox import Outbox
 from cfe_gateway.fix.reading import Fields
 from cfe_gateway.fix.rejects import RULE, in_fix_terms, invalid
-from cfe_gateway.fix.timestamps import format_timestamp
 from cfe_gateway.fix.validation import missing
 from cfe_gateway.ports.complex import create_complex
-from cfe_gateway.ports.copies import Rejected
 from cfe_gateway.ports.fields import bad_cl_ord_id, is_cl_ord_id
 from cfe_gateway.ports.mass_cancel import MassCancel, Outcome, mass_cancel, purge
 from cfe_gateway.ports.naming import InstrumentName
@@ -23,15 +22,12 @@ from cfe_gateway.ports.orders import Modify, duplicate
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.resets import reset_risk
 
-_REMEMBERED_CANCELS = 50_000
-
 
 class Requests:
     def __init__(self, port: Port, outbox: Outbox, is_recovering: Callable[[], bool]) -> None:
         self._port, self._outbox, self._is_recovering = port, outbox, is_recovering
         self._details = reading.DetailsReader()
-        self._cancel_ids: set[str] = set()  # two generations, to bound their memory
-        self._older_cancel_ids: set[str] = set()
+        self.cancel_ids = CancelIds(port.sent)
         # A purge port refuses orders as an order port would. A drop port's stream is copies alone.
         self.handlers: dict[messages.Definition, Callable[[Message], None]] = {}
         if port.settings.kind not in DROP_KINDS:
@@ -42,10 +38,6 @@ class Requests:
             self.handlers[messages.ORDER_CANCEL_REQUEST] = self._cancel
         if port.settings.kind == "purge":
             self.handlers[messages.PURGE_REQUEST] = self._purge
-
-    def start_day(self) -> None:
-        self._cancel_ids.clear()
-        self._older_cancel_ids.clear()
 
     def _new_order(self, message: Message) -> None:
         port, fields = self._port, message.fields
@@ -59,7 +51,7 @@ class Requests:
                 reading.quantity(fields, tags.ORDER_QTY),
                 reading.limit_price(fields),
                 fields[tags.ORD_TYPE],
-                fields.get(tags.TIME_IN_FORCE, DAY),
+                reading.time_in_force(fields),
                 reading.min_qty(fields) if tags.MIN_QTY in fields else 0,
                 reading.price(fields, tags.STOP_PX) or 0,
                 reading.timestamp(fields, tags.EXPIRE_TIME) if tags.EXPIRE_TIME in fields else 0,
@@ -67,43 +59,35 @@ class Requests:
             if tags.RISK_RESET in fields:
                 self._reset_risk(fields[tags.RISK_RESET], name, details)
         except Refusal as fault:
-            self._reject_order(fields, in_fix_terms(fault))
-            port.orders.turned_away(_unread_order(fields, in_fix_terms(fault)))
+            refused.reject_order(port, self._outbox, fields, in_fix_terms(fault))
+            port.orders.turned_away(refused.unread_order(port, fields, in_fix_terms(fault)))
             return
         try:
             port.orders.new(fields[tags.CL_ORD_ID], name, details, *terms)
         except Refusal as refusal:
-            self._reject_order(fields, in_fix_terms(refusal))
+            refused.reject_order(port, self._outbox, fields, in_fix_terms(refusal))
         port.publish()
 
     def _reset_risk(self, letters: str, name: InstrumentName, details: Details) -> None:
         port = self._port
         port.require_kind("New Order", "order")
-        if not details.custom_group and not set(letters).isdisjoint("CD"):
+        if not details.custom_group and set(letters) <= set("CD"):  # beside other letters they do nothing
             raise invalid(tags.CUSTOM_GROUP_ID, "", "given to reset a custom group")
+        target = port.efid(details.efid), port.find(name).product.name, details.custom_group
+        if not self._try_reset(letters, *target):
+            # The limit is on each level, so one that was just reset does not hold up the others.
+            for letter in dict.fromkeys(letters):
+                if not self._try_reset(letter, *target):
+                    port.tell("info", f"Risk reset {letter} ignored: one of a kind a second", RULE)
+
+    def _try_reset(self, letters: str, efid: str, product: str, custom_group: int) -> bool:
         try:
-            reset_risk(
-                port, letters, port.efid(details.efid), port.find(name).product.name, details.custom_group
-            )
+            reset_risk(self._port, letters, efid, product, custom_group)
         except Refusal as refusal:
             if refusal.reason != Reason.RATE_EXCEEDED:
                 raise
-            port.tell("info", f"Risk reset ignored: {refusal.text}", refusal.rule)
-
-    def _reject_order(self, fields: Fields, refusal: Refusal) -> None:
-        port, settings = self._port, self._port.settings
-        port.explain(messages.NEW_ORDER_SINGLE.name, fields[tags.CL_ORD_ID], refusal)
-        header = {
-            tags.DELIVER_TO_COMP_ID: fields.get(tags.ON_BEHALF_OF_COMP_ID, settings.default_efid),
-            tags.DELIVER_TO_SUB_ID: fields.get(tags.ON_BEHALF_OF_SUB_ID),
-            tags.SENDER_LOCATION_ID: fields.get(tags.SENDER_LOCATION_ID),
-        }
-        terms = {tag: fields[tag] for tag in (tags.CL_ORD_ID, *messages.ECHOED) if tag in fields}
-        time = format_timestamp(port.clock.exchange, settings.microsecond_timestamps)
-        why = refusal.reason, refusal.text
-        self._outbox.send(
-            "8", rejects.order_reject(header, terms, self._outbox.exec_id(), *why, time, refusal.field)
-        )
+            return False
+        return True
 
     def _replace(self, message: Message) -> None:
         port, fields = self._port, message.fields
@@ -145,20 +129,20 @@ class Requests:
         port, fields = self._port, message.fields
         cl_ord_id = fields[tags.CL_ORD_ID]
         target = None if tags.MASS_CANCEL_INST in fields else reading.target(fields)
-        if self._ignores(message, seen=self._note_cancel(cl_ord_id) or cl_ord_id in port.orders.live):
+        if self._ignores_cancel(message):
             return
         order = port.orders.find(*target) if target else None
         try:
-            self._check_not_recovering()
+            self._check_cancel_is_timely(fields)
             if not is_cl_ord_id(cl_ord_id):
                 raise bad_cl_ord_id(cl_ord_id)
             if cl_ord_id in port.orders.live:
                 raise duplicate(cl_ord_id)
             if target:
                 self._cancel_one(fields, target)
-            elif tags.CUSTOM_GROUP_ID in fields:
-                raise invalid(tags.CUSTOM_GROUP_ID, fields[tags.CUSTOM_GROUP_ID], "sent to a purge port")
             else:
+                if tags.CUSTOM_GROUP_ID in fields:
+                    port.tell("info", "CustomGroupID(7699) ignored: only a purge port cancels by it", RULE)
                 self._summarise(fields, mass_cancel(port, _mass_cancel(fields)))
         except Refusal as refusal:
             self._reject_amendment(message, order, refusal)
@@ -180,16 +164,18 @@ class Requests:
         letter, body = rejects.cancel_reject(message.fields, order, refusal)
         self._port.explain(message.name, message[tags.CL_ORD_ID], refusal, letter)
         self._outbox.send("9", body)
+        if self._port.order_drops:
+            refused.copy_cancel_reject(self._port, message.fields, order, refusal)
 
     def _purge(self, message: Message) -> None:
         fields = message.fields
         if tags.CUSTOM_GROUP_ID in fields and tags.CUSTOM_GROUP_ID_CNT not in fields:
             raise missing(tags.CUSTOM_GROUP_ID_CNT)
-        if self._ignores(message, seen=self._note_cancel(fields.get(tags.CL_ORD_ID, ""))):
+        if self._ignores_cancel(message):
             return
         groups = tuple(int(entry[tags.CUSTOM_GROUP_ID]) for entry in message.group(messages.CUSTOM_GROUPS))
         try:
-            self._check_not_recovering()
+            self._check_cancel_is_timely(fields)
             if 0 in groups:
                 raise invalid(tags.CUSTOM_GROUP_ID, 0, "1 to 65535")
             self._summarise(fields, purge(self._port, _mass_cancel(fields, groups)))
@@ -234,20 +220,24 @@ class Requests:
 
     def _ignores(self, message: Message, seen: bool) -> bool:
         """A PossResend that may have been seen gets no reply, unless PossDupFlag has it refused."""
-        refused = message.get(tags.POSS_DUP_FLAG) == "Y" and message.msg_type != "F"
-        ignored = seen and message.get(tags.POSS_RESEND) == "Y" and not refused
+        resent = message.get(tags.POSS_DUP_FLAG) == "Y" and message.msg_type != "F"
+        ignored = seen and message.get(tags.POSS_RESEND) == "Y" and not resent
         if ignored:
             self._port.tell("info", f"{message.name} {message.seq_num} ignored: PossResend(97) is Y", RULE)
         return ignored
 
-    def _note_cancel(self, cl_ord_id: str) -> bool:
-        """Remember a cancel's id, and say whether it had been seen."""
-        seen = cl_ord_id in self._cancel_ids or cl_ord_id in self._older_cancel_ids
-        if is_cl_ord_id(cl_ord_id):
-            self._cancel_ids.add(cl_ord_id)
-        if len(self._cancel_ids) >= _REMEMBERED_CANCELS:
-            self._older_cancel_ids, self._cancel_ids = self._cancel_ids, set()
-        return seen
+    def _ignores_cancel(self, message: Message) -> bool:
+        fields, ids = message.fields, self.cancel_ids
+        cl_ord_id = fields.get(tags.CL_ORD_ID, "")
+        if fields.get(tags.POSS_RESEND) == "Y" and (cl_ord_id in ids or cl_ord_id in self._port.orders.live):
+            return self._ignores(message, seen=True)
+        ids.add(cl_ord_id, tags.MASS_CANCEL_INST in fields)
+        return False
+
+    def _check_cancel_is_timely(self, fields: Fields) -> None:
+        """A cancel that the firm replays is processed even while the exchange replays too."""
+        if fields.get(tags.POSS_DUP_FLAG) != "Y":
+            self._check_not_recovering()
 
     def _check_fresh(self, fields: Fields) -> None:
         if fields.get(tags.POSS_DUP_FLAG) == "Y":
@@ -262,13 +252,6 @@ class Requests:
     def _check_not_recovering(self) -> None:
         if self._is_recovering():
             raise Refusal(Reason.DURING_REPLAY, "Received during replay", RULE)
-
-
-def _unread_order(fields: Fields, refusal: Refusal) -> Rejected:
-    """What can be said of an order whose values may not be readable."""
-    details = Details(efid=fields.get(tags.ON_BEHALF_OF_COMP_ID, ""), account=fields.get(tags.ACCOUNT, ""))
-    names = fields[tags.CL_ORD_ID], fields.get(tags.SYMBOL, "")
-    return Rejected(*names, None, details, fields[tags.SIDE], 0, None, refusal.reason, refusal.text)
 
 
 def _mass_cancel(fields: Fields, custom_groups: tuple[int, ...] = ()) -> MassCancel:

@@ -5,6 +5,7 @@ from typing import Any
 
 from cfe_gateway.engine.clock import NEVER, SECOND
 from cfe_gateway.fix import messages, tags
+from cfe_gateway.fix.cancel_ids import CancelIds
 from cfe_gateway.fix.codec import SECRETS, Message, fragment, redact
 from cfe_gateway.fix.framing import Framer, Garbled, enframe
 from cfe_gateway.fix.heartbeats import Heartbeats
@@ -35,6 +36,7 @@ class FixSession:
         self._requests = Requests(port, self._outbox, self._is_recovering)
         self._framers: dict[Connection, Framer] = {}
         self._garbled = 0
+        self._logout_text = ""
         self._identity = inbound_identity(port.settings)
         handlers: dict[messages.Definition, Callable[[Message], None]] = {
             messages.HEARTBEAT: lambda _: None,
@@ -42,7 +44,7 @@ class FixSession:
             messages.RESEND_REQUEST: self._on_resend_request,
             messages.REJECT: self._on_reject,
             messages.SEQUENCE_RESET: self._on_sequence_reset,
-            messages.LOGOUT: lambda _: self._end("", "Logout from the firm"),
+            messages.LOGOUT: self._on_logout,
             messages.LOGON: lambda _: self._violation("Logon on a session that is logged on"),
             **self._requests.handlers,
         }
@@ -84,17 +86,30 @@ class FixSession:
         if (connection := self._port.connection) is None:
             return
         self._outbox.tick()
-        if not self._heartbeats.tick():
+        if self._heartbeats.tick():
+            return
+        if self._heartbeats.logging_out:
+            connection.close(f"{self._logout_text}; the Logout was not answered")
+        else:
             why = "No answer to a Test Request"
             self._port.tell("violation", why, _RULE, "missed_heartbeats")
             connection.close(why)
 
     def log_out(self, text: str) -> None:
-        self._end(text, text)
+        """The session goes on until the firm answers, so that it can still recover a gap."""
+        connection = self._port.connection
+        if not self._port.settings.enabled:
+            self._end(text, text)
+        elif connection is not None and not connection.closed and not self._heartbeats.logging_out:
+            self._send_logout(connection, text)
+            self._logout_text = text
+            self._heartbeats.await_logout()
 
     def start_day(self) -> None:
+        if self._port.connection is not None:  # exchange time has outrun the wait for its Logout
+            self._port.connection.close(self._logout_text)
         self._inbox = Inbox()
-        self._requests.start_day()
+        self._requests.cancel_ids = CancelIds(self._port.sent)
         self._outbox.abandon_replay()
         self._outbox.set_segment(self._outbox.segment + 1)
 
@@ -106,11 +121,15 @@ class FixSession:
         return enframe(message[message.index(b"\x0135=") + 1 : message.rindex(b"10=")] + UNKNOWN_TAG)
 
     def snapshot(self) -> dict[str, Any]:
-        return {"expected": self._inbox.expected, "segment": self._outbox.segment}
+        state: dict[str, Any] = {"expected": self._inbox.expected, "segment": self._outbox.segment}
+        if mass_cancels := self._requests.cancel_ids.mass_cancels:
+            state["mass_cancels"] = list(mass_cancels)
+        return state
 
     def restore(self, state: Mapping[str, Any]) -> None:
         self._inbox.expected = state["expected"]
         self._outbox.set_segment(state["segment"])
+        self._requests.cancel_ids = CancelIds(self._port.sent, state.get("mass_cancels", ()))
 
     def _is_recovering(self) -> bool:
         pausing = self._heartbeats.pause_end != NEVER and self._port.settings.reject_orders_in_logon_pause
@@ -139,7 +158,7 @@ class FixSession:
         if number < self._inbox.expected:
             text = self._too_low(number)
             ignored = "; ResetSeqNumFlag(141) is ignored" if logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y" else ""
-            self._outbox.send_last(connection, "5", fragment({tags.TEXT: text}))
+            self._send_logout(connection, text)
             self._refuse_logon(connection, text + ignored, "wrong_recovery_number")
             return
         port.log_in(connection)
@@ -241,7 +260,7 @@ class FixSession:
         }
         self._outbox.send("3", fragment(reject))
         if fault.reason == RejectReason.COMP_ID_PROBLEM:
-            self.log_out(fault.text)
+            self._end(fault.text, fault.text)
 
     def _on_test_request(self, message: Message) -> None:
         self._outbox.send("0", fragment({tags.TEST_REQ_ID: message[tags.TEST_REQ_ID]}))
@@ -270,18 +289,26 @@ class FixSession:
             raise out_of_range(tags.NEW_SEQ_NO, "too high" if number > MAX_SEQ_NUM else "too low")
         self._inbox.expected = number
 
+    def _on_logout(self, _: Message) -> None:
+        self._end("", self._logout_text if self._heartbeats.logging_out else "Logout from the firm")
+
     def _too_low(self, number: int) -> str:
         return f"MsgSeqNum too low, expecting {self._inbox.expected} but received {number}"
 
     def _violation(self, text: str, conduct: Conduct | None = None) -> None:
         self._port.tell("violation", text, _RULE, conduct)
-        self.log_out(text)
+        self._end(text, text)
 
     def _end(self, text: str, why: str) -> None:
+        """Close at once, after a Logout unless one has been sent."""
         connection = self._port.connection
         if connection is not None and not connection.closed:
-            self._outbox.send_last(connection, "5", fragment({tags.TEXT: text.replace("\x01", " ") or None}))
+            if not self._heartbeats.logging_out:
+                self._send_logout(connection, text)
             connection.close(why)
+
+    def _send_logout(self, connection: Connection, text: str) -> None:
+        self._outbox.send_last(connection, "5", fragment({tags.TEXT: text.replace("\x01", " ") or None}))
 
 
 def _unreadable(message: Message) -> str:

@@ -40,8 +40,10 @@ def out_of_range(tag: int, words: str) -> SessionFault:
 
 # The session checks the identities and the sequence number itself.
 _CHECKED_BY_SESSION = (tags.SENDER_SUB_ID, tags.TARGET_SUB_ID, tags.MSG_SEQ_NUM, tags.BODY_LENGTH)
-_SESSION_FLAGS = (tags.POSS_DUP_FLAG, tags.POSS_RESEND, tags.GAP_FILL_FLAG, tags.RESET_SEQ_NUM_FLAG)
+_SESSION_FLAGS = (tags.POSS_DUP_FLAG, tags.POSS_RESEND)
 _MAY_BE_EMPTY = (tags.SYMBOL, tags.CLEARING_ACCOUNT)
+# In the dictionary because stock engines send them, but not in Cboe's Logon table.
+_DISREGARDED = (tags.ENCRYPT_METHOD, tags.RESET_SEQ_NUM_FLAG)
 _SHAPES = {
     Kind.INT: "a whole number",
     Kind.QTY: "a number",
@@ -59,9 +61,8 @@ class Form:
         self.definition = definition
         self._required = frozenset(HEADER.required + definition.required).difference(_CHECKED_BY_SESSION)
         counts = tuple(group.count for group in definition.groups)
-        listed = dict.fromkeys(
-            HEADER.required + HEADER.optional + definition.required + definition.optional + counts
-        )
+        declared = HEADER.required + HEADER.optional + definition.required + definition.optional + counts
+        listed = [tag for tag in dict.fromkeys(declared) if tag not in _DISREGARDED]
         self._listed = frozenset(listed)
         self._formats = [
             (tag, re.compile("[YN]" if tag in _SESSION_FLAGS else FORMATS[FIELDS[tag].kind]).fullmatch)
@@ -74,7 +75,7 @@ class Form:
         if NOT_A_TAG in fields:
             raise SessionFault(RejectReason.INVALID_TAG, None, "A field does not start with a tag number")
         if "" in fields.values():
-            _check_not_empty(message)
+            self._check_not_empty(message)
         if not fields.keys() >= self._required:
             raise missing(min(self._required - fields.keys()))
         if message.count != len(fields):
@@ -94,11 +95,10 @@ class Form:
             if group.count not in message and any(tag in message for tag in group.members):
                 raise missing(group.count)
 
-
-def _check_not_empty(message: Message) -> None:
-    for tag, value in message.fields.items():
-        if not value and tag not in _MAY_BE_EMPTY:
-            raise SessionFault(RejectReason.NO_VALUE, tag, f"{label(tag)} has no value")
+    def _check_not_empty(self, message: Message) -> None:
+        for tag, value in message.fields.items():
+            if not value and tag in self._listed and tag not in _MAY_BE_EMPTY:
+                raise SessionFault(RejectReason.NO_VALUE, tag, f"{label(tag)} has no value")
 
 
 def _check_entries(tag: int, count: int, entries: list[dict[int, str]]) -> None:

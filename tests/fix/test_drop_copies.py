@@ -94,3 +94,21 @@ def test_blocks_and_ecrps_go_to_standard_drop_alone(exchange, alpha, drop, odrop
     exchange.run(report)
     assert has(*drop.read(), f"150=2|39=2|828={trd_type}|128=ALFA|54=1|32=200|31=17.15")[11].startswith("~")
     assert alpha.read() == odrop.read() == []
+
+
+def test_cancel_rejects_appear_on_order_by_order_drop_alone(exchange, alpha, drop):
+    exchange.configure("alpha-odrop", send_original_ids=True, watch_efids=["ALFA"])
+    alpha.cancel("11=C1|41=O1|1=ACCT1")
+    alpha.cancel("11=C2|41=O1|115=ALFB")
+    odrop = Peer(exchange, "alpha-odrop").logon()
+    has(*odrop.reply, "34=2")
+    has(*odrop.send("2", "7=1|16=1|"), "35=9|128=ALFA|11=C1|41=O1|37=NONE|1=ACCT1|434=1|102=1|9689=0101")
+    alpha.replace("11=O2|41=O1")
+    has(*odrop.read(), "35=9|434=2")
+    assert drop.read() == []
+
+
+def test_every_copied_reject_has_the_drop_ports_symbology(exchange, alpha, odrop):
+    symbol = exchange.future().symbol
+    alpha.order("O1", f"43=Y|{BY_ID}55={symbol}|116=SUB1")
+    has(*odrop.read(), f"150=8|129=SUB1|55=VX|200=202603|205=18|48={symbol}|38=10|44=17.05")

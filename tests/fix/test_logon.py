@@ -148,3 +148,51 @@ def test_probe_and_unknown_trailing_tag(exchange, alpha):
     session.probe()
     assert alpha.read() == [f"35=1|34=2|112={NOW}|"]
     assert session.extend(frame("35=8|34=3|")) == frame("35=8|34=3|29999=EXTENSION|")
+
+
+@pytest.mark.parametrize("extra", ["98=1|", "98=none|", "98=|", "141=1|"])
+def test_logon_disregards_encrypt_method_and_reset_seq_num_flag(exchange, extra):
+    assert Peer(exchange).send("A", f"108=30|{extra}") == ["35=A|34=1|98=0|108=30|"]
+
+
+def log_out(exchange):
+    exchange.run(lambda venue: venue.ports.by_name["alpha-fix"].session.log_out("Bye"))
+
+
+def test_after_its_logout_the_exchange_goes_on_until_the_answer(exchange, alpha):
+    alpha.order("O1")
+    log_out(exchange)
+    assert (alpha.read(), alpha.closed) == (["35=5|34=3|58=Bye|"], False)
+    has(*alpha.send("2", "7=2|16=2|"), "34=2|43=Y|11=O1")
+    has(*alpha.cancel("11=C1|41=O1"), "34=4|150=4")
+    assert (alpha.send("5"), alpha.closed) == ([], True)
+    # The answer took its number, so the next Logon shows no gap.
+    assert alpha.connect().logon().reply == ["35=A|34=5|98=0|108=30|"]
+    exchange.wait(3)
+    assert not alpha.closed
+
+
+def test_an_unanswered_logout_ends_in_a_disconnect(exchange, alpha):
+    alpha.order("O1")
+    log_out(exchange)
+    exchange.wait(1.99)
+    assert (alpha.read(), alpha.closed) == (["35=5|34=3|58=Bye|"], False)
+    exchange.wait(0.01)
+    assert (alpha.read(), alpha.closed, conduct(exchange)) == ([], True, [])
+    assert exchange.book(exchange.future()) == ([], [])
+
+
+@pytest.mark.parametrize("answered", [True, False])
+def test_the_restarts_disconnect_spares_carried_orders(exchange, alpha, answered):
+    alpha.order("O1", "59=1")
+    if answered:
+        exchange.move_to("2026-03-02T16:06:00")
+        assert (alpha.read(), alpha.closed) == (["35=5|34=3|58=Daily restart|"], False)
+        assert (alpha.send("5"), alpha.closed) == ([], True)
+    exchange.move_to("2026-03-02T16:50:00")
+    assert (alpha.closed, exchange.book(exchange.future())) == (True, ([("O1", "17.05", 10)], []))
+
+
+def test_a_disabled_port_does_not_wait_for_the_answer(exchange, alpha):
+    exchange.configure("alpha-fix", enabled=False)
+    assert (alpha.read(), alpha.closed) == (["35=5|34=2|58=Port disabled|"], True)

@@ -27,7 +27,7 @@ def test_a_refused_mass_cancel(alpha):
     assert alpha.cancel("11=M1|7700=AS|7695=MC1|55=NOPE") == [
         "35=9|34=2|11=M1|37=NONE|39=8|434=1|102=2|58=C: Unknown product name|7695=MC1|"
     ]
-    for fault in ("7700=X", "7700=F", "7700=AS", "7700=AML", "7700=A|7699=1"):
+    for fault in ("7700=X", "7700=F", "7700=AS", "7700=AML"):
         assert has(*alpha.cancel(f"11=M2|{fault}"), "35=9|102=2")[58].startswith("A: ")
 
 
@@ -69,3 +69,22 @@ def test_a_purge_port_takes_no_orders_and_no_resets(alpha, purger):
     has(*purger.replace("11=O2|41=O1"), "35=9|434=2")
     has(*purger.cancel("11=C1|41=O1"), "35=3|371=7700|373=1")
     has(*alpha.order("O1"), "150=8")
+
+
+def test_a_mass_cancel_ignores_a_custom_group(alpha):
+    alpha.order("O1", "7699=1")
+    alpha.order("O2", "7699=2")
+    has(*alpha.cancel("11=M1|7700=AS|7695=MC1|7699=1"), "150=M|7696=2")
+
+
+@pytest.mark.parametrize("letters", ["SFC", "SFCRID"])
+def test_a_reset_of_everything_needs_no_custom_group(alpha, letters):
+    alpha.cancel("11=M1|115=ALFA|7700=FML")
+    alpha.cancel("11=M2|115=ALFA|7700=FML|55=VX")
+    has(*alpha.order("O1", f"7692={letters}"), "150=0")
+
+
+def test_the_limit_on_resets_is_for_each_level(alpha):
+    alpha.cancel("11=M1|115=ALFA|7700=FML|55=VX")
+    has(*alpha.order("O1", "7692=F"), "150=8")
+    has(*alpha.order("O1", "7692=FS"), "150=0")

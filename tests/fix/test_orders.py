@@ -213,3 +213,15 @@ def test_self_match_cancels_and_report_mtp_fields(exchange, alpha):
     cancels = {fields(report)[11]: report for report in alpha.order("O4", "54=2|38=4|7928=BF")[1:]}
     has(cancels["O1"], "150=4|198=171WC1000004|32=4|31=17.05")
     has(cancels["O4"], "150=4|198=171WC1000001|32=4|31=17.05")
+
+
+def test_a_market_order_is_ioc_whatever_59_says(alpha, bravo):
+    bravo.order("BID", "44=17")
+    bravo.order("S1", "54=2")
+    has(alpha.order("O1", "40=1|59=2|38=1")[0], "150=0|59=3")
+
+
+def test_min_qty_is_disregarded_unless_ioc(alpha):
+    has(*alpha.order("O1", "110=99"), "150=0")
+    has(*alpha.order("O2", "110=1.5"), "150=0")
+    has(*alpha.order("O3", "110=1.5|59=3"), "150=8")

@@ -1,7 +1,10 @@
 """Sequence numbers: gaps, resends and resets in both directions."""
 
+import json
+
 import pytest
 
+from cfe_gateway.fix.session import FixSession
 from tests.fix.peer import NOW, ORDER, Peer, has
 from tests.fix.wire import fields
 
@@ -154,3 +157,35 @@ def test_snapshot_restores_the_expected_number(exchange, alpha):
     session.restore(saved)
     assert session.last_received == 1
     has(*alpha.connect().send("A", "108=30|", number=2), "35=A")
+
+
+def test_any_gap_fill_flag_but_y_is_a_hard_reset(alpha):
+    assert alpha.send("4", "123=X|36=10|", number=99) == []
+    has(*alpha.send("1", "112=T|", number=10), "35=0")
+
+
+def test_a_replayed_cancel_is_processed_during_the_exchanges_own_replay(exchange, alpha):
+    alpha.link.send(b"".join(alpha.frame("D", f"11=O{n}|{ORDER}") for n in range(1100)))
+    alpha.link.send(alpha.frame("2", "7=2|16=0|"))
+    alpha.link.read()
+    alpha.cancel(f"{RESENT}11=C1|41=O1|")
+    exchange.wait(0.01)
+    has(alpha.read()[-1], "150=4|11=C1")
+
+
+def test_cancel_ids_survive_a_crash(exchange, alpha):
+    cancels = ("11=C1|41=O1|", "11=C2|41=NOPE|", "11=M1|7700=A|")
+    alpha.order("O1")
+    alpha.order("O2")
+    for cancel in cancels:
+        alpha.cancel(cancel)
+    alpha.link.close()
+    port = exchange.venue.ports.by_name["alpha-fix"]
+    saved = json.dumps(port.session.snapshot())
+    port.session = FixSession(port)
+    port.reporter = port.session.reporter
+    port.session.restore(json.loads(saved))
+    alpha.connect().logon().order("O1")
+    for cancel in cancels:
+        assert alpha.cancel(f"97=Y|{cancel}") == []
+    has(*alpha.cancel("97=Y|11=O2|41=O1|"), "150=4")

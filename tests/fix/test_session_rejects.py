@@ -151,3 +151,16 @@ def test_fuzzed_messages_never_crash_or_draw_an_undeclared_reply(exchange, bravo
     assert replies == {"0", "3", "4", "8", "9", "d"}
     assert odrop.read()
     has(bravo.order("STILL")[0], "150=0")
+
+
+def test_an_unlisted_tag_is_ignored_even_if_empty(alpha):
+    has(*alpha.send("D", f"11=O1|{ORDER}21=|9999=|"), "150=0")
+
+
+@pytest.mark.parametrize("size", [1, 7, 1000])
+def test_a_length_that_is_too_great_does_not_hold_up_the_next_frame(alpha, size):
+    good = alpha.frame("1", "112=T|")
+    data = good.replace(b"\x019=", b"\x019=9") + good
+    for start in range(0, len(data), size):
+        alpha.link.send(data[start : start + size])
+    assert alpha.read() == ["35=0|34=2|112=T|"]

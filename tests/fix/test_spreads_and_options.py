@@ -79,3 +79,17 @@ def test_security_definition_as_sent_revised_and_refused(alpha, calls):
     has(*alpha.order("O1", f"{order}|77=O"), f"150=0|167=MLO|55={spread}|107=|48=")
     has(*alpha.order("O2", f"{order}|40=1"), "150=8")
     has(*alpha.send("D", f"11=O2|{merged(ORDER, order)}555=2|564=O|564=C|"), "150=0")
+
+
+def test_the_reject_of_an_option_has_both_its_names(alpha, calls):
+    option = calls[0]
+    for name in (f"55=|107={option.name}", f"55={option.symbol}"):
+        reject = alpha.order("O1", f"{BY_ID}167=OPT|{name}|44=1.001")
+        has(*reject, f"150=8|55={option.symbol}|107={option.name}")
+
+
+def test_other_tags_within_a_leg_group_are_ignored(alpha, calls):
+    low, high = (option.symbol for option in calls)
+    reply = define(alpha, f"600={low}|564=O|623=1|624=1|600={high}|564=O|623=1|624=2|")
+    order = merged(ORDER, f"{BY_ID}167=MLO|55={has(reply, '323=1')[55]}|44=0.50")
+    has(*alpha.send("D", f"11=O1|{order}555=2|654=1|564=O|654=2|564=C|"), "150=0")
