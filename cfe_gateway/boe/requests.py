@@ -106,16 +106,7 @@ class Requests:
 
     def _learn(self, key: object, frame: bytes) -> tuple[InstrumentName, Details]:
         """Read in full the fields that seldom change, the first time that these bytes come."""
-        message = decode(frame)
-        maturity = message.get("MaturityDate", 0)
-        name = InstrumentName(
-            message.get("Symbol", ""), maturity, message.get("SecurityDesc", ""), "SecurityDesc" in message
-        )
-        details = self._details(
-            by_expiry=bool(maturity),
-            leg_position_effects="".join(leg["LegPositionEffect"] or "\0" for leg in message.get("Legs", ())),
-            **{ours: message[field] for field, ours in _DETAILS.items() if field in message},
-        )
+        name, details = read_terms(decode(frame), self._details)
         if len(self._known) >= _MOST_CACHED:
             self._known.clear()
         self._known[key] = name, details
@@ -216,6 +207,19 @@ class Requests:
 
     def _reply(self, name: str, **fields: Any) -> None:
         self._outbox.unsequenced(encode(name, MatchingUnit=self._port.settings.unit, **fields))
+
+
+def read_terms(message: Message, make: Callable[..., Details] = Details) -> tuple[InstrumentName, Details]:
+    """The instrument that an order names, and whose the order or quote is."""
+    maturity = message.get("MaturityDate", 0)
+    name = InstrumentName(
+        message.get("Symbol", ""), maturity, message.get("SecurityDesc", ""), "SecurityDesc" in message
+    )
+    return name, make(
+        by_expiry=bool(maturity),
+        leg_position_effects="".join(leg["LegPositionEffect"] or "\0" for leg in message.get("Legs", ())),
+        **{ours: message[field] for field, ours in _DETAILS.items() if field in message},
+    )
 
 
 def _mass_cancel_request(message: Message) -> MassCancel:

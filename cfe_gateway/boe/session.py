@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Final
 
 from cfe_gateway.boe import codec, messages
+from cfe_gateway.boe.during_replay import refuse_during_replay
 from cfe_gateway.boe.framer import Framer, InvalidHeader
 from cfe_gateway.boe.layout import UNCOUNTED
 from cfe_gateway.boe.login import SEQUENCE_AHEAD, SEQUENCING, LoginRefusal, check_login
@@ -12,12 +13,13 @@ from cfe_gateway.boe.rejects import reject, wire_text
 from cfe_gateway.boe.reporter import BoeReporter
 from cfe_gateway.boe.requests import Requests
 from cfe_gateway.engine.clock import NEVER, SECOND
-from cfe_gateway.engine.refusal import Reason, Refusal
+from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.ports.link import Connection
 from cfe_gateway.ports.notices import Conduct, Notice
 from cfe_gateway.ports.port import Port
 
 SILENCE_SECONDS: Final = 5
+_SILENCE: Final = f"Nothing received for {SILENCE_SECONDS} seconds"
 
 # LogoutReason
 _USER_REQUESTED: Final = "U"
@@ -38,20 +40,22 @@ class BoeSession:
         self.reporter = BoeReporter(port, self._outbox)
         self._handlers = Requests(port, self._outbox, self.reporter).handlers
         self._framers: dict[Connection, Framer] = {}
+        self._heard_at: dict[Connection, int] = {}
         self.last_received = 0
-        self._heard_at = 0
         self._leaving = False  # a Logout Request waits for the replay to end
 
     def accept(self, connection: Connection) -> None:
         self._framers[connection] = Framer("TPH")
+        self._heard_at[connection] = self._port.clock.real
 
     def closed(self, connection: Connection) -> None:
-        del self._framers[connection]
+        del self._framers[connection], self._heard_at[connection]
         if connection is self._port.connection:
             self._outbox.stop()
 
     def receive(self, connection: Connection, data: bytes) -> None:
         port, framer = self._port, self._framers[connection]
+        self._heard_at[connection] = port.clock.real
         try:
             for frame in framer.feed(data):
                 if connection is port.connection:
@@ -66,23 +70,25 @@ class BoeSession:
             rule = "BOEv3 Handling of Invalid Message Headers"
             port.ports.notify(Notice("violation", port.name, str(error), rule, "", error.field, error.value))
             connection.close(f"Invalid header: {error}")
-        if connection is port.connection:
-            self._heard_at = port.clock.real
 
     def deadline(self) -> int:
-        if self._port.connection is None:
-            return NEVER
-        return min(self._outbox.deadline(), self._heard_at + SILENCE_SECONDS * SECOND)
+        silent_at = min(
+            (heard + SILENCE_SECONDS * SECOND for heard in self._heard_at.values()), default=NEVER
+        )
+        return silent_at if self._port.connection is None else min(self._outbox.deadline(), silent_at)
 
     def tick(self) -> None:
-        if self._port.connection is None:
-            return
-        if self._port.clock.real >= self._heard_at + SILENCE_SECONDS * SECOND:
-            text = f"Nothing received for {SILENCE_SECONDS} seconds"
-            self._violated(text, "BOEv3 Heartbeats", "missed_heartbeats")
-            return
-        self._outbox.tick()
-        self._leave_if_ready()
+        port = self._port
+        for connection, heard in self._heard_at.items():
+            if port.clock.real < heard + SILENCE_SECONDS * SECOND:
+                continue
+            if connection is port.connection:
+                self._violated(_SILENCE, "BOEv3 Heartbeats", "missed_heartbeats")
+            else:  # there is no session yet to log out of
+                connection.close(_SILENCE)
+        if port.connection is not None and not port.connection.closed:
+            self._outbox.tick()
+            self._leave_if_ready()
 
     def log_out(self, text: str) -> None:
         self._end(_ADMINISTRATIVE, text)
@@ -122,7 +128,7 @@ class BoeSession:
         self.last_received = sequence
         try:
             if self._outbox.replaying:
-                raise Refusal(Reason.DURING_REPLAY, "Received during replay", SEQUENCING)
+                refuse_during_replay(port, frame)
             handler(frame)
         except Refusal as refusal:
             self._outbox.unsequenced(reject(port, frame, refusal))

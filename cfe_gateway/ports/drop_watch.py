@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from cfe_gateway.engine.clock import NEVER, SECOND
@@ -34,7 +35,7 @@ class DropWatch:
             if not port.drop_lost and self._expiry(port) <= port.clock.real:
                 port.drop_lost = True
                 port.tell("info", "No DROP port is connected: new orders are refused", "Rule 513A(k)(iv)(E)")
-                scope = port.settings.cancel_on_drop_disconnect
+                scope = attrgetter("cancel_on_drop_disconnect")
                 port.cancel_own(scope, "Cancel on DROP disconnect", "Rule 513A(k)(iv)(F)")
 
     def _expiry(self, port: Port) -> int:

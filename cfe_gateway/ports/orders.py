@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Final, NamedTuple
 
@@ -83,13 +84,14 @@ class OrderEntry:
             if instrument.product.is_test or settings.symbol_rate_limit:
                 port.check_instrument_rate(instrument)
             details = port.accepted_details.get(sent) or port.accept(sent)
-            if details.leg_position_effects:
+            # FIX may leave the legs out; BOE always states their number.
+            if details.leg_position_effects or (name.option and settings.protocol == "boe"):
                 _check_leg_count(details, instrument)
             if side not in SIDES:
                 raise invalid("Side", side, "1 or 2", "Rule 403(b)(i)")
             if not 0 < quantity * instrument.largest_leg <= settings.max_order_size:
                 raise fields.bad_quantity(quantity * instrument.largest_leg, settings.max_order_size)
-            if time_in_force not in _TIMES_IN_FORCE:
+            if time_in_force not in _TIMES_IN_FORCE and (time_in_force or ord_type != MARKET):
                 raise invalid("TimeInForce", time_in_force, "0, 1, 3, 4 or 6", "Rule 404(a)(vii)")
             if ord_type != LIMIT or price is None:
                 price = _checked_price(instrument, ord_type, price, stop_price)
@@ -114,17 +116,24 @@ class OrderEntry:
             self._market.submit(order)
         except Refusal as refusal:
             why = (refusal.reason, refusal.text)
-            self._copy(Rejected(cl_ord_id, name.symbol, instrument, sent, side, quantity, price, *why))
+            self._copy(Rejected(cl_ord_id, name.symbol, instrument, sent, side, quantity, price, *why), name)
             raise
         if order.leaves:
             self.live[cl_ord_id] = order
         self._remember(cl_ord_id)
 
-    def turned_away(self, order: Rejected) -> None:
+    def turned_away(self, order: Rejected, name: InstrumentName | None = None) -> None:
         """A new order that its protocol refused is counted and copied like any other."""
         port = self._port
         port.window.is_full(port.clock.real, None)
-        self._copy(order)
+        self._copy(order, name)
+
+    def modify_turned_away(self, orig_cl_ord_id: str, cancel_on_reject: str, refusal: Refusal) -> None:
+        """A modify that its session refused is counted, and cancel on reject applies to it."""
+        order = self.find(orig_cl_ord_id)
+        self._count(order)
+        if order is not None and self._wants_cancel(order, cancel_on_reject):
+            self._cancel_on_reject(order, refusal)
 
     def modify(self, request: Modify) -> None:
         """Over the rate limit a modify is carried out as a cancel, and draws no reject."""
@@ -140,9 +149,7 @@ class OrderEntry:
         try:
             self._modify(order, request)
         except Refusal as refusal:
-            asked = request.cancel_on_reject
-            wanted = asked == "Y" or (asked != "N" and port.settings.cancel_on_reject)
-            if wanted or isinstance(refusal, ReplacementRefusal):
+            if self._wants_cancel(order, request.cancel_on_reject) or isinstance(refusal, ReplacementRefusal):
                 self._cancel_on_reject(order, refusal)
             raise
 
@@ -158,7 +165,7 @@ class OrderEntry:
             self._check_sender(order, efid, manual, oeoid)
             self._market.check_cancel(order)
         except Refusal as refusal:
-            if port.settings.cancel_on_cancel_reject:
+            if port.rules(order).cancel_on_cancel_reject:
                 self._cancel_on_reject(order, refusal)
             raise
         self._market.cancel(order, Reason.USER_REQUESTED, "User requested", "Rule 404(a)(v)", requested=True)
@@ -174,9 +181,12 @@ class OrderEntry:
         self._recent_ids.clear()
         self._older_ids.clear()
 
-    def _copy(self, order: Rejected) -> None:
+    def _copy(self, order: Rejected, name: InstrumentName | None) -> None:
         port, settings = self._port, self._port.settings
         if port.order_drops:
+            if order.instrument is None and name is not None:
+                with suppress(Refusal):
+                    order.instrument = port.find(name)
             efid = order.details.efid or settings.default_efid or ""
             order.details = replace(order.details, port=port.name, firm=settings.firm, efid=efid)
             port.ports.copy_rejected(port, order)
@@ -263,6 +273,9 @@ class OrderEntry:
             )
         if manual != details.manual or oeoid != details.oeoid:
             fields.check_operator(manual, oeoid)
+
+    def _wants_cancel(self, order: Order, asked: str) -> bool:
+        return asked == "Y" or (asked != "N" and self._port.rules(order).cancel_on_reject)
 
     def _cancel_on_reject(self, order: Order, refusal: Refusal) -> None:
         if order.instrument.orders_loaded:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
 from cfe_gateway.engine.instrument import SUSPENDED, Instrument
-from cfe_gateway.engine.order import Details, Order
+from cfe_gateway.engine.order import LONG_LIVED, Details, Order
 from cfe_gateway.engine.refusal import Reason, Refusal
+from cfe_gateway.ports.carried import CancelRules, OrderRules
 from cfe_gateway.ports.fields import accept_details
 from cfe_gateway.ports.link import Connection, MessageLog, Reporter, Session
 from cfe_gateway.ports.naming import InstrumentName, find_instrument
@@ -54,6 +56,7 @@ class Port:
         self.refuse_orders: list[Refusal] = []
         self.before_amendment: Callable[[Order], None] | None = None
 
+        self.rules = OrderRules(settings)
         self.window = Window()
         self.windows = Windows()
         self.accepted_details: dict[Details, Details] = {}
@@ -63,6 +66,7 @@ class Port:
 
     def configure(self, settings: PortSettings) -> None:
         self.settings = settings
+        self.rules.current = CancelRules.of(settings)
         self.accepted_details.clear()
         self.quotes.forget_details()
 
@@ -88,21 +92,28 @@ class Port:
         self.ports.drop_watch.review()
 
     def cancel_on_disconnect(self) -> None:
-        self.cancel_own(self.settings.cancel_on_disconnect, "Cancel on disconnect", "Rule 513A(k)(ii)")
+        self.cancel_own(lambda rules: rules.cancel_on_disconnect, "Cancel on disconnect", "Rule 513A(k)(ii)")
 
-    def cancel_own(self, scope: str, text: str, rule: str, unit: int | None = None) -> None:
+    def cancel_own(
+        self, scope: Callable[[CancelRules], str], text: str, rule: str, unit: int | None = None
+    ) -> None:
         """Cancel `all` of the port's orders and quotes, those for the `day`, or `none`."""
-        if scope == "none":
-            return
         market = self.engine.market
+        reach = {
+            False: scope(self.rules.current) != "none",
+            True: any(scope(rules) == "all" for rules in self.rules.in_use()),
+        }
         orders = market.orders.select(
             lambda kind: (
-                kind.port == self.name
-                and (scope == "all" or not kind.long_lived)
-                and unit in (None, kind.product.unit)
+                kind.port == self.name and reach[kind.long_lived] and unit in (None, kind.product.unit)
             )
         )
-        loaded = [order for order in orders if order.instrument.orders_loaded]
+        loaded = [
+            order
+            for order in orders
+            if order.instrument.orders_loaded
+            and (order.time_in_force not in LONG_LIVED or scope(self.rules(order)) == "all")
+        ]
         if loaded:
             market.cancel_all(loaded, Reason.ADMIN, text, rule)
             self.tell("cancel", f"{text}: {len(loaded)} cancelled", rule)
@@ -135,16 +146,17 @@ class Port:
                 Reason.ADMIN, "Matching unit is failing over", "Rule 513A(k)(iii)", "MatchingUnit", unit
             )
 
-    def check_instrument_rate(self, instrument: Instrument, messages: int = 1) -> None:
-        """The limits beyond the port's own: on test products, and on each symbol."""
+    def check_instrument_rate(self, *instruments: Instrument) -> None:
+        """Count a message in each, all of one product, against the limits on test products and symbols."""
         settings, now = self.settings, self.clock.real
-        if instrument.product.is_test:
+        if instruments[0].product.is_test:
             limit = settings.test_product_rate_limit
-            if self.windows.get("test products", now).is_full(now, limit, messages):
+            if self.windows.get("test products", now).is_full(now, limit, len(instruments)):
                 raise self.over_rate(limit, " in test products")
-        limit = settings.symbol_rate_limit
-        if limit is not None and self.windows.get(instrument, now).is_full(now, limit, messages):
-            raise self.over_rate(limit, " in one symbol")
+        if (limit := settings.symbol_rate_limit) is not None:
+            counts = Counter(instruments).items()
+            if sum(self.windows.get(each, now).is_full(now, limit, count) for each, count in counts):
+                raise self.over_rate(limit, " in one symbol")
 
     @staticmethod
     def over_rate(limit: int | None, where: str = "") -> Refusal:

@@ -1,12 +1,14 @@
 """All the ports of the exchange, and what concerns more than one of them."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Final, cast
 
 from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.events import Event
+from cfe_gateway.engine.order import Order
+from cfe_gateway.ports.carried import CancelRules
 from cfe_gateway.ports.drop_watch import DropWatch
 from cfe_gateway.ports.link import MessageLog, Session
 from cfe_gateway.ports.notices import Notice
@@ -87,14 +89,25 @@ class Ports:
         """A matching unit fails and is back after `seconds` of exchange time (Rule 513A(k)(iii))."""
         if seconds:
             self.outages[unit] = self.engine.clock.exchange + seconds * SECOND
+
+        def scope(rules: CancelRules) -> str:
+            return "all" if seconds > LONG_FAILOVER_SECONDS else rules.cancel_on_me_disconnect
+
         for port in self:
-            scope = "all" if seconds > LONG_FAILOVER_SECONDS else port.settings.cancel_on_me_disconnect
             port.cancel_own(scope, "Cancel on matching engine disconnect", "Rule 513A(k)(iii)", unit)
 
     def is_unit_down(self, unit: int) -> bool:
         if unit in self.outages and self.outages[unit] <= self.engine.clock.exchange:
             del self.outages[unit]
         return unit in self.outages
+
+    def end_day(self) -> None:
+        carried: defaultdict[str, list[Order]] = defaultdict(list)
+        for order in self.engine.market.orders.select(lambda kind: kind.long_lived):
+            carried[order.details.port].append(order)
+        for port in self:
+            port.rules.carry(carried[port.name])
+            port.session.log_out("Daily restart")
 
     def start_day(self) -> None:
         self.complex_counts.clear()
@@ -113,6 +126,7 @@ class Ports:
                 for name, settings in self.settings.items()
             },
             "promoted": [port.name for port in self if port.promoted],
+            "carried_rules": {port.name: rules for port in self if (rules := port.rules.snapshot())},
             "outages": list(self.outages.items()),
             "complex_counts": [[*key, count] for key, count in self.complex_counts.items()],
         }
@@ -127,6 +141,9 @@ class Ports:
         )
         for name in state["promoted"]:
             self.by_name[name].promoted = True
+        for name, rules in state.get("carried_rules", {}).items():
+            if name in self.by_name:
+                self.by_name[name].rules.restore(rules)
         self.outages.update(state["outages"])
         self.complex_counts.update(
             {(firm, product): count for firm, product, count in state["complex_counts"]}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Final
 
@@ -123,22 +124,24 @@ class Quoting:
         if size_modifier not in ("", REDUCE):
             raise QuoteRefusal("z", "SizeModifier must be R or NUL", _RULE, "SizeModifier", size_modifier)
         checked = [self._check_quote(sent, quote) for quote in quotes]
+        instruments = [instrument for instrument, _ in checked]
         if len(quotes) > 1:
-            _check_together([instrument for instrument, _ in checked], quotes)
-        first = checked[0][0]
+            _check_together(instruments, quotes)
+        first = instruments[0]
         port.check_unit_up(first.product.unit)
-        # Rule 513A(h)(vii)(C): a message of plain cancels passes any limit.
-        if not all(
-            _cancels(first, price, quantity, size_modifier == REDUCE) for *_, price, quantity in quotes
+        # Rule 513A(h)(vii)(C): a message of plain cancels is counted, and passes any limit.
+        if all(_cancels(first, price, quantity, size_modifier == REDUCE) for *_, price, quantity in quotes):
+            with suppress(Refusal):
+                port.check_instrument_rate(*instruments)
+            return checked
+        if over_rate:
+            raise port.over_rate(limit)
+        port.check_instrument_rate(*instruments)
+        port.check_available(first)
+        if port.engine.risk.guarantees.get(checked[0][1].efid) == "closing_only" and any(
+            details.open_close != "C" for _, details in checked
         ):
-            if over_rate:
-                raise port.over_rate(limit)
-            port.check_instrument_rate(first, len(quotes))
-            port.check_available(first)
-            if port.engine.risk.guarantees.get(checked[0][1].efid) == "closing_only" and any(
-                details.open_close != "C" for _, details in checked
-            ):
-                raise QuoteRefusal("d", "Only closing quotes accepted", "Rule 1101(d)", "OpenClose")
+            raise QuoteRefusal("d", "Only closing quotes accepted", "Rule 1101(d)", "OpenClose")
         return checked
 
     def _check_quote(self, sent: Details, quote: Quote) -> tuple[Instrument, Details]:

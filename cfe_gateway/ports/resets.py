@@ -24,6 +24,8 @@ def reset_risk(port: Port, letters: str, efid: str, product_name: str, custom_gr
     if not efid:
         raise invalid("ClearingFirm", efid, "given on every reset", _RULE)
     port.efid(efid)
+    if product_name:  # an unknown one is refused at any level
+        find_product(port.engine, product_name, port.settings.unit)
     lockouts: list[Lockout] = []
     for letter in dict.fromkeys(letters):
         options = letter in _OPTIONS

@@ -113,8 +113,7 @@ class Router:
         )
 
     def _stopped(self, _: SystemStopped) -> None:
-        for port in self._ports:
-            port.session.log_out("Daily restart")
+        self._ports.end_day()
 
     def _started(self, _: SystemStarted) -> None:
         self._ports.start_day()

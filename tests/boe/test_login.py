@@ -4,6 +4,7 @@ import pytest
 
 from cfe_gateway.boe.codec import encode
 from tests.boe.firm import SELL, Firm, check, names, text, wire
+from tests.fix.peer import Peer, has
 
 REPLAY_COMPLETE = wire("B0 E3 0A 00 F6 01 00 00 00 00 00 00")
 
@@ -194,3 +195,43 @@ def test_the_disaster_recovery_port_starts_at_zero_and_refuses_requests(exchange
     check(*reply, "ResetRiskAcknowledgement", RiskResetResult="I", RequestReceivedTime=0)
     quoter = Firm(exchange, "alpha-quote", "dr")
     check(*quoter.quote("Q", (SELL, 1, "17")), "QuoteUpdateRejected", QuoteRejectReason="I")
+
+
+@pytest.mark.parametrize("name", ["NewOrder", "NewOrderOption", "ModifyOrder", "CancelOrder"])
+def test_a_request_during_replay_counts_against_the_rate_limit(exchange, returning, name):
+    exchange.wait(1)
+    exchange.configure("alpha-boe", message_rate_limit=2)
+    returning.log_in(0)
+    returning.send(name)
+    exchange.wait(0.05)
+    returning.read()
+    check(*returning.order("D"), "OrderAcknowledgement")
+    check(*returning.order("E"), "OrderRejected", OrderRejectReason="K")
+
+
+def test_an_order_refused_during_replay_is_copied_to_odrop(exchange, returning):
+    odrop = Peer(exchange, "alpha-odrop")
+    odrop.logon()
+    exchange.wait(1.1)
+    returning.log_in(0)
+    odrop.read()
+    returning.order("D", SELL, 7, "17.05")
+    (copy,) = odrop.read()
+    assert has(copy, "35=8|150=8|11=D|54=2|38=7|44=17.05|55=VX|58=y: Received during replay")
+
+
+@pytest.mark.parametrize(("asked", "later"), [("Y", ["OrderCancelled"]), ("N", [])])
+def test_cancel_orig_on_reject_applies_to_a_modify_refused_during_replay(exchange, returning, asked, later):
+    returning.log_in(0)
+    check(*returning.modify("A", "A2", 2, CancelOrigOnReject=asked), "ModifyRejected", ModifyRejectReason="y")
+    exchange.wait(0.05)
+    assert names(returning.read()) == ["ReplayComplete", *later]
+
+
+def test_five_seconds_of_silence_end_a_connection_that_has_not_logged_in(exchange, alpha):
+    idle = exchange.connect("alpha-boe")
+    exchange.wait(4.99)
+    alpha.send("ClientHeartbeat")
+    assert not idle.closed
+    exchange.wait(0.01)
+    assert (idle.closed, idle.read(), alpha.link.closed) == (True, [], False)

@@ -132,3 +132,10 @@ def test_risk_reset_results(alpha):
             RiskResetResult=result,
             RequestReceivedTime=NOW,
         )
+
+
+def test_an_unrecognized_product_name_rejects_a_reset_of_any_level(alpha):
+    alpha.send("MassCancelOrder", MassCancelInst="FML", ClearingFirm="ALFA")
+    (reply,) = alpha.send("ResetRisk", RiskReset="F", ClearingFirm="ALFA", ProductName="NOSUCH")
+    check(reply, "ResetRiskAcknowledgement", RiskResetResult="U")
+    check(*alpha.order(), "OrderRejected", OrderRejectReason="f")

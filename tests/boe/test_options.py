@@ -164,3 +164,10 @@ def test_a_complex_order_keeps_a_position_effect_for_each_leg(exchange, alpha, b
     exchange.run(lambda venue: venue.engine.desk.error_trades.bust(fills[0].ExecId))
     busted_legs = {bust.SecurityDesc: bust.OpenClose for bust in alpha.read() if bust.SecurityDesc}
     assert busted_legs == {NAME: "O", "UX3A/H6 C1800": "C"}
+
+
+def test_leg_cnt_of_a_complex_order_is_the_number_of_legs(exchange, alpha, call, higher_call):
+    symbol = create(alpha, (call, 1, BUY), (higher_call, 1, SELL)).Symbol
+    vertical = exchange.engine.instruments.by_symbol[symbol]
+    check(*alpha.order("V", BUY, 1, "0.40", on=vertical), "OrderRejected", OrderRejectReason="A")
+    check(*alpha.order("V", BUY, 1, "0.40", on=vertical, Legs="NN"), "OrderAcknowledgementOption", LegCnt=2)

@@ -213,7 +213,7 @@ def test_an_order_named_by_product_and_maturity_is_answered_that_way(exchange, a
     check(fills["BY-ID"], "OrderExecution", Symbol=exchange.future().symbol, MaturityDate=0)
 
 
-@pytest.mark.parametrize("time_in_force", ["0", "3"])
+@pytest.mark.parametrize("time_in_force", ["", "0", "3"])
 def test_a_market_order_is_ioc_whatever_it_says(alpha, bravo, time_in_force):
     bravo.order("BID", BUY, 1, "16.95")
     bravo.order("OFFER", SELL)

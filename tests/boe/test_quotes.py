@@ -98,3 +98,14 @@ def test_quote_reason_codes(exchange, quoter):
         check(*quoter.quote("Q", (BUY, 1, "17"), **fields), "QuoteUpdateRejected", QuoteRejectReason=code)
         assert exchange.notices("refusal")[-1].reason == code
     assert exchange.book(exchange.future()) == ([], [])
+
+
+def test_each_quote_counts_against_the_limit_of_its_own_symbol(exchange, quoter):
+    exchange.configure("alpha-quote", symbol_rate_limit=2)
+    march, april = exchange.future(), exchange.future("VX", 20260415)
+    bids = [{"QuoteSymbol": on.symbol, "Side": BUY, "OrderQty": 1, "Price": "17"} for on in (march, april)]
+    check(*quoter.quote("Q1", Quotes=bids), "QuoteUpdateAcknowledgement")
+    check(*quoter.quote("Q2", (BUY, 2, "17"), on=march), "QuoteUpdateAcknowledgement")
+    check(*quoter.quote("Q3", (BUY, 0, "0"), on=april), "QuoteUpdateAcknowledgement")  # cancels count too
+    for on in (march, april):
+        check(*quoter.quote("Q4", (BUY, 3, "17"), on=on), "QuoteUpdateRejected", QuoteRejectReason="K")
