@@ -43,6 +43,10 @@ class TradeLog:
         tails = [log[bisect_left(log, time, key=lambda entry: entry[0].time) :] for log in logs]
         return iter(merge(*tails, key=lambda entry: (entry[0].time, entry[0].exec_id)))
 
+    def prints_since(self, time: int, product_name: str) -> Iterator[Trade]:
+        """As `since`, without the fills, which a stored log would have to rebuild."""
+        return (trade for trade, _ in self.since(time, product_name))
+
     def latest(self, count: int, symbol: str | None = None) -> list[Entry]:
         """The last `count` trades, newest first."""
         entries = reversed(self._by_exec_id.values())

@@ -89,16 +89,17 @@ def test_what_is_read_back_equals_what_memory_would_hold(tmp_path, monkeypatch, 
             for _ in range(300):
                 flow.step()
             exchange.move_to("2026-03-02T15:20:00")
-        for name in ("alpha-drop", "alpha-odrop", "bravo-odrop"):
-            expected = resent(memory, name)
-            assert len(expected) > 5
-            assert resent(stored, name) == expected
+        drops = ("alpha-drop", "alpha-odrop", "bravo-odrop")
+        expected = [message for name in drops for message in resent(memory, name)]
+        assert [message for name in drops for message in resent(stored, name)] == expected
+        assert len(expected) > 100
         for name in ("alpha-boe", "alpha-quote", "bravo-fix"):
             logs = [each.venue.ports.by_name[name].sent for each in (stored, memory)]
             assert logs[0].read(3, logs[0].last) == logs[1].read(3, logs[1].last) != []
         ours, theirs = stored.engine.market.trades, memory.engine.market.trades
         start, symbol = parse_time("2026-03-02T09:00:00"), stored.future().symbol
         assert trades(ours.since(start)) == trades(theirs.since(start)) != []
+        assert plain(list(ours.prints_since(0, "VX"))) == plain(list(theirs.prints_since(0, "VX")))
         assert trades(ours.since(0, "VXT")) == trades(theirs.since(0, "VXT"))
         assert trades(ours.since(start + 1)) == trades(theirs.since(start + 1))
         assert trades(ours.latest(25, symbol)) == trades(theirs.latest(25, symbol))

@@ -114,7 +114,7 @@ class Settlement:
         values: Counter[int] = Counter()
         start = self._clock.exchange - product.vwap_seconds * SECOND
         for member in self._family(product):
-            for trade, _ in self._market.trades.since(start, member.name):
+            for trade in self._market.trades.prints_since(start, member.name):
                 if trade.kind in QUALIFYING and not trade.busted and not trade.instrument.legs:
                     weight = trade.quantity * member.multiplier
                     weights[trade.instrument.maturity] += weight

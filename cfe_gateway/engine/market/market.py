@@ -182,7 +182,7 @@ class Market(OrderEntry):
             return
         instrument = trade.instrument
         instrument.book.forget_trades()
-        for other, _ in self.trades.since(0, instrument.product.name):
+        for other in self.trades.prints_since(0, instrument.product.name):
             counts = (
                 other.trade_date == trade.trade_date and not other.busted and other.exec_id != trade.exec_id
             )

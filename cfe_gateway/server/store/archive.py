@@ -15,7 +15,7 @@ from cfe_gateway.engine.trades import Entry
 from cfe_gateway.ports.copies import Copy, Rejected
 from cfe_gateway.server.store.batch import Batch
 from cfe_gateway.server.store.database import Database
-from cfe_gateway.server.store.records import COPY, EVENTS, FILL, ORDER, TRADE
+from cfe_gateway.server.store.records import COPY, EVENTS, FILL, ORDER
 
 DETAILS: Final = "details"  # a stream, keyed by the highest number that a batch defines
 
@@ -72,8 +72,12 @@ class Archive:
         values["details"] = self.details(values["details"])
         return Order(**values)
 
+    def trade(self, record: Record) -> Trade:
+        """By position, which is faster: a bust goes through all the day's trades."""
+        return Trade(record[1], self.instrument(record[2]), *record[3:])
+
     def entry(self, page: Page, record: Record) -> Entry:
-        trade = self._trade(record)
+        trade = self.trade(record)
         return trade, tuple(self._fill(fill, page.order(fill[0]), trade) for fill in record[0])
 
     def copy(self, page: Page, index: int) -> Copy:
@@ -88,7 +92,7 @@ class Archive:
             return next(fill for fill in fills if fill.order.order_id == order_id)
         if kind in ("TasRestated", "TradeCorrected"):
             order, trade, *rest = own
-            fill = self._fill(trade[0][0], order, self._trade(trade))
+            fill = self._fill(trade[0][0], order, self.trade(trade))
             if kind == "TradeCorrected":
                 return TradeCorrected(fill, rest[0])
             return TasRestated(fill, self.instrument(rest[0]), rest[1])
@@ -100,11 +104,6 @@ class Archive:
         if "reason" in values:
             values["reason"] = Reason(values["reason"])
         return _KINDS[kind](**values)
-
-    def _trade(self, record: Record) -> Trade:
-        values = named(TRADE, record[1:])
-        values["instrument"] = self.instrument(values["instrument"])
-        return Trade(**values)
 
     def _fill(self, record: Record, order: Record, trade: Trade) -> Fill:
         values = named(FILL, record)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from heapq import merge
-from itertools import chain, islice, takewhile
+from itertools import chain, islice, starmap, takewhile
 from typing import Final
 
 from cfe_gateway.engine.clock import SECOND
@@ -11,8 +11,13 @@ from cfe_gateway.engine.events import Fill, Trade
 from cfe_gateway.engine.trades import Entry, TradeLog
 from cfe_gateway.server.store.archive import Archive, Page, Record
 from cfe_gateway.server.store.database import Place
+from cfe_gateway.server.store.records import TRADE
 
 TRADES: Final = "trades"  # a stream, keyed by the highest execution id in a batch
+# Places in a trade's record, which starts with its fills.
+SYMBOL, TIME, TRADE_DATE, SPREAD = (
+    TRADE.index(name) + 1 for name in ("instrument", "time", "trade_date", "spread_exec_id")
+)
 _LONGEST_BUSINESS_DAY_SECONDS: Final = 7 * 86_400
 
 
@@ -49,7 +54,7 @@ class StoredTrades(TradeLog):
 
     def legs_of(self, spread_exec_id: int) -> list[Entry]:
         page = self._page_of(spread_exec_id)
-        records = [each for each in page.trades.values() if each[8] == spread_exec_id] if page else []
+        records = [each for each in page.trades.values() if each[SPREAD] == spread_exec_id] if page else []
         entries = [self._entry(page, record) for record in records if page]
         return [
             entry
@@ -61,12 +66,17 @@ class StoredTrades(TradeLog):
         self.amended[trade.exec_id] = trade.busted, trade.corrected_price
 
     def since(self, time: int, product_name: str | None = None) -> Iterator[Entry]:
-        if not hasattr(self._archive, "engine"):  # one that is being built settles the day so far
-            return iter(())
         names = self._archive.engine.products if product_name is None else [product_name]
-        time = max(time, self._earliest_time())
-        logs = [filter(self._is_kept, self._since(time, name)) for name in names]
+        logs = [
+            chain(starmap(self._entry, self._stored_since(time, name)), self._pending_since(time, name))
+            for name in names
+        ]
         return iter(merge(*logs, key=lambda entry: (entry[0].time, entry[0].exec_id)))
+
+    def prints_since(self, time: int, product_name: str) -> Iterator[Trade]:
+        for _, record in self._stored_since(time, product_name):
+            yield self._as_amended(self._archive.trade(record))
+        yield from (trade for trade, _ in self._pending_since(time, product_name))
 
     def latest(self, count: int, symbol: str | None = None) -> list[Entry]:
         places = self._database.find_backward(TRADES if symbol is None else f"symbol/{symbol}")
@@ -74,7 +84,7 @@ class StoredTrades(TradeLog):
             self._entry(page, record)
             for page in (self._archive.page(number) for _, number in places)
             for record in reversed(page.batch.rows("trades"))
-            if symbol in (None, record[2])
+            if symbol in (None, record[SYMBOL])
         )
         recent = (entry for entry in reversed(self.pending) if symbol in (None, entry[0].instrument.symbol))
         return list(islice(takewhile(self._is_kept, chain(recent, stored)), count))
@@ -82,22 +92,36 @@ class StoredTrades(TradeLog):
     def forget_before(self, trade_date: int) -> None:
         self.first_date = trade_date
 
-    def _since(self, time: int, name: str) -> Iterator[Entry]:
+    def _stored_since(self, time: int, name: str) -> Iterator[tuple[Page, Record]]:
         archive = self._archive
-        for page in map(archive.page, self._database.find(f"product/{name}", time)):
+        if not hasattr(archive, "engine"):  # one that is being built settles the day so far
+            return
+        numbers = self._database.find(f"product/{name}", max(time, self._earliest_time()))
+        for page in map(archive.page, numbers):
             for record in page.batch.rows("trades"):
-                if record[5] >= time and archive.instrument(record[2]).product.name == name:
-                    yield self._entry(page, record)
-        yield from [e for e in self.pending if e[0].time >= time and e[0].instrument.product.name == name]
+                recent = record[TIME] >= time and record[TRADE_DATE] >= self.first_date
+                if recent and archive.instrument(record[SYMBOL]).product.name == name:
+                    yield page, record
+
+    def _pending_since(self, time: int, name: str) -> list[Entry]:
+        return [
+            entry
+            for entry in self.pending
+            if entry[0].time >= time and entry[0].instrument.product.name == name and self._is_kept(entry)
+        ]
 
     def _page_of(self, exec_id: int) -> Page | None:
         number = next(self._database.find(TRADES, exec_id), 0) if 0 < exec_id < 2**63 else 0
         return self._archive.page(number) if number else None
 
     def _entry(self, page: Page, record: Record) -> Entry:
-        trade, _ = entry = self._archive.entry(page, record)
-        trade.busted, trade.corrected_price = self.amended.get(trade.exec_id, (False, None))
-        return entry
+        trade, fills = self._archive.entry(page, record)
+        return self._as_amended(trade), fills
+
+    def _as_amended(self, trade: Trade) -> Trade:
+        if amendment := self.amended.get(trade.exec_id):
+            trade.busted, trade.corrected_price = amendment
+        return trade
 
     def _is_kept(self, entry: Entry) -> bool:
         return entry[0].trade_date >= self.first_date
