@@ -30,8 +30,9 @@ def test_a_boe_purge_port_takes_purges_and_resets_alone(cfe, vx):
     assert port.reset("C", CustomGroupId=78) == ["reset Y"]
 
 
-def test_a_fix_order_port_cannot_cancel_by_custom_group(fix):
-    assert fix.mass_cancel("AS", CustomGroupId=1) == ["mass cancel rejected A"]
+def test_a_fix_order_port_cannot_cancel_by_custom_group(fix, vx):
+    fix.buy(vx, 1, "17.00", CustomGroupId=2)
+    assert fix.mass_cancel("AS", CustomGroupId=1) == ["summary 1"]
 
 
 @pytest.mark.parametrize("name", ["alpha-drop", "alpha-odrop"])

@@ -1,5 +1,6 @@
 """Frames to fields and back. Values are text, one character to a byte (Latin-1)."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ __all__ = [
     "fragment",
     "readable",
     "redact",
+    "redact_garbled",
 ]
 
 SOH = "\x01"
@@ -62,6 +64,7 @@ REASONS = {
 # FIX 4.2 data fields may hold the delimiter; the field before each gives its length.
 _DATA_AFTER = {"90": "91", "93": "89", "95": "96", "212": "213", "348": "349", "350": "351", "354": "355"}
 SECRETS = frozenset({96, 554, 925})  # not CFE's, but a client set up for another venue may send them
+_SECRET_TAG = re.compile(rb"(?<![0-9])(?:%b)=" % b"|".join(b"%d" % tag for tag in sorted(SECRETS)))
 NOT_A_TAG = 0
 
 
@@ -203,6 +206,14 @@ def redact(frame: bytes) -> bytes:
         elif tag == tags.CHECK_SUM and value == f"{checksum(frame[:offset]):03d}":
             masked[start : start + 3] = b"%03d" % checksum(bytes(masked[:offset]))
     return bytes(masked)
+
+
+def redact_garbled(data: bytes) -> bytes:
+    """Where a password ends in bytes that are no frame is unknown, so all that follows its tag is hidden."""
+    if not data.startswith(b"8="):
+        return data[:4]  # another protocol's bytes could hold a password that we cannot find
+    secret = _SECRET_TAG.search(data)
+    return data[: secret.end()] + b"***" if secret else data
 
 
 def _text(tag: int, value: object) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from cfe_gateway.engine.clock import NEVER, SECOND
 from cfe_gateway.fix import messages, tags
 from cfe_gateway.fix.cancel_ids import CancelIds
-from cfe_gateway.fix.codec import SECRETS, Message, fragment, redact
+from cfe_gateway.fix.codec import SECRETS, Message, fragment, redact, redact_garbled
 from cfe_gateway.fix.framing import Framer, Garbled, enframe
 from cfe_gateway.fix.heartbeats import Heartbeats
 from cfe_gateway.fix.identity import IDENTITY_TAGS, inbound_identity
@@ -136,8 +136,7 @@ class FixSession:
         return pausing or bool(self._outbox.replays)
 
     def _on_garbled(self, connection: Connection, garbled: Garbled) -> None:
-        # Another protocol's bytes could hold a password that we cannot find.
-        connection.received(redact(garbled.data) if garbled.data.startswith(b"8=") else garbled.data[:4])
+        connection.received(redact_garbled(garbled.data))
         if connection is not self._port.connection:
             self._refuse_logon(connection, garbled.reason)
             return

@@ -196,3 +196,10 @@ def test_the_restarts_disconnect_spares_carried_orders(exchange, alpha, answered
 def test_a_disabled_port_does_not_wait_for_the_answer(exchange, alpha):
     exchange.configure("alpha-fix", enabled=False)
     assert (alpha.read(), alpha.closed) == (["35=5|34=2|58=Port disabled|"], True)
+
+
+def test_a_password_in_a_garbled_logon_is_not_recorded(exchange):
+    link, recorded = exchange.connect("alpha-fix"), []
+    link.wire.received = recorded.append
+    link.send(b"8=FIX.4.2|9=20|35=A|554=hunter2|10=000|")
+    assert recorded == [b"8=FIX.4.2|9=20|35=A|554=***"]
