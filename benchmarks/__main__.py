@@ -3,12 +3,13 @@
 import argparse
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.measures import footprint, latency, rates, scaling
-from benchmarks.report import BenchmarkError, Row, machine, table
+from benchmarks.report import BenchmarkError, Row, machine, stolen_seconds, table
 from benchmarks.run import FULL, QUICK, Run
 from cfe_gateway.client.control import ControlError
 
@@ -41,6 +42,7 @@ def main(arguments: list[str] | None = None) -> int:
         print("Quick run: the targets are meant for the full sizes.")
     rows: list[Row] = []
     failed = False
+    began, stolen = time.monotonic(), stolen_seconds()
     with tempfile.TemporaryDirectory(prefix="cfe-bench-") as folder:
         run = Run(QUICK if options.quick else FULL, Path(folder))
         for name in options.measures or MEASURES:
@@ -52,6 +54,8 @@ def main(arguments: list[str] | None = None) -> int:
                 rows.append(Row("Could not be measured", str(error).partition("\n")[0], name=name))
                 failed = True
         rows += footprint.longest_pause(run)
+    stolen = stolen_seconds() - stolen
+    print(f"The run took {time.monotonic() - began:.0f} s. CPU time lost to a hypervisor: {stolen:.1f} s.")
     print(f"\n{table(rows)}")
     return 2 if failed else int(any(row.met is False for row in rows))
 

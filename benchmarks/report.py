@@ -54,6 +54,12 @@ def table(rows: Sequence[Row]) -> str:
     return "\n".join(text)
 
 
+def stolen_seconds() -> float:
+    """How long a hypervisor has kept this machine's cores waiting, where the system says."""
+    stat = Path("/proc/stat")
+    return int(stat.read_text().split()[8]) / os.sysconf("SC_CLK_TCK") if stat.exists() else 0.0
+
+
 def machine() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
