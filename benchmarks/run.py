@@ -73,7 +73,7 @@ class Exchange:
         return self._ask(LONGEST_PAUSE)
 
     def full_collection(self) -> float:
-        """Have the exchange collect everything now, as it does when no client is connected, and return the pause."""
+        """Have the exchange collect everything now, as it does without clients, and return the pause."""
         return self._ask(FULL_COLLECTION)
 
     def _ask(self, question: int) -> float:
