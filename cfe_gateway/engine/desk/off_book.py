@@ -163,7 +163,7 @@ class OffBook:
             raise Refusal(Reason.RISK_EFID, "Kill switch active", "Rule 513A(j)(iv)", "ClearingFirm", efid)
         bought = sum(leg.quantity for leg in report.legs if leg.side == direction)
         sold = sum(leg.quantity for leg in report.legs) - bought
-        self._risk.line(efid, outright.product).check_off_book(bought, sold)
+        self._risk.check_off_book(efid, outright.product, bought, sold)
 
     def _execute(self, report: Report, number: int, outright: Instrument, contra: Details) -> Trade:
         market, (_, side, quantity, price) = self._market, report.legs[number]

@@ -93,11 +93,11 @@ class RiskLine:
         if self.restricted:
             self._check_restrictions(order)
         # Rule 513A(b)(iv): a limit lowered since does not reach the size that the order already has.
-        if quantity > order.quantity:
-            if quantity * order.instrument.largest_leg > self.max_order_size:
-                raise self._too_large(quantity)
-            long, short = self._weigh(order, quantity - order.quantity)
-            self._check_net(long, short, ReplacementRefusal)
+        if quantity > order.quantity and quantity * order.instrument.largest_leg > self.max_order_size:
+            raise self._too_large(quantity)
+        # Rule 513A(c)(iii): the replacement is judged whole, as if the order had been cancelled.
+        long, short = self._weigh(order, order.leaves + quantity - order.quantity)
+        self._check_net(long, short, ReplacementRefusal, *self._weigh(order, order.leaves))
 
     def check_off_book(self, bought: int, sold: int) -> None:
         """Rules 414(o) and 415(l)."""
@@ -149,11 +149,16 @@ class RiskLine:
                 self.tripped = self.restricted = True
                 self._trips.append(self)
 
-    def _check_net(self, long: int, short: int, refusal: type[Refusal]) -> None:
+    def _check_net(
+        self, long: int, short: int, refusal: type[Refusal], freed_long: int = 0, freed_short: int = 0
+    ) -> None:
         for exposure in self.exposures:
-            if long and exposure.resting_long + exposure.net_bought + long > exposure.long_limit:
+            if long and exposure.resting_long + exposure.net_bought + long - freed_long > exposure.long_limit:
                 name = "long"
-            elif short and exposure.resting_short - exposure.net_bought + short > exposure.short_limit:
+            elif (
+                short
+                and exposure.resting_short - exposure.net_bought + short - freed_short > exposure.short_limit
+            ):
                 name = "short"
             else:
                 continue

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from cfe_gateway.engine.clock import Clock
 from cfe_gateway.engine.products.product import Product
-from cfe_gateway.engine.refusal import Reason
+from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.engine.risk.limits import CLEARING_MUST_SET, ExecutionRate, LimitName, Limits, Party
 from cfe_gateway.engine.risk.line import UNLIMITED, Block, Exposure, RateCounter, RiskLine
 
@@ -69,6 +69,12 @@ class Risk:
 
     def is_killed(self, efid: str) -> bool:
         return any(killed == efid for killed, _ in self.kills)
+
+    def check_off_book(self, efid: str, product: Product, bought: int, sold: int) -> None:
+        """Rules 414(o) and 415(l). Of the limits that a clearing member must set, only net limits apply."""
+        if block := self._unset(product, self._targets(efid), ("net_long", "net_short")):
+            raise Refusal(*block, "ClearingFirm", efid)
+        self.line(efid, product).check_off_book(bought, sold)
 
     def lock(self, lockouts: Iterable[Lockout]) -> None:
         for lockout in lockouts:
@@ -136,9 +142,12 @@ class Risk:
         for rate in line.rates:
             rate.executed = 0
 
+    def _targets(self, efid: str) -> list[str]:
+        return [efid, *(name for name, efids in self.groups.items() if efid in efids)]
+
     def _work_out(self, line: RiskLine) -> None:
         efid, product = line.efid, line.product
-        targets = [efid, *(name for name, efids in self.groups.items() if efid in efids)]
+        targets = self._targets(efid)
 
         def every(name: LimitName) -> list[Any]:
             return [value for target in targets for value in self.limits.each(target, product.name, name)]
@@ -178,15 +187,20 @@ class Risk:
         ]
         return min(weighed, default=UNLIMITED)
 
+    def _unset(self, product: Product, targets: list[str], required: Iterable[LimitName]) -> Block | None:
+        for name in required:
+            names = {product.name} if name == "max_order_size" else {product.name, product.risk_pool}
+            if all(self.limits.set_by("clearing", t, p, name) is None for t in targets for p in names):
+                return Reason.RISK_UNCONFIGURED, f"Clearing member has set no {name}", "Rule 513A(m)"
+        return None
+
     def _block(self, efid: str, product: Product, targets: list[str]) -> Block | None:
         if self.guarantees.get(efid) == "revoked":
             return Reason.ADMIN, "No effective letter of guarantee", "Rule 1101(b)"
         if self.is_killed(efid):
             return Reason.RISK_EFID, "Kill switch active", "Rule 513A(j)(iii)"
-        for name in CLEARING_MUST_SET:
-            names = {product.name} if name == "max_order_size" else {product.name, product.risk_pool}
-            if all(self.limits.set_by("clearing", t, p, name) is None for t in targets for p in names):
-                return Reason.RISK_UNCONFIGURED, f"Clearing member has set no {name}", "Rule 513A(m)"
+        if unset := self._unset(product, targets, CLEARING_MUST_SET):
+            return unset
         lockout = Lockout(efid, product.unit, product.is_option)
         if lockout in self.lockouts:
             return Reason.RISK_EFID, "EFID locked out; firm-level reset required", "Rule 513A(j)(v)"
