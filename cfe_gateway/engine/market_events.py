@@ -99,6 +99,11 @@ class DayEnded:
 
 
 @dataclass(slots=True)
+class DayStarted:
+    """A new Business Day has begun with no restart, on an exchange held in regular hours."""
+
+
+@dataclass(slots=True)
 class SessionChanged:
     """The system has stopped for its restart, or started after it."""
 
@@ -118,5 +123,6 @@ MarketEvent = (
     | TradeBroken
     | Settled
     | DayEnded
+    | DayStarted
     | SessionChanged
 )

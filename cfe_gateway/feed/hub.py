@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from cfe_gateway.engine.clock import NEVER, SECOND
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.instrument import Instrument
-from cfe_gateway.engine.market_events import Printed, SessionChanged, TradeBroken, Transaction
+from cfe_gateway.engine.market_events import DayStarted, Printed, SessionChanged, TradeBroken, Transaction
 from cfe_gateway.engine.products.product import Product
 from cfe_gateway.feed.outlet import Outlet
 from cfe_gateway.feed.pitch import PitchPublisher
@@ -73,6 +73,10 @@ class Hub:
                 if event.started:
                     break  # the announcement already shows what the later events did
                 continue
+            elif type(event) is DayStarted:
+                for publisher in self._publishers:
+                    publisher.announce()
+                break
             else:
                 publishers = self._by_product[event.instrument.product]  # type: ignore[union-attr]
             for publisher in publishers:

@@ -50,6 +50,7 @@ class Ports:
         self._handlers = router.handlers
         self.copy_rejected = router.rejected
         engine.cancels_day_orders_between_segments = self._cancels_day_orders
+        engine.day.on_business_day = self._reset_daily_counts
 
     def __iter__(self) -> Iterator[Port]:
         return iter(self.by_name.values())
@@ -110,11 +111,15 @@ class Ports:
             port.session.log_out("Daily restart")
 
     def start_day(self) -> None:
-        self.complex_counts.clear()
         for port in self:
             port.sent.clear()
             port.promoted = False
             port.session.start_day()
+        self._reset_daily_counts()
+
+    def _reset_daily_counts(self) -> None:
+        self.complex_counts.clear()
+        for port in self:
             port.orders.start_day()
             port.quotes.start_day()
 

@@ -40,7 +40,7 @@ def busy_exchange(seed):
 
 
 def assert_current(handler, feed, engine):
-    assert len(engine.market.orders.by_id) > 20
+    assert len(engine.market.orders.by_id) > 10
     (handler.assert_depth if feed == "pitch" else handler.assert_top)(engine)
 
 
@@ -100,3 +100,16 @@ def test_a_late_joiner_gets_there_by_spin_and_gap_fill(feed, seed):
     buffered |= {message.sequence: message for message in replays.messages()}
     handler.follow(buffered[sequence] for sequence in wanted)
     assert_current(handler, feed, exchange.engine)
+
+
+@pytest.mark.parametrize("feed", ["pitch", "top"])
+def test_a_subscriber_follows_an_exchange_held_in_regular_hours_past_an_expiry(feed):
+    exchange = FeedExchange(None, liquidity=True)
+    tap, handler = exchange.tap(feed, drained=False), Handler()
+    handler.follow(tap.messages())
+    exchange.move_to("2026-03-04T09:00:00")  # a weekly VX contract's final settlement date
+    handler.follow(messages := tap.messages())
+    assert_current(handler, feed, exchange.engine)
+    assert m.END_OF_DAY_SUMMARY in handler.seen
+    assert m.END_OF_SESSION not in handler.seen
+    assert [each.fields["trade_date"] for each in messages if each.layout is m.TIME_REFERENCE][-1] == 20260304

@@ -255,3 +255,16 @@ def test_a_configuration_that_takes_something_away_is_refused(exchange, edit, wo
 )
 def test_a_new_field_needs_a_place_at_the_end_of_its_record(kind, stored, derived):
     assert {field.name for field in fields(kind)} - set(derived) == set(stored)
+
+
+def test_an_exchange_held_in_regular_hours_moves_on_to_the_day_of_its_restart(tmp_path):
+    with Stored(tmp_path / "held", None, manual=False) as exchange:
+        exchange.configure("alpha-boe", cancel_on_disconnect="none")
+        firm = Firm(exchange)
+        firm.order("DAY"), firm.order("GTC", TimeInForce=GTC)
+        exchange.real += 3 * 24 * 3600 * SECOND
+        for _ in range(2):
+            exchange.restart()
+            assert exchange.engine.market.trade_date == 20260305
+            assert exchange.future(maturity=20260304) is None
+            assert exchange.book(exchange.future()) == ([("GTC", "17.00", 1)], [])

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
-from datetime import date
+from datetime import date, time
 from typing import Any
 
 from cfe_gateway.engine.clock import NEVER, Clock
@@ -16,9 +16,9 @@ from cfe_gateway.engine.day.timetable import Action, Segment, Step, segment_at, 
 from cfe_gateway.engine.events import SystemStarted, SystemStopped
 from cfe_gateway.engine.instrument import QUEUING, SUSPENDED, TRADING, Instrument
 from cfe_gateway.engine.market.market import Market
-from cfe_gateway.engine.market_events import DayEnded, MarketEvent, SessionChanged
+from cfe_gateway.engine.market_events import DayEnded, DayStarted, MarketEvent, SessionChanged
 from cfe_gateway.engine.products.calendar import DAY, Calendar
-from cfe_gateway.engine.products.chicago import chicago_date
+from cfe_gateway.engine.products.chicago import chicago_date, chicago_time
 from cfe_gateway.engine.products.instruments import Instruments
 from cfe_gateway.engine.products.product import Product
 from cfe_gateway.engine.products.terms import PriceLimits
@@ -49,6 +49,7 @@ class TradingDay:
         self.running = False
         self.breaker_level = 0  # the highest Market Decline of this Business Day
         self.port_cancels_day_orders: Callable[[str], bool] = lambda port: False
+        self.on_business_day: Callable[[], None] = lambda: None  # a new one has begun with no restart
         self.steps: deque[Step] = deque()  # still to come
         self._products = products
         self._instruments = instruments
@@ -56,6 +57,8 @@ class TradingDay:
         self._risk = risk
         self._clock = clock
         self._seed = seed
+        self._held_until = NEVER  # the end of a Business Day that is held in regular hours
+        self._held_day_ended = False
 
     def follow_calendar(self) -> None:
         """Begin in the state that the calendar gives for now."""
@@ -63,17 +66,21 @@ class TradingDay:
         self.run_due()
 
     def hold_open(self) -> None:
-        """Begin in regular hours, and stay there. Nothing listed is in its last Business Day."""
+        """Begin today's Business Day in regular hours. Nothing listed is at its final settlement date."""
         today = self.calendar.on_or_after(chicago_date(self._clock.exchange))
         self._start_business_day(today, first_expiration=today + DAY)
+        since = self._clock.exchange if self.running else 0
         self.running = True
+        self._held_until = _midnight_after(today)
         for product in self._products.values():
-            self._hold(product)
+            self._hold(product, since)
 
     def next_due(self) -> int:
-        return min(self.steps[0].time if self.steps else NEVER, self.states.next_due)
+        return min(self.steps[0].time if self.steps else self._held_until, self.states.next_due)
 
     def run_due(self) -> None:
+        if self._held_until <= self._clock.exchange:
+            self._turn_held_day()
         while self.steps and self.steps[0].time <= self._clock.exchange:
             step = self.steps.popleft()
             if step.product:
@@ -84,7 +91,7 @@ class TradingDay:
             self.states.run_due()
 
     def close_of(self, product: Product) -> int:
-        return self.segment.close_of(product) if self.segment else NEVER
+        return self.segment.close_of(product) if self.segment else self._held_until
 
     def snapshot(self) -> dict[str, Any]:
         return {
@@ -105,6 +112,7 @@ class TradingDay:
         self._market.trade_date = date_number(self.business_day)
         self.running, self.breaker_level = state["running"], state["breaker_level"]
         self.segment, self.steps = None, deque()
+        self._held_until = NEVER if state["segment"] else _midnight_after(self.business_day)
         if state["segment"]:
             self._plan(segment_from(date.fromisoformat(state["segment"]), self.calendar))
             self.steps = deque(step for step in self.steps if step.time >= state["next_step"])
@@ -123,10 +131,27 @@ class TradingDay:
         for product in self._products.values():
             self.limits.refresh(product)
 
-    def _hold(self, product: Product) -> None:
+    def _hold(self, product: Product, since: int = 0) -> None:
         self._set_regular_hours(product, True)
         self.states.set_orders_loaded(product.name, True)
-        self.states.schedule(product.name, TRADING, since=0)
+        self.states.schedule(product.name, TRADING, since)
+        self.states.end_open_halt(product.name)
+        self.states.of[product.name].opened = True
+
+    def _turn_held_day(self) -> None:
+        """In two steps at one moment, so that a day's events are read before its figures are reset."""
+        self._held_day_ended = not self._held_day_ended
+        if not self._held_day_ended:
+            self._publish(DayStarted())
+            self.hold_open()
+            self.on_business_day()
+            return
+        for product in self._products.values():
+            if not (product.tas_of or product.settles_as):
+                self.settlement.settle(product)
+            carry.expire_day_orders(self._market, product)
+            carry.cancel_oversize(self._market, product)
+            self._end_day(self._instruments.of(product.name))
 
     def _plan(self, segment: Segment) -> None:
         self.segment = segment
@@ -154,7 +179,8 @@ class TradingDay:
     def _product_step(self, step: Step, product: Product) -> None:
         match step.action:
             case Action.RELOAD:
-                carry.cancel_oversize(self._market, product)
+                if not self.states.of[product.name].opened:  # else a holiday session began this Business Day
+                    carry.cancel_oversize(self._market, product)
                 self.states.set_orders_loaded(product.name, True)
             case Action.QUEUE:
                 self.states.schedule(product.name, QUEUING, step.time)
@@ -220,3 +246,7 @@ class TradingDay:
     def _publish(self, event: MarketEvent) -> None:
         if self._market.publishing:
             self._market.market_events.append(event)
+
+
+def _midnight_after(day: date) -> int:
+    return chicago_time(day + DAY, time())

@@ -19,6 +19,7 @@ class Standing:
     interruption: State | None = None  # a halt, or the queuing period that ends one
     until: int = NEVER  # when the interruption ends by itself
     breaker_level: int = 0  # of the market-wide halt that this is
+    no_resume_before: int = 0  # Rule 417A(d), whatever other halt overlaps the market-wide one
     opened: bool = False  # already this Business Day, so that the next opening is a reopening
     regular_hours: bool = False
     orders_loaded: bool = False
@@ -54,6 +55,11 @@ class States:
         standing = self.of[name]
         standing.interruption, standing.until, standing.breaker_level = state, until, breaker_level
         self._apply(name, self._clock.exchange)
+
+    def end_open_halt(self, name: str) -> None:
+        """End a halt that has no end of its own, as a close does."""
+        if self.of[name].interruption and self.of[name].until == NEVER:
+            self.interrupt(name, None)
 
     def run_due(self) -> None:
         for name, standing in self.of.items():

@@ -46,8 +46,8 @@ class Halts:
             raise Refusal(
                 Reason.ADMIN, f"{product_name} is not halted", "Rule 405A(j)", "State", standing.state
             )
-        if standing.breaker_level and standing.until != NEVER:
-            text = f"The halt lasts until {format_time(standing.until)}"
+        if self._clock.exchange < standing.no_resume_before:
+            text = f"The halt lasts until {format_time(standing.no_resume_before)}"
             raise Refusal(Reason.HALTED, text, "Rule 417A(d)", "State", standing.state)
         if standing.breaker_level == 3 and self._day.segment is not None:
             text = "A Level 3 halt lasts until the next Business Day"
@@ -63,7 +63,7 @@ class Halts:
         """Declare a Level 1, 2 or 3 Market Decline. Returns the products halted.
 
         After Levels 1 and 2 each product reopens by itself. An exchange held in regular hours has no
-        time of day and no next day: any level may be declared at any time, and `resume` ends Level 3.
+        time of day: any level may be declared at any time, and `resume` ends Level 3.
         """
         self._check_decline(level)
         self._day.breaker_level = level
@@ -73,10 +73,11 @@ class Halts:
             if minutes is None or standing.state == SUSPENDED:
                 continue
             halted.append(name)
+            standing.no_resume_before = 0 if level == 3 else self._clock.exchange + minutes * MINUTE
             if level == 3:
                 self._states.interrupt(name, HALTED, NEVER, level)
             elif standing.state != HALTED or standing.until != NEVER:  # an open-ended halt stays so
-                self._states.interrupt(name, HALTED, self._clock.exchange + minutes * MINUTE, level)
+                self._states.interrupt(name, HALTED, standing.no_resume_before, level)
         return halted
 
     def _check_decline(self, level: int) -> None:

@@ -34,6 +34,7 @@ class Maker:
         if self._trade_date != engine.market.trade_date:
             self._trade_date = engine.market.trade_date
             self._drift.clear()
+            self._states.clear()  # held in regular hours, no state changes, yet the Day orders have gone
             self._quotes = {each: orders for each, orders in self._quotes.items() if not each.expired}
         for name, standing in engine.day.states.of.items():
             if self._states.get(name) != standing.state:

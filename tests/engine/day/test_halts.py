@@ -156,3 +156,17 @@ def test_an_exchange_held_open_takes_a_circuit_breaker_at_any_hour():
     exchange.desk.halts.circuit_breaker(3)
     exchange.desk.halts.resume("VX")
     assert halted(exchange) == ["IBHY", "VA"]
+
+
+@pytest.mark.parametrize("halted_first", [True, False])
+def test_rule_417a_a_the_exchanges_own_halt_does_not_shorten_a_market_wide_one(halted_first):
+    exchange = mixed()
+    halts = exchange.desk.halts
+    steps = [lambda: halts.circuit_breaker(1), lambda: halts.halt("VX")]
+    for step in reversed(steps) if halted_first else steps:
+        step()
+    exchange.go("2026-03-09T09:09:59")
+    with refused("Rule 417A(d)"):
+        halts.resume("VX")
+    exchange.go("2026-03-09T09:10")
+    assert "VX" in halts.resume("VX")

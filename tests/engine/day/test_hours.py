@@ -5,7 +5,7 @@ from itertools import groupby, pairwise
 
 import pytest
 
-from cfe_gateway.engine.clock import SECOND
+from cfe_gateway.engine.clock import MINUTE, SECOND
 from cfe_gateway.engine.day.times import parse_time
 from cfe_gateway.engine.market_events import StateChanged
 from cfe_gateway.engine.order import FOK, GTC, IOC, MARKET
@@ -138,7 +138,7 @@ def test_the_engine_starts_in_the_state_that_the_calendar_gives(moment, state, r
 @pytest.mark.parametrize("start", ["2026-12-25T03:00", "2026-03-18T12:00", "2026-03-17T16:10"])
 def test_without_the_calendar_every_product_is_held_in_regular_hours(start):
     exchange = Exchange(start, load_products(), held=True)
-    exchange.go("2027-01-09T12:00")
+    exchange.go(exchange.clock.exchange + 5 * 24 * 60 * MINUTE)
     outrights = [each for each in exchange.instruments.by_symbol.values() if not each.legs]
     assert {(each.state, each.regular_hours, each.upper_limit) for each in outrights} == {
         ("trading", True, None)
