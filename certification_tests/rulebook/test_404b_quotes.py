@@ -163,7 +163,7 @@ def test_404_b_ii_j_every_kind_of_mass_cancel_reaches_quotes(cfe, quoter, vx, me
         (6, {"OEOID": "OTHER"}, "L", False),
     ],
 )
-def test_quote_update_priority_and_order_id(cfe, quoter, vx, size, fields, result, same_order_id):
+def test_406_d_iii_quote_priority_and_order_id(cfe, quoter, vx, size, fields, result, same_order_id):
     first = quoter.quote(bid(vx, 5, "17.00"))
     behind = quoter.buy(vx, 1, "17.00")
     second = quoter.quote(bid(vx, size, "17.00"), **fields)
