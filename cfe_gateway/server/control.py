@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 MOST_CONNECTIONS: Final = 128
 IDLE_SECONDS: Final = 30
+BODY_SECONDS: Final = 10
 STALL_SECONDS: Final = 10
 
 log = logging.getLogger(__name__)
@@ -109,17 +110,20 @@ class ControlServer:
             stream.socket.close()
 
     async def _answer(self, scope: Scope, receive: Receive, send: Send) -> None:
-        """Run the application. To it, a client whose request stalls has gone."""
-        deadline = trio.current_time() + STALL_SECONDS
+        """Run the application. To it, a client whose request stalls has gone.
+
+        Only time spent waiting for the body counts, not the exchange's own work before it looks.
+        """
+        patience: float = BODY_SECONDS
 
         async def receive_in_time() -> Message:
-            nonlocal deadline
+            nonlocal patience
+            deadline = trio.current_time() + patience
             with trio.move_on_at(deadline):
                 message = await receive()
-                if not message.get("more_body"):
-                    deadline = float("inf")
+                patience = deadline - trio.current_time() if message.get("more_body") else float("inf")
                 return message
-            log.warning("Dropped a control request: its body took over %s seconds", STALL_SECONDS)
+            log.warning("Dropped a control request: its body took over %s seconds", BODY_SECONDS)
             return {"type": "http.disconnect"}
 
         await self._app(scope, receive_in_time, send)

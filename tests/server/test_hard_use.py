@@ -5,6 +5,7 @@ import time
 from contextlib import ExitStack, suppress
 
 import pytest
+import trio
 from fastapi import APIRouter, Request, Response
 
 from cfe_gateway.boe import codec
@@ -156,31 +157,48 @@ def test_hundreds_of_control_connections_do_not_keep_a_caller_out(live, caplog):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(control, "STALL_SECONDS", 0.2)
-    monkeypatch.setattr(control, "IDLE_SECONDS", 0.5)
+    """Starts an exchange with one limit shortened, so that no other can close the connection first."""
     router = APIRouter()
 
     @router.post("/echo")
-    async def echo(request: Request):
+    async def echo(request: Request, busy: float = 0):
+        await trio.sleep(busy)
         return Response(await request.body() or bytes(30 * 2**20))
 
-    with Live(routers=[router]) as live:
-        yield live
+    def start(limit):
+        monkeypatch.setattr(control, limit, 0.2)
+        return Live(routers=[router])
+
+    return start
+
+
+def post(path, length, body=b""):
+    return f"POST {path} HTTP/1.1\r\nHost: localhost\r\nContent-Length: {length}\r\n\r\n".encode() + body
 
 
 @pytest.mark.parametrize(
-    "request_",
-    [b"", b"GET /api/clock HTT", b"POST /echo HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n{"],
+    ("limit", "request_"),
+    [
+        ("IDLE_SECONDS", b""),
+        ("IDLE_SECONDS", b"GET /api/clock HTT"),
+        ("BODY_SECONDS", post("/echo", 9, b"{")),
+    ],
 )
-def test_a_control_request_that_stalls_is_cut_off(impatient, request_):
-    with impatient.control_socket() as sock:
+def test_a_control_request_that_stalls_is_cut_off(impatient, limit, request_):
+    with impatient(limit) as live, live.control_socket() as sock:
         sock.sendall(request_)
         began = time.monotonic()
         assert b"200" not in read_to_end(sock)[:15]
         assert time.monotonic() - began < 8
 
 
+def test_a_whole_request_is_not_dropped_for_the_exchanges_own_delay(impatient):
+    with impatient("BODY_SECONDS") as live, live.control_socket() as sock:
+        sock.sendall(post("/echo?busy=0.3", 2, b"{}"))
+        assert sock.recv(4096).startswith(b"HTTP/1.1 200")
+
+
 def test_a_control_client_that_never_reads_is_cut_off(impatient, caplog):
-    with impatient.control_socket() as sock:
-        sock.sendall(b"POST /echo HTTP/1.1\r\nHost: localhost\r\nContent-Length: 0\r\n\r\n")
+    with impatient("STALL_SECONDS") as live, live.control_socket() as sock:
+        sock.sendall(post("/echo", 0))
         eventually(lambda: "a reply was not read" in caplog.text)
