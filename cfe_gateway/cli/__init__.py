@@ -1,5 +1,7 @@
 """The `cfe-gateway` command. Each subcommand imports what it needs when it runs, so that all start fast."""
 
+import os
+import sys
 from typing import Annotated
 
 import typer
@@ -44,5 +46,14 @@ def _options(
     """An emulator of Cboe Futures Exchange: FIX 4.2 and BOEv3 order entry, matching, market data."""
 
 
+def _fill_closed_streams() -> None:
+    """Opened in this order, each takes its own descriptor, so that no socket or file gets it."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
+            os.set_inheritable(getattr(sys, name).fileno(), True)
+
+
 def main() -> None:
+    _fill_closed_streams()
     app(prog_name="cfe-gateway")

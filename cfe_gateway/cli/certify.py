@@ -98,7 +98,7 @@ def certify(
             port=port,
             features=features or (),
             only=only or (),
-            keyboard=sys.stdin.fileno() if sys.stdin else None,
+            keyboard=sys.stdin.fileno(),
         )
         passed = trio.run(launch.certify, options, console.write)
     except CannotRun as error:

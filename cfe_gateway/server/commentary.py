@@ -71,7 +71,7 @@ def _explain(notice: Notice) -> str:
     details = (
         notice.subject and f"id {notice.subject}",
         notice.reason and f"reason {notice.reason}",
-        notice.field and f"{notice.field}={notice.value!r:.80}",
+        notice.field and (f"{notice.field}={notice.value!r:.80}" if notice.value else notice.field),
         notice.rule,
         notice.conduct and f"conduct: {notice.conduct.replace('_', ' ')}",
     )

@@ -16,8 +16,15 @@ from cfe_gateway.server.serve import Routers, ServeOptions, running, single_erro
 from cfe_gateway.server.tuning import collect_rarely, tune_process
 
 
+def stop_signals() -> list[signal.Signals]:
+    """A closed terminal stops the exchange too, unless `nohup` has said that it should not."""
+    hangup = getattr(signal, "SIGHUP", None)
+    heeded = [hangup] if hangup and signal.getsignal(hangup) != signal.SIG_IGN else []
+    return [signal.SIGINT, signal.SIGTERM, *heeded]
+
+
 async def serve_until_signalled(options: ServeOptions) -> None:
-    with trio.open_signal_receiver(signal.SIGINT, signal.SIGTERM) as signals:
+    with trio.open_signal_receiver(*stop_signals()) as signals:
         async with in_foreground(options):
             await anext(signals)
 

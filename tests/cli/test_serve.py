@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 import pytest
 
 from cfe_gateway.client import BoeClient, FixClient
+from cfe_gateway.server.foreground import stop_signals
 from tests.harness import START, Exchange
 from tests.server.live import eventually
 
@@ -17,11 +18,11 @@ COMMAND = [sys.executable, "-m", "cfe_gateway"]
 
 
 @contextmanager
-def serving(tmp_path, output=subprocess.PIPE):
+def serving(tmp_path, output=subprocess.PIPE, shell='exec "$@"'):
     ready = tmp_path / "ready.json"
     arguments = ["serve", "--any-ports", "--ready-file", ready, "--start-at", START]
     pipes = {"stdout": output, "stderr": subprocess.STDOUT, "text": True}
-    with subprocess.Popen([*COMMAND, *arguments], **pipes) as process:
+    with subprocess.Popen(["sh", "-c", shell, "sh", *COMMAND, *arguments], **pipes) as process:
         try:
             eventually(lambda: ready.exists() or process.poll() is not None, 60)
             yield process, json.loads(ready.read_text())
@@ -62,6 +63,20 @@ def test_the_first_minute(tmp_path, stop):
         assert any(words in line for line in lines), words
     assert sum(" trade " in line for line in lines) == 1
     assert "\x1b" not in output
+
+
+def test_it_runs_with_its_streams_closed_and_a_hangup_stops_it_cleanly(tmp_path):
+    if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+        pytest.skip("the tests run under nohup")
+    with serving(tmp_path, shell='exec "$@" <&- >&- 2>&-') as (process, _):
+        process.send_signal(signal.SIGHUP)
+        assert process.wait(20) == 0
+    assert not (tmp_path / "ready.json").exists()
+
+
+def test_under_nohup_a_hangup_stays_ignored(monkeypatch):
+    monkeypatch.setattr(signal, "getsignal", lambda _: signal.SIG_IGN)
+    assert stop_signals() == [signal.SIGINT, signal.SIGTERM]
 
 
 def test_output_that_nobody_reads_stalls_nothing(tmp_path):
