@@ -58,6 +58,18 @@ class KeepsSequencesOvernight(BoeSession):
         super().login(host, ports, False)
 
 
+class SharesSequencesWithDisasterRecovery(BoeSession):
+    def send_login(self):
+        if self.entry["port"] == self.entry["dr_port"]:
+            self.client.last_received = 57  # as it stood on the primary port
+        super().send_login()
+
+
+class IgnoresCarriedQuotes(BoeSession):
+    def on_OrderAcknowledgement(self, message):
+        """It sends no orders, so it expects none of these."""
+
+
 class ReusesClOrdIds(BoeSession):
     def order_fields(self, terms):
         symbol, fields = super().order_fields(terms)

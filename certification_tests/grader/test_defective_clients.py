@@ -18,6 +18,8 @@ DEFECTS = [
     ("ReconnectsWithoutPause", ORDERS, "refused-login", "retry-login", "reconnect storm"),
     ("KnowsOnlyThePrimaryPort", ORDERS, "port-failover", "fail-over", "client exited"),
     ("KeepsSequencesOvernight", ORDERS, "carried-orders", "next-day", "wrong recovery number"),
+    ("SharesSequencesWithDisasterRecovery", ORDERS, "disaster-recovery", "login", "wrong recovery number"),
+    ("IgnoresCarriedQuotes", "boe-quoting", "holiday-quotes", "restated", "What size"),
     ("ReusesClOrdIds", ORDERS, "limit-order", "sell", "reused cl ord id"),
     ("PricesInCents", ORDERS, "limit-order", "buy", "Price"),
     ("DropsThePriceSign", ORDERS, "negative-price", "order", "Price"),

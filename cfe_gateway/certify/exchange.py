@@ -12,6 +12,8 @@ from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.order import BUY, SELL, SIDE_CODES
 from cfe_gateway.engine.prices import exec_id_text, format_price, order_id_text
+from cfe_gateway.engine.products.calendar import DAY
+from cfe_gateway.engine.products.chicago import chicago_date
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.ports.port import Port
 from cfe_gateway.server.runtime import Runtime
@@ -115,6 +117,13 @@ class Exchange:
             if (due := self._venue.engine.next_due()) > limit:
                 raise CannotRun("the calendar does not reach the state that the test needs in two weeks")
             await self.operate(MoveClock(to=format_time(due)))
+
+    async def advance_to_holiday_session(self) -> None:
+        """To 09:00 on the next holiday that has one."""
+        calendar, day = self._venue.engine.day.calendar, chicago_date(self.time) + DAY
+        while not ((holiday := calendar.holiday(day)) and holiday.session_close):
+            day += DAY
+        await self.operate(MoveClock(to=f"{day}T09:00"))
 
     async def firm_order(
         self,

@@ -21,14 +21,14 @@ from cfe_gateway.certify.terminal import Terminal
 from cfe_gateway.engine.products.chicago import chicago_date
 from cfe_gateway.server.banner import banner
 from cfe_gateway.server.files import write_private
+from cfe_gateway.server.foreground import stop_signals
 from cfe_gateway.server.runtime import RealClock, Runtime
 from cfe_gateway.server.serve import ServeOptions, StartError, running, single_error
 
 UNATTENDED_STEP_SECONDS: Final = 15.0
 EXIT_SECONDS: Final = 2.0  # for the client to leave by itself, and again once it is told to
 LAST_WORDS_SECONDS: Final = 0.3  # for what a client sent just before it exited
-LINGER_SECONDS: Final = 1.0  # for a harness or the Portal to read the result
-_SIGNALS: Final = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+LINGER_SECONDS: Final = 1.0  # for a harness that was not started here to read the result
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ async def certify(options: CertifyOptions, say: Callable[[str], None]) -> bool:
     report.clear(options.report)
     terminal = Terminal(say, attended=not options.command)
     step_seconds = options.step_timeout or (UNATTENDED_STEP_SECONDS if options.command else None)
-    with trio.open_signal_receiver(*_SIGNALS) as signals, single_error():
+    with trio.open_signal_receiver(*stop_signals()) as signals, single_error():
         async with _exchange(options.serve) as runtime:
             started = runtime.now()
             run = Run(
@@ -76,6 +76,7 @@ async def certify(options: CertifyOptions, say: Callable[[str], None]) -> bool:
                     content = report.content(runtime, run, loaded.sha256, features, started)
                     report.write(options.report, content, key)
                     say(f"{report.headline(content)}\nReport: {options.report / report.HTML}")
+            await run.show_result()
     return run.state == "passed"
 
 

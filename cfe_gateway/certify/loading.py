@@ -1,6 +1,7 @@
 """From the SCRIPT argument to a script."""
 
 import hashlib
+import json
 import sys
 import traceback
 from pathlib import Path
@@ -20,7 +21,7 @@ class Loaded(NamedTuple):
 def load(name: str) -> Loaded:
     if name in SCRIPTS:
         return Loaded(SCRIPTS[name])
-    if not name.endswith(".py"):
+    if not name.lower().endswith(".py"):
         raise CannotRun(f"there is no script {name!r}. Give a .py file or one of: {', '.join(SCRIPTS)}")
     try:
         source = Path(name).read_bytes()
@@ -28,9 +29,11 @@ def load(name: str) -> Loaded:
         raise CannotRun(f"cannot read {name}: {error.strerror}") from None
     module = sys.modules["cfe_certification_script"] = ModuleType("cfe_certification_script")
     module.__file__ = name
+    if (folder := str(Path(name).resolve().parent)) not in sys.path:
+        sys.path.append(folder)  # for the modules beside it
     try:
-        exec(compile(source, name, "exec"), module.__dict__)
-    except Exception as error:
+        exec(compile(_as_python_reads(source), name, "exec"), module.__dict__)
+    except (Exception, SystemExit) as error:  # an exit with 0 must not read as a pass
         raise CannotRun(explain(error, name)) from error
     script = getattr(module, "script", None)
     if not isinstance(script, Script) or not script.tests:
@@ -40,7 +43,13 @@ def load(name: str) -> Loaded:
     return Loaded(script, hashlib.sha256(source).hexdigest())
 
 
-def explain(error: Exception, file: str) -> str:
+def _as_python_reads(source: bytes) -> bytes | str:
+    """Python reads no UTF-16 or UTF-32 by itself, which is how PowerShell and some editors save a file."""
+    encoding = json.detect_encoding(source)
+    return source if encoding.startswith("utf-8") else source.decode(encoding)
+
+
+def explain(error: BaseException, file: str) -> str:
     """An error in a script, with the line of that file which led to it."""
     lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
     place = f"{Path(file).name}, line {lines[-1]}" if lines else Path(file).name

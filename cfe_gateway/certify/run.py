@@ -1,6 +1,7 @@
 """One run of a script: its tests in turn, each on a clean book."""
 
 from collections.abc import Mapping, Sequence
+from typing import Final
 
 import trio
 
@@ -13,9 +14,13 @@ from cfe_gateway.certify.stand_in import StandIn
 from cfe_gateway.certify.steps import Audience, Steps
 from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.ports.port import Port
+from cfe_gateway.ports.ports import STANDBY_SUFFIX
 from cfe_gateway.server.api.certification import Progress, RunState, RunView, TestResult
 from cfe_gateway.server.runtime import Runtime
 from cfe_gateway.venue.operation import NotFound
+
+VIEWER_SECONDS: Final = 10.0
+REPLY_SECONDS: Final = 0.2
 
 
 class Run:
@@ -38,17 +43,20 @@ class Run:
         self.state: RunState = "running"
         self.reason = ""
         self.steps = Steps(runtime.venue, audience, step_seconds)
-        self.results = [_pending(test, features, only) for test in script.tests]
+        self.results = [_pending(test, self.port, features, only) for test in script.tests]
         self._ledger = Ledger(self.port.settings.firm)
         self._stand_in = StandIn(runtime, self.port.settings.firm)
         self._login_days: dict[Port, int] = {}
+        self._viewed_at: float | None = None  # while it ran
+        self._result_viewed = trio.Event()
         self._plan = [
             (test, result, self._port_for(test))
             for test, result in zip(script.tests, self.results, strict=True)
             if result["status"] == "pending"
         ]
         if not self._plan:
-            raise CannotRun("no test is left to run: those of --only need features that are not declared")
+            notes = dict.fromkeys(each["note"] for each in self.results if each["name"] in only)
+            raise CannotRun(f"no test is left to run. {'. '.join(notes)}")
         self.steps.begin(*self._plan[0][1:])
         runtime.venue.journal.listeners.append(self.steps.notice)
         runtime.venue.ports.observers.append(self._ledger.observe)
@@ -100,7 +108,18 @@ class Run:
         self.state = "failed" if self.reason or failed or counted else "passed"
         self.steps.announce()
 
+    async def show_result(self) -> None:
+        """If the Portal was following the run, give it time to fetch the result."""
+        if self._viewed_at is not None:
+            with trio.move_on_at(self._viewed_at + VIEWER_SECONDS):
+                await self._result_viewed.wait()
+                await trio.sleep(REPLY_SECONDS)
+
     def view(self) -> RunView:
+        if self.state == "running":
+            self._viewed_at = trio.current_time()
+        else:
+            self._result_viewed.set()
         return RunView(
             state=self.state,
             step=self.steps.current,
@@ -142,7 +161,7 @@ class Run:
         except (Refusal, NotFound) as error:  # the client has, say, dropped the order that was to be filled
             why = error.text if isinstance(error, Refusal) else error
             self._record(Failed(f"The exchange could not play its part: {why}"), "")
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise CannotRun(f"{test.name}: {explain(error, test.body.__code__.co_filename)}") from error
 
     async def _open(self, test: Test, exam: Exam) -> None:
@@ -169,6 +188,8 @@ class Run:
         return Exam(self._runtime, self.steps, self._ledger, self._stand_in, seed)
 
     def _port_for(self, test: Test) -> Port:
+        if test.needs == "dr_port":
+            return self._runtime.venue.ports.by_name[self.port.name + STANDBY_SUFFIX]
         if test.kind in (None, self.script.kind):
             return self.port
         return _find_port(self._runtime, self.script, test.kind or "", like=self.port)
@@ -191,12 +212,14 @@ def _find_port(
     raise CannotRun(f"{script.name} needs a {script.protocol} {kind} port, and there is none{named}{others}")
 
 
-def _pending(test: Test, features: Sequence[str], only: Sequence[str]) -> TestResult:
+def _pending(test: Test, port: Port, features: Sequence[str], only: Sequence[str]) -> TestResult:
     note = ""
     if test.feature and test.feature not in features:
         note = f"The feature {test.feature} was not declared"
     elif test.name not in only:
         note = "Left out by --only"
+    elif test.needs and getattr(port.settings, test.needs) is None:
+        note = f"{port.name} has no {test.needs}"
     return TestResult(
         name=test.name,
         title=test.title,

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from cfe_gateway.certify.exam import Exam
 
 Body = Callable[["Exam"], Awaitable[None]]
+Address = Literal["secondary_port", "dr_port"]
 _Body = TypeVar("_Body", bound=Body)
 _KINDS = {"boe": ("order", "quoting", "purge"), "fix": ("order", "purge", "drop", "odrop")}
 
@@ -27,10 +28,16 @@ class Test:
     feature: str | None = None  # None is a test that every client takes
     kind: str | None = None  # of the port, where it is not the script's
     trades: bool = True  # it needs regular trading hours
+    needs: Address | None = None  # without it the test is not attempted; `dr_port` is also where it is taken
 
 
 def test(
-    rule: str = "", *, feature: str | None = None, kind: str | None = None, trades: bool = True
+    rule: str = "",
+    *,
+    feature: str | None = None,
+    kind: str | None = None,
+    trades: bool = True,
+    needs: Address | None = None,
 ) -> Callable[[Body], Test]:
     """Make a test of an async function. Its name and the first line of its docstring describe it."""
 
@@ -38,7 +45,8 @@ def test(
         if not inspect.iscoroutinefunction(body):
             raise CannotRun(f"the test {body.__name__} must be an `async def`")
         name = body.__name__.replace("_", "-")
-        return Test(name, (inspect.getdoc(body) or name).splitlines()[0], body, rule, feature, kind, trades)
+        title = (inspect.getdoc(body) or name).splitlines()[0]
+        return Test(name, title, body, rule, feature, kind, trades, needs)
 
     return make
 

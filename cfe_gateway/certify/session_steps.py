@@ -11,6 +11,7 @@ from cfe_gateway.certify.exchange import Exchange
 from cfe_gateway.certify.steps import Steps
 from cfe_gateway.fix import codec as fix
 from cfe_gateway.fix import tags
+from cfe_gateway.ports.ports import STANDBY_SUFFIX
 from cfe_gateway.server.description import host_and_port
 from cfe_gateway.server.runtime import Runtime
 from cfe_gateway.venue.views.frames import type_of
@@ -106,8 +107,9 @@ class SessionSteps:
             await self._steps.until(lambda: self._port.session.last_received >= number, "a gap fill")
 
     def _login_step(self, name: str, why: str, new_day: bool) -> Any:
-        entry = self._runtime.describe()["ports"][self._port.name]
-        numbers = [number for number in (entry["port"], entry["secondary_port"]) if number]
+        entry = self._runtime.describe()["ports"][self._port.name.removesuffix(STANDBY_SUFFIX)]
+        keys = ["dr_port"] if self._port.standby else ["port", "secondary_port"]
+        numbers = [entry[key] for key in keys if entry[key]]
         where = ", or else its secondary ".join(host_and_port(entry["host"], each) for each in numbers)
         text = f"{why} Log in to {self._port.name} at {where}."
         text += " It is a new day: sequence numbers start again." if new_day else ""

@@ -33,6 +33,7 @@ class BoeSession(Session):
         self.client = BoeClient.from_ready(entry, ssl_context=secure)
         self.replaying = False
         self.requests = {}  # the terms of each mass cancel and Quote Update, until its reply
+        self.quote_ids = {}  # the symbol and side of each quote, by OrderId
 
     # The session layer
 
@@ -40,6 +41,7 @@ class BoeSession(Session):
         self.pump_until(lambda: not self.client.connected, 1)  # the old connection has its last words
         if new_day:
             self.client.reset_sequences()
+            self.blotter.quotes.clear()  # any that were carried will be restated
         deadline = time.monotonic() + PATIENCE_SECONDS
         while not any(self.try_login(port) for port in ports) and time.monotonic() < deadline:
             self.back_off()
@@ -156,7 +158,10 @@ class BoeSession(Session):
         self.replaying = False
 
     def on_OrderAcknowledgement(self, message):
-        """Also restates a carried order."""
+        """Also restates a carried order, or a quote carried over a holiday."""
+        if message.OrderId in self.quote_ids:
+            self.blotter.quotes[self.quote_ids[message.OrderId]] = message.LeavesQty
+            return
         self.awaited.discard(message.ClOrdId)
         self.blotter.order(message.ClOrdId).open = message.LeavesQty
 
@@ -244,6 +249,7 @@ class BoeSession(Session):
                 if reply["QuoteResult"] != "U":
                     self.blotter.rejects[message.QuoteUpdateId] = reply["QuoteResult"]
             else:
+                self.quote_ids[reply["OrderId"]] = symbol, side
                 sizes[symbol, side] = sizes[symbol, side] - size if size_modifier == "R" else size
 
     def on_QuoteExecution(self, message):

@@ -162,10 +162,17 @@ def run(make_session):
         if step is None:
             break
         if step["port"] not in sessions:
-            sessions[step["port"]] = make_session(ready["ports"][step["port"]], ready["certificate"])
+            sessions[step["port"]] = make_session(entry_of(ready, step["port"]), ready["certificate"])
         take(step, sessions[step["port"]], control)
     for session in sessions.values():
         session.close()
+
+
+def entry_of(ready, port):
+    """NAME@dr has NAME's credentials, at another address and with sequence numbers of its own."""
+    name, _, site = port.partition("@")
+    entry = ready["ports"][name]
+    return entry | {"port": entry["dr_port"]} if site else entry
 
 
 def take(step, session, control):

@@ -12,6 +12,7 @@ import pytest
 from certification_tests.grader.running import EXAMPLES, client, grade
 from cfe_gateway.certify.errors import CannotRun
 from cfe_gateway.certify.listing import describe
+from cfe_gateway.certify.loading import load
 
 CLI = [sys.executable, "-m", "cfe_gateway"]
 HEAD = "from cfe_gateway.certify import Script\nscript = Script('ours', 'Ours', 'boe')\n"
@@ -107,6 +108,8 @@ def test_a_wrong_flag_is_explained_and_leaves_no_report(options, words, tmp_path
     ("source", "words"),
     [
         ("script = (", "SyntaxError"),
+        ("raise SystemExit(0)", "line 1: SystemExit"),
+        (HEAD + "@script.test()\nasync def leave(t):\n    raise SystemExit(0)", "line 5: SystemExit"),
         (HEAD, "at least one test"),
         (HEAD + "@script.test()\ndef plain(t): ...", "line 3: the test plain must be an `async def`"),
         (HEAD + "@script.test()\nasync def typo(t):\n    t.futur()", "typo: ours.py, line 5: AttributeError"),
@@ -117,6 +120,23 @@ def test_a_fault_in_a_script_is_not_the_clients(source, words, tmp_path):
     (tmp_path / "ours.py").write_text(source)
     with pytest.raises(CannotRun, match=words):
         grade(tmp_path, tmp_path / "ours.py", client("boe"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
+def test_a_script_is_read_as_it_was_saved_and_imports_what_is_beside_it(encoding, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    (tmp_path / "desk_policy.py").write_text("RULE = 'Policy 4'")
+    source = f"{HEAD}from desk_policy import RULE\n@script.test(RULE)\nasync def flat(t):\n    'Très plat'\n"
+    (tmp_path / "ours.py").write_text(source, encoding, newline="\r\n")
+    (test,) = load(str(tmp_path / "ours.py")).script.tests
+    assert (test.title, test.rule) == ("Très plat", "Policy 4")
+
+
+def test_a_test_that_needs_an_address_which_the_port_lacks_is_not_attempted(tmp_path):
+    report = grade(tmp_path, "boe-order-entry", ["true"], port="alpha-boe-2")
+    notes = {test["name"]: test["note"] for test in report["tests"]}
+    assert notes["port-failover"] == "alpha-boe-2 has no secondary_port"
+    assert notes["disaster-recovery"] == "alpha-boe-2 has no dr_port"
 
 
 def test_the_list_describes_every_script():

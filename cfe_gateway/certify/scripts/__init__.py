@@ -76,7 +76,9 @@ _QUOTING: Final = [
     session.missed_fill,
     session.cancel_on_disconnect,
     session.port_failover,
+    session.disaster_recovery,
     trades.tas_restatement,
+    quoting.holiday_quotes,
     session.logout,
 ]
 _DROP: Final = [
@@ -104,7 +106,7 @@ SCRIPTS: Final = {
             "BOEv3 order entry",
             "boe",
             "order",
-            [session.login, *_ORDER_ENTRY, session.port_failover, *_DAY],
+            [session.login, *_ORDER_ENTRY, session.port_failover, session.disaster_recovery, *_DAY],
         ),
         Script("boe-quoting", "BOEv3 quoting", "boe", "quoting", _QUOTING),
         Script("boe-purge", "BOEv3 purge", "boe", "purge", _PURGE),

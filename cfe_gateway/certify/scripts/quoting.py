@@ -7,6 +7,7 @@ from cfe_gateway.certify.errors import Failed
 from cfe_gateway.certify.exam import Exam
 from cfe_gateway.certify.script import test
 from cfe_gateway.certify.scripts.orders import lower_rate_limit
+from cfe_gateway.engine.instrument import TRADING
 from cfe_gateway.engine.order import BUY, SELL
 
 _UPDATE: Final = "BOEv3 Quote Update, Quote Update Acknowledgement"
@@ -93,4 +94,24 @@ async def quote_throttling(t: Exam) -> None:
         raise Failed("The updates came too slowly to pass the limit, lowered to 1 a second")
     await t.ask(q.open_quantity(quote), q.reject_reason(update), step="refused")
     await t.client.quote((future, side, 0, price), step="pull")
+    await t.ask(q.open_quantity(quote), step="pulled")
+
+
+@test("BOEv3 Quotes Carried Across Multiple Sessions", feature="holidays", trades=False)
+async def holiday_quotes(t: Exam) -> None:
+    """A quote is carried over a holiday's restart, and restated as an order"""
+    await t.exchange.configure(holiday_day_orders="none")
+    await t.session.logout("The clock is about to move to the next holiday session.")
+    await t.exchange.advance_to_holiday_session()
+    await t.session.login("holiday", new_day=True)
+    future, side, size = t.future(), t.side(), t.quantity()
+    (quote,) = await t.client.quote((future, side, size, t.price(future, 0)))
+    await t.exchange.fill(quote, t.quantity(1, size - 1))
+    await t.ask(q.open_quantity(quote), step="hit")
+    await t.session.pause()
+    await t.exchange.advance_until(lambda: not t.engine.day.running)
+    await t.exchange.advance_until(lambda: future.state == TRADING)
+    await t.session.login("next-segment", "The system has restarted within the holiday.", new_day=True)
+    await t.ask(q.open_quantity(quote), step="restated")
+    await t.client.quote((future, side, 0, t.price(future, 0)), step="pull")
     await t.ask(q.open_quantity(quote), step="pulled")

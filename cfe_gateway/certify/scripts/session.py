@@ -3,7 +3,6 @@
 from typing import Final
 
 from cfe_gateway.certify import questions as q
-from cfe_gateway.certify.errors import CannotRun
 from cfe_gateway.certify.exam import Exam
 from cfe_gateway.certify.script import test
 from cfe_gateway.venue.operations.ports import FailOverUnit, PromoteSecondary
@@ -93,11 +92,9 @@ async def unit_failover(t: Exam) -> None:
     await t.ask(q.open_quantity(order), q.cancel_reason(order), why="The matching unit has failed over.")
 
 
-@test(_FAILOVER, feature="failover")
+@test(_FAILOVER, feature="failover", needs="secondary_port")
 async def port_failover(t: Exam) -> None:
     """Move to the secondary port, and carry on from the same sequence numbers"""
-    if t.port.settings.secondary_port is None:
-        raise CannotRun(f"{t.port.name} has no secondary_port: add one, or do not declare failover")
     future, quantity, side = t.future(), t.quantity(), t.side()
     await t.exchange.configure(cancel_on_disconnect=_keeping_orders(t))
     order = await t.resting(future, side, quantity, t.price(future))
@@ -108,6 +105,19 @@ async def port_failover(t: Exam) -> None:
     await t.session.login("fail-over", "The primary port has failed.")
     await _carry_on(t)
     await t.ask(q.open_quantity(order), q.position(future))
+
+
+@test(_FAILOVER, feature="disaster-recovery", needs="dr_port")
+async def disaster_recovery(t: Exam) -> None:
+    """The disaster recovery port has sequence numbers of its own, and refuses every order"""
+    future = t.future()
+    terms = (future, t.side(), t.quantity(), t.price(future))
+    if t.port.settings.kind == "quoting":
+        (refused,) = await t.client.quote(terms, refused=True)
+    else:
+        refused = await t.client.order(*terms, refused=True)
+    await t.ask(q.reject_reason(refused), q.open_quantity(refused))
+    await t.session.logout()
 
 
 async def _carry_on(t: Exam) -> None:
