@@ -242,6 +242,21 @@ def test_trade_desk_halts_and_moves_the_clock_past_a_circuit_breaker(portal, exc
     expect(portal.page.get_by_role("banner")).to_contain_text("2026-03-10 15:00:00")
 
 
+def test_trade_desk_sets_a_settlement_price_and_fails_a_unit_over(portal, exchange, symbol):
+    boe = exchange.boe()
+    boe.new_order(symbol, "buy", 1, "17.95")
+    boe.expect("OrderAcknowledgement")
+    portal.open("Trade Desk")
+    price = {"Contract": "VX/H6", "Which": "Prior", "Price": "18.25"}
+    expect(portal.submit("Set a settlement price", "Set", price)).to_contain_text("VX/H6 is 18.25")
+    assert exchange.api.get(f"/instruments/{symbol}")["settlement"] == "18.25"
+
+    portal.submit("Fail a unit over", "Fail over", {"Seconds down": "10"})
+    portal.confirm("Fail over")
+    boe.expect("OrderCancelled")
+    expect(portal.page.get_by_role("banner")).to_contain_text("Unit 1 down")
+
+
 def test_every_screen_fits_a_narrow_window(portal):
     portal.page.set_viewport_size({"width": 400, "height": 800})
     portal.open()
@@ -257,6 +272,15 @@ def test_every_screen_fits_a_narrow_window(portal):
         portal.go(screen)
         expect(portal.page.get_by_text(text)).to_be_visible()
         assert portal.page.evaluate("document.documentElement.scrollWidth") <= 400
+
+
+SLOW_POLLS = """() => {
+  const direct = fetch;
+  window.fetch = async (url, options) => {
+    if (url === "/api/status") await new Promise((resolve) => setTimeout(resolve, 1500));
+    return direct(url, options);
+  };
+}"""
 
 
 @contextmanager
@@ -293,6 +317,7 @@ def test_certification_is_answered_in_the_portal_and_its_results_outlast_it(cont
         portal.press("Send answers")
         expect(portal.rows("Tests", "Track a partial fill")).to_contain_text("Passed")
         step.get_by_label("How many legs").fill("3")
+        portal.page.evaluate(SLOW_POLLS)
         portal.press("Send answers")
 
         assert process.wait(30) == 1

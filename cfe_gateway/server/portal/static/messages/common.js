@@ -36,7 +36,9 @@ export function typeOf(message) {
 export function termsOf(message) {
   const filled = Number(valueOf(message, "LastShares")) > 0;
   const quantity = valueOf(message, filled ? "LastShares" : "OrderQty");
-  const price = valueOf(message, filled ? "LastPx" : "Price")?.replace(/(\.\d\d\d*?)0+$/, "$1");
+  const atMarket = !filled && valueOf(message, "OrdType") === "1";
+  const stated = valueOf(message, filled ? "LastPx" : "Price")?.replace(/(\.\d\d\d*?)0+$/, "$1");
+  const price = atMarket ? "market" : stated;
   return [fieldOf(message, "Side")?.meaning, quantity, price && `at ${price}`].filter(Boolean).join(" ");
 }
 
