@@ -6,6 +6,7 @@ python examples/boe_client.py [--ready-file FILE]
 
 import argparse
 import json
+import ssl
 import sys
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
@@ -25,12 +26,15 @@ UNKNOWN_MATURITY = "B"
 
 def likely_expirations():
     """VX expires 30 days before a month's third Friday, or a day sooner around a holiday."""
-    first = datetime.now(UTC).date().replace(day=1)
+    today = datetime.now(UTC).date()
+    first = today.replace(day=1)
     for _ in range(6):
         first = (first + timedelta(days=31)).replace(day=1)
         third_friday = first + timedelta(days=(4 - first.weekday()) % 7 + 14)
-        yield third_friday - timedelta(days=30)
-        yield third_friday - timedelta(days=31)
+        expiration = third_friday - timedelta(days=30)
+        if expiration > today:
+            yield expiration
+            yield expiration - timedelta(days=1)
 
 
 def buy(client, expiration):
@@ -59,10 +63,12 @@ def main():
     parser.add_argument("--expiration", type=date.fromisoformat, help="default: the front month")
     arguments = parser.parse_args()
 
-    entry = DEFAULT_PORT
+    entry, secure = DEFAULT_PORT, None
     if arguments.ready_file:
-        entry = json.loads(arguments.ready_file.read_text())["ports"][arguments.port]
-    with BoeClient.from_ready(entry) as client:
+        ready = json.loads(arguments.ready_file.read_text())
+        entry = ready["ports"][arguments.port]
+        secure = ssl.create_default_context(cafile=ready["certificate"]) if entry.get("tls") else None
+    with BoeClient.from_ready(entry, ssl_context=secure) as client:
         try:
             outcome = trade(client, [arguments.expiration] if arguments.expiration else likely_expirations())
         except (OSError, UnexpectedMessage) as error:

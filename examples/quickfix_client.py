@@ -109,12 +109,15 @@ def fields_of(message):
 
 def likely_expirations():
     """VX expires 30 days before a month's third Friday, or a day sooner around a holiday."""
-    first = datetime.now(UTC).date().replace(day=1)
+    today = datetime.now(UTC).date()
+    first = today.replace(day=1)
     for _ in range(6):
         first = (first + timedelta(days=31)).replace(day=1)
         third_friday = first + timedelta(days=(4 - first.weekday()) % 7 + 14)
-        yield third_friday - timedelta(days=30)
-        yield third_friday - timedelta(days=31)
+        expiration = third_friday - timedelta(days=30)
+        if expiration > today:
+            yield expiration
+            yield expiration - timedelta(days=1)
 
 
 def load_settings(ready_file, port_name):
