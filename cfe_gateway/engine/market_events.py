@@ -104,6 +104,11 @@ class DayStarted:
 
 
 @dataclass(slots=True)
+class MidnightPassed:
+    """The date has changed in Chicago."""
+
+
+@dataclass(slots=True)
 class SessionChanged:
     """The system has stopped for its restart, or started after it."""
 
@@ -124,5 +129,6 @@ MarketEvent = (
     | Settled
     | DayEnded
     | DayStarted
+    | MidnightPassed
     | SessionChanged
 )

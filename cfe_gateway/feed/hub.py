@@ -5,7 +5,14 @@ from collections.abc import Callable, Iterable
 from cfe_gateway.engine.clock import NEVER, SECOND
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.instrument import Instrument
-from cfe_gateway.engine.market_events import DayStarted, Printed, SessionChanged, TradeBroken, Transaction
+from cfe_gateway.engine.market_events import (
+    DayStarted,
+    MidnightPassed,
+    Printed,
+    SessionChanged,
+    TradeBroken,
+    Transaction,
+)
 from cfe_gateway.engine.products.product import Product
 from cfe_gateway.feed.outlet import Outlet
 from cfe_gateway.feed.pitch import PitchPublisher
@@ -68,6 +75,8 @@ class Hub:
                 publishers: Iterable[Publisher] = self._by_product[event.trade.instrument.product]
             elif type(event) is Transaction:
                 publishers = (each for each in self._publishers if each.unit == event.unit)
+            elif type(event) is MidnightPassed:
+                publishers = self._publishers
             elif type(event) is SessionChanged:
                 self._session_changed(event.started)
                 if event.started:

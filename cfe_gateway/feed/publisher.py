@@ -34,12 +34,13 @@ class Publisher(ABC):
         self.pending: list[bytes] = []
         self.history = History(depth)
         self.unfinished = False  # whether `finish` has work to do
-        self.handlers: dict[type, Callable[[Any], None]] = {
+        self.handlers: dict[type, Callable[[Any], object]] = {
             events.Listed: lambda event: self._list(event.instrument),
             events.StateChanged: lambda event: self._state_changed(event.instrument, event.state),
             events.LimitsChanged: lambda event: self._price_limits(event.instrument),
             events.Settled: self._settled,
             events.DayEnded: self._day_ended,
+            events.MidnightPassed: lambda event: self._offset(),  # which sends Time Reference
             events.Transaction: lambda event: None,
         }
         self._engine = engine

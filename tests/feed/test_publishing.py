@@ -236,15 +236,21 @@ def test_a_restart_that_nobody_heard_also_resets_the_sequence(exchange):
     assert exchange.tap(drained=False).messages()[0].sequence == 1
 
 
-def test_time_reference_is_sent_again_after_midnight():
+@pytest.mark.parametrize("feed", ["pitch", "top"])
+def test_time_reference_is_sent_at_midnight_even_in_a_quiet_market(feed):
     exchange = FeedExchange("2026-03-02T23:59:59")
-    pitch = exchange.tap()
+    tap = exchange.tap(feed)
     exchange.move_to("2026-03-03T00:00:02")
+    assert tap.shown("midnight_reference", "time") == [("Time Reference", 1_772_517_600, 0), ("Time", 0)]
     exchange.buy(1, "20")
-    assert pitch.shown("midnight_reference", "time")[:2] == [
-        ("Time Reference", 1_772_517_600, 2),
-        ("Time", 2),
-    ]
+    assert tap.shown("time")[0] == ("Time", 2)
+
+
+def test_no_time_reference_follows_end_of_session_over_a_weekend():
+    exchange = FeedExchange("2026-03-06T16:04:00")
+    pitch = exchange.tap()
+    exchange.move_to("2026-03-08T09:00:00")
+    assert pitch.shown()[-1][0] == "End of Session"
 
 
 def test_periodic_refresh_loops(exchange):

@@ -16,7 +16,7 @@ from cfe_gateway.engine.day.timetable import Action, Segment, Step, segment_at, 
 from cfe_gateway.engine.events import SystemStarted, SystemStopped
 from cfe_gateway.engine.instrument import QUEUING, SUSPENDED, TRADING, Instrument
 from cfe_gateway.engine.market.market import Market
-from cfe_gateway.engine.market_events import DayEnded, DayStarted, MarketEvent, SessionChanged
+from cfe_gateway.engine.market_events import DayEnded, DayStarted, MarketEvent, MidnightPassed, SessionChanged
 from cfe_gateway.engine.products.calendar import DAY, Calendar
 from cfe_gateway.engine.products.chicago import chicago_date, chicago_time
 from cfe_gateway.engine.products.instruments import Instruments
@@ -59,6 +59,7 @@ class TradingDay:
         self._seed = seed
         self._held_until = NEVER  # the end of a Business Day that is held in regular hours
         self._held_day_ended = False
+        self._plan_midnight()
 
     def follow_calendar(self) -> None:
         """Begin in the state that the calendar gives for now."""
@@ -76,11 +77,16 @@ class TradingDay:
             self._hold(product, since)
 
     def next_due(self) -> int:
-        return min(self.steps[0].time if self.steps else self._held_until, self.states.next_due)
+        return min(
+            self.steps[0].time if self.steps else self._held_until, self.states.next_due, self._midnight
+        )
 
     def run_due(self) -> None:
         if self._held_until <= self._clock.exchange:
             self._turn_held_day()
+        elif self._midnight <= self._clock.exchange:
+            self._publish(MidnightPassed())
+            self._plan_midnight()
         while self.steps and self.steps[0].time <= self._clock.exchange:
             step = self.steps.popleft()
             if step.product:
@@ -112,6 +118,7 @@ class TradingDay:
         self._market.trade_date = date_number(self.business_day)
         self.running, self.breaker_level = state["running"], state["breaker_level"]
         self.segment, self.steps = None, deque()
+        self._plan_midnight()
         self._held_until = NEVER if state["segment"] else _midnight_after(self.business_day)
         if state["segment"]:
             self._plan(segment_from(date.fromisoformat(state["segment"]), self.calendar))
@@ -152,6 +159,9 @@ class TradingDay:
             carry.expire_day_orders(self._market, product)
             carry.cancel_oversize(self._market, product)
             self._end_day(self._instruments.of(product.name))
+
+    def _plan_midnight(self) -> None:
+        self._midnight = _midnight_after(chicago_date(self._clock.exchange))
 
     def _plan(self, segment: Segment) -> None:
         self.segment = segment
