@@ -26,7 +26,7 @@ run: $(VENV)/.has-run
 	@exec $(BIN)/cfe-gateway serve $(ARGS)
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest -n auto $(ARGS)
+	$(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
 	@for name in $(BROWSERS); do command -v $$name >/dev/null && exit 0; done; \
 	echo "No Chromium browser is on the PATH, and the Portal's browser tests need one: install chromium."
 
