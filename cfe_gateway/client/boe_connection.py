@@ -15,6 +15,7 @@ from cfe_gateway.boe.codec import Message
 from cfe_gateway.boe.framer import Framer
 from cfe_gateway.boe.messages import BY_NAME
 from cfe_gateway.client.fix_session import UnexpectedMessage
+from cfe_gateway.client.sockets import open_socket
 
 HEARTBEAT_SECONDS = 1.0
 RECORD_LIMIT = 100_000
@@ -96,10 +97,7 @@ class BoeConnection:
     def connect(self) -> None:
         """Open a new connection without logging in."""
         self.close()
-        connection = socket.create_connection((self.host, self.port), self.timeout)
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        if self.ssl_context:
-            connection = self.ssl_context.wrap_socket(connection, server_hostname=self.host)
+        connection = open_socket(self.host, self.port, self.timeout, self.ssl_context)
         self._socket = connection
         self._selector = selectors.DefaultSelector()
         self._selector.register(connection, selectors.EVENT_READ)

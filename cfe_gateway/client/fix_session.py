@@ -10,6 +10,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any, NamedTuple, Self
 
+from cfe_gateway.client.sockets import open_socket
 from cfe_gateway.fix import tags
 from cfe_gateway.fix.codec import Fields, Framer, Garbled, Message, encode
 from cfe_gateway.fix.messages import HEADER
@@ -92,10 +93,7 @@ class FixInitiator:
 
     def connect(self) -> None:
         self.close()
-        connection = socket.create_connection((self.host, self.port), self.timeout)
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        if self.ssl_context:
-            connection = self.ssl_context.wrap_socket(connection, server_hostname=self.host)
+        connection = open_socket(self.host, self.port, self.timeout, self.ssl_context)
         with self._lock:
             self._socket, self._framer, self._closed = connection, Framer(), threading.Event()
             self._held, self._requested_through = {}, 0
