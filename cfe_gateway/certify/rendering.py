@@ -9,6 +9,7 @@ from jinja2 import Environment, StrictUndefined
 from cfe_gateway.certify.signing import PROVES
 from cfe_gateway.certify.terminal import failure_lines
 from cfe_gateway.certify.transcript import Line
+from cfe_gateway.server.escaping import escape_controls
 from cfe_gateway.venue.views.frames import fields_of, type_of
 
 _FRAMING = frozenset(("StartOfMessage", "MessageLength", "Reserved", "BeginString", "BodyLength", "CheckSum"))
@@ -16,21 +17,27 @@ _FRAMING = frozenset(("StartOfMessage", "MessageLength", "Reserved", "BeginStrin
 
 def junit(report: dict[str, Any]) -> bytes:
     script, lines = report["script"]["name"], _by_id(report)
-    suite = Element("testsuite", name=_safe(script), timestamp=report["started"])
+    suite = Element("testsuite", name=escape_controls(script), timestamp=report["started"])
     for test in report["tests"]:
         seconds = f"{test['milliseconds'] / 1000:.3f}"
-        case = SubElement(suite, "testcase", classname=_safe(script), name=_safe(test["name"]), time=seconds)
+        case = SubElement(
+            suite,
+            "testcase",
+            classname=escape_controls(script),
+            name=escape_controls(test["name"]),
+            time=seconds,
+        )
         if test["status"] == "not_attempted":
-            SubElement(case, "skipped", message=_safe(test["note"]))
+            SubElement(case, "skipped", message=escape_controls(test["note"]))
         for step in (step for step in test["steps"] if step["failure"]):
             text = [f"Step {step['number']}, {step['name']}: {step['instruction']}"]
             text += failure_lines(step["failure"])
             text += [_summary(lines[number]) for number in step["messages"]]
-            failure = SubElement(case, "failure", message=_safe(step["failure"]["text"]))
-            failure.text = "\n".join(map(_safe, text))
+            failure = SubElement(case, "failure", message=escape_controls(step["failure"]["text"]))
+            failure.text = "\n".join(map(escape_controls, text))
     if report["result"] == "failed" and not report["counts"]["failed"]:
-        case = SubElement(suite, "testcase", classname=_safe(script), name="run")
-        SubElement(case, "failure", message=_safe(report["reason"] or "A conduct check failed"))
+        case = SubElement(suite, "testcase", classname=escape_controls(script), name="run")
+        SubElement(case, "failure", message=escape_controls(report["reason"] or "A conduct check failed"))
     for attribute, path in (("tests", "testcase"), ("failures", "*/failure"), ("skipped", "*/skipped")):
         suite.set(attribute, str(len(suite.findall(path))))
     suite.set("errors", "0")
@@ -46,7 +53,7 @@ def html(report: dict[str, Any], public_key: str) -> bytes:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: _safe(value) if type(value) is str else value,
+        finalize=lambda value: escape_controls(value) if type(value) is str else value,
     )
     template = environment.from_string(files(__package__).joinpath("report.html").read_text("utf-8"))
     lines = _by_id(report)
@@ -73,8 +80,3 @@ def _summary(line: Line) -> str:
     message = _decoded(line)
     fields = " ".join(f"{field['name']}={field['value']}" for field in message["fields"])
     return f"{line['port']} {'->' if line['direction'] == 'in' else '<-'} CFE {message['name']} {fields}"
-
-
-def _safe(text: str) -> str:
-    """XML 1.0 cannot hold control characters, even as references."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -7,6 +7,8 @@ from collections import Counter
 from contextlib import suppress
 from typing import Final
 
+from cfe_gateway.server.escaping import escape_controls
+
 BURST_LINES: Final = 200
 LINES_A_SECOND: Final = 20
 MOST_WAITING: Final = 2_000
@@ -17,7 +19,7 @@ def printable(text: str) -> str:
     """One line of bounded length that cannot command a terminal, whatever a client put in it."""
     if len(text) > LONGEST_LINE:
         text = text[:LONGEST_LINE] + "..."
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+    return escape_controls(text)
 
 
 class Console:

@@ -9,6 +9,7 @@ from cfe_gateway.engine.prices import exec_id_text, format_price, order_id_text
 from cfe_gateway.feed import codec as feed
 from cfe_gateway.feed.framing import FeedError
 from cfe_gateway.fix import codec as fix
+from cfe_gateway.server.escaping import escape_controls
 from cfe_gateway.server.store.archive import named
 from cfe_gateway.server.store.records import COPY, FILL, TRADE
 
@@ -35,11 +36,6 @@ class Output:
         if not isinstance(other, Output) or (self.where, self.form) != (other.where, other.form):
             return False
         return bool(self.value == other.value or _extends(other.value, self.value))
-
-
-def printable(text: str) -> str:
-    """With control characters escaped, at any length."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def _extends(new: object, old: object) -> bool:
@@ -69,7 +65,7 @@ def of_input(
 
 def of_inputs(lines: Sequence[str]) -> Iterator[str]:
     yield "Input:"
-    yield from (f"  {printable(line)}" for line in lines[:MOST_INPUTS_SHOWN])
+    yield from (f"  {escape_controls(line)}" for line in lines[:MOST_INPUTS_SHOWN])
     if len(lines) > MOST_INPUTS_SHOWN:
         yield f"  and {len(lines) - MOST_INPUTS_SHOWN} more"
 
@@ -79,8 +75,8 @@ def of_difference(stored: Output | None, replayed: Output | None) -> Iterator[st
         if output is None:
             yield f"{label}: nothing more"
         else:
-            yield printable(f"{label}, {output.where}:")
-            yield f"  {printable(_line(output.form, output.value))}"
+            yield escape_controls(f"{label}, {output.where}:")
+            yield f"  {escape_controls(_line(output.form, output.value))}"
     if stored is None or replayed is None or stored.form != replayed.form or stored.form == "text":
         return
     old, new = _fields(stored.form, stored.value), _fields(replayed.form, replayed.value)
@@ -88,7 +84,7 @@ def of_difference(stored: Output | None, replayed: Output | None) -> Iterator[st
         yield "Fields that differ:"
         for (name, was), (_, now) in zip(old, new, strict=True):
             if was != now:
-                yield printable(f"  {name}: stored {was}, replayed {now}")
+                yield escape_controls(f"  {name}: stored {was}, replayed {now}")
 
 
 def _line(form: str, value: Any) -> str:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Final
 
-from cfe_gateway.server.store.wording import printable
+from cfe_gateway.server.escaping import escape_controls
 
 Cell = str | int | Decimal
 Row = Mapping[str, Cell]
@@ -35,4 +35,4 @@ def write_sheet(path: Path, columns: Sequence[str], rows: Iterable[Row]) -> int:
 
 
 def _safe(cell: Cell) -> Cell:
-    return _FORMULA_START.sub(r"\1'", printable(cell)) if cell and isinstance(cell, str) else cell
+    return _FORMULA_START.sub(r"\1'", escape_controls(cell)) if cell and isinstance(cell, str) else cell
