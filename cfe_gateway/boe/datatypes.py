@@ -6,6 +6,8 @@ from typing import Any
 
 from construct import Adapter, Bytes, FormatField
 
+from cfe_gateway.engine.day.times import date_number
+
 PRICE_DECIMALS = 4
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -132,7 +134,3 @@ def read_text(raw: bytes) -> str:
 def to_microsecond(time: int) -> int:
     """CFE zeroes the nanoseconds of every DateTime but RequestReceivedTime."""
     return time - time % 1000
-
-
-def date_number(day: date) -> int:
-    return day.year * 10_000 + day.month * 100 + day.day

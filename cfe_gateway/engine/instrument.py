@@ -7,6 +7,7 @@ from datetime import date
 from typing import TYPE_CHECKING, Final, Literal, NamedTuple
 
 from cfe_gateway.engine.clock import NEVER
+from cfe_gateway.engine.day.times import date_number
 from cfe_gateway.engine.products.product import Product
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ class Instrument:
     largest_leg: int = field(init=False)
 
     def __post_init__(self) -> None:
-        self.maturity = self.expiration.year * 10_000 + self.expiration.month * 100 + self.expiration.day
+        self.maturity = date_number(self.expiration)
         ratios = [leg.ratio for leg in self.legs] or [1]
         self.bought = sum(ratio for ratio in ratios if ratio > 0)
         self.sold = self.bought - sum(ratios)

@@ -31,7 +31,7 @@ _CONDUCT: Final[dict[Reason, Conduct]] = {
 
 
 class Port:
-    session: Session  # both set by Ports.add
+    session: Session  # both set by Ports.configure
     reporter: Reporter
 
     def __init__(

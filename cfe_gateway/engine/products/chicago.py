@@ -20,7 +20,3 @@ def chicago_datetime(moment: int) -> datetime:
 
 def chicago_date(moment: int) -> date:
     return chicago_datetime(moment).date()
-
-
-def chicago_text(moment: int) -> str:
-    return f"{chicago_datetime(moment):%Y-%m-%d %H:%M:%S} Chicago time"
