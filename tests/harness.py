@@ -4,12 +4,12 @@ import tomllib
 
 from cfe_gateway.config.builtin import builtin_config, builtin_text
 from cfe_gateway.config.model import Config
+from cfe_gateway.control.operation import Operation
 from cfe_gateway.engine.clock import MILLISECOND, SECOND
 from cfe_gateway.engine.day.times import parse_time
 from cfe_gateway.engine.order import BUY, SELL
 from cfe_gateway.engine.prices import format_price
 from cfe_gateway.ports.settings import PortSettings
-from cfe_gateway.venue.operation import Operation
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.venue import Venue
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cfe_gateway.server.api.certification import Comparison, Failure
+from cfe_gateway.web.api.certification import Comparison, Failure
 
 
 class CannotRun(Exception):

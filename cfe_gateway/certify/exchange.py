@@ -7,6 +7,9 @@ from cfe_gateway.certify import stand_in
 from cfe_gateway.certify.errors import CannotRun
 from cfe_gateway.certify.ledger import Ledger, Ticket
 from cfe_gateway.certify.requests import TIMES_IN_FORCE
+from cfe_gateway.control import counterparty, desk, faults, orders, ports, risk, trades
+from cfe_gateway.control.clock import MoveClock
+from cfe_gateway.control.operation import Operation
 from cfe_gateway.engine.clock import MINUTE, SECOND
 from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.engine.instrument import Instrument
@@ -17,9 +20,6 @@ from cfe_gateway.engine.products.chicago import chicago_date
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.ports.port import Port
 from cfe_gateway.server.runtime import Runtime
-from cfe_gateway.venue.operation import Operation
-from cfe_gateway.venue.operations import counterparty, desk, faults, ports, risk
-from cfe_gateway.venue.operations.clock import MoveClock
 
 _LONGEST_WAIT: Final = 14 * 24 * 60 * MINUTE
 _TIME_IN_FORCE_CODES: Final = {word: code for code, word in TIMES_IN_FORCE.items()}
@@ -79,11 +79,11 @@ class Exchange:
 
     async def bust(self, ticket: Ticket) -> None:
         """Break the last trade of the order."""
-        await self.operate(desk.BustTrade(exec_id=self._last_exec_id(ticket)))
+        await self.operate(trades.BustTrade(exec_id=self._last_exec_id(ticket)))
 
     async def correct(self, ticket: Ticket, price: int) -> None:
-        adjustment = desk.Adjustment(price=format_price(price))
-        await self.operate(desk.AdjustTrade(exec_id=self._last_exec_id(ticket), adjustment=adjustment))
+        adjustment = trades.Adjustment(price=format_price(price))
+        await self.operate(trades.AdjustTrade(exec_id=self._last_exec_id(ticket), adjustment=adjustment))
 
     async def set_price(self, instrument: Instrument, which: Any, price: int) -> None:
         """`which` is prior_settlement or settlement."""
@@ -92,7 +92,7 @@ class Exchange:
         )
 
     async def cancel_everything(self) -> None:
-        await self.operate(counterparty.ClearBooks())
+        await self.operate(orders.ClearBooks())
 
     async def fault(self, kind: str, **terms: Any) -> None:
         """A fault on the client's port, as in the control API. It ends with the test."""

@@ -9,8 +9,8 @@ from jinja2 import Environment, StrictUndefined
 from cfe_gateway.certify.signing import PROVES
 from cfe_gateway.certify.terminal import failure_lines
 from cfe_gateway.certify.transcript import Line
-from cfe_gateway.server.escaping import escape_controls
-from cfe_gateway.venue.views.frames import fields_of, type_of
+from cfe_gateway.control.frames import fields_of, type_of
+from cfe_gateway.escaping import escape_controls
 
 _FRAMING = frozenset(("StartOfMessage", "MessageLength", "Reserved", "BeginString", "BodyLength", "CheckSum"))
 

@@ -15,9 +15,9 @@ from cfe_gateway.certify.steps import Audience, Steps
 from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.ports import STANDBY_SUFFIX
-from cfe_gateway.server.api.certification import Progress, RunState, RunView, TestResult
 from cfe_gateway.server.runtime import Runtime
-from cfe_gateway.venue.operation import NotFound
+from cfe_gateway.venue.errors import NotFound
+from cfe_gateway.web.api.certification import Progress, RunState, RunView, TestResult
 
 VIEWER_SECONDS: Final = 10.0
 REPLY_SECONDS: Final = 0.2

@@ -9,12 +9,12 @@ from cfe_gateway.boe import codec as boe
 from cfe_gateway.certify.errors import Failed, compare
 from cfe_gateway.certify.exchange import Exchange
 from cfe_gateway.certify.steps import Steps
+from cfe_gateway.control.frames import type_of
 from cfe_gateway.fix import codec as fix
 from cfe_gateway.fix import tags
 from cfe_gateway.ports.ports import STANDBY_SUFFIX
 from cfe_gateway.server.description import host_and_port
 from cfe_gateway.server.runtime import Runtime
-from cfe_gateway.venue.views.frames import type_of
 
 # A prompt client, sent back to log in time after time, would otherwise look like a reconnect storm.
 SESSION_SECONDS: Final = 0.3

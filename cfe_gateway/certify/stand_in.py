@@ -6,9 +6,9 @@ from typing import Any, Final
 
 from cfe_gateway.boe import codec
 from cfe_gateway.boe.messages import BY_NAME
+from cfe_gateway.control.ports import AddPort
 from cfe_gateway.ports.settings import PortSettings
 from cfe_gateway.server.runtime import Runtime
-from cfe_gateway.venue.operations.ports import AddPort
 from cfe_gateway.venue.wire import Listener, Wire
 
 PORT: Final = "certify-stand-in"

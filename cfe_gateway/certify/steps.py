@@ -14,15 +14,15 @@ from cfe_gateway.certify.transcript import Transcript
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.ports.notices import Notice
 from cfe_gateway.ports.port import Port
-from cfe_gateway.server.api.certification import (
+from cfe_gateway.venue.journal import Entry
+from cfe_gateway.venue.venue import Venue
+from cfe_gateway.web.api.certification import (
     ConductResult,
     QuestionView,
     StepResult,
     StepView,
     TestResult,
 )
-from cfe_gateway.venue.journal import Entry
-from cfe_gateway.venue.venue import Venue
 
 POLL_SECONDS: Final = 0.004
 MOST_NOTED: Final = 500  # of conduct notices in a run, and of messages shown for one step

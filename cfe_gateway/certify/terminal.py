@@ -11,8 +11,8 @@ import trio
 from cfe_gateway.certify.steps import Steps
 from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.ports.notices import Notice
-from cfe_gateway.server.api.certification import Failure, StepView, TestResult
 from cfe_gateway.server.console import printable
+from cfe_gateway.web.api.certification import Failure, StepView, TestResult
 
 MOST_NOTICES_A_STEP: Final = 10
 LONGEST_ANSWER: Final = 100

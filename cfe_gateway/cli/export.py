@@ -13,8 +13,8 @@ def export(
     out: Annotated[Path, typer.Argument(metavar="OUT", help="The folder to write to.")],
 ) -> None:
     """Write a data folder's audit trail, trades and positions as CSV, and its traffic as pcap."""
-    from cfe_gateway.server.store import export as exporting
-    from cfe_gateway.server.store.errors import StoreError
+    from cfe_gateway.store import export as exporting
+    from cfe_gateway.store.errors import StoreError
 
     try:
         counts = exporting.export(folder, out)

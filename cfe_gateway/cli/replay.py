@@ -12,8 +12,8 @@ def replay(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of `serve --data-dir`.")],
 ) -> None:
     """Run a data folder's inputs again. Exits 0 if every output is identical, or shows a difference."""
-    from cfe_gateway.server.store import replay as replaying
-    from cfe_gateway.server.store.errors import StoreError
+    from cfe_gateway.store import replay as replaying
+    from cfe_gateway.store.errors import StoreError
 
     try:
         outcome = replaying.replay(folder)

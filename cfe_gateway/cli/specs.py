@@ -26,7 +26,7 @@ def spec_files() -> dict[str, str]:
     from cfe_gateway.engine.products.catalog import shipped_products_text
     from cfe_gateway.feed import specs as feed
     from cfe_gateway.fix import specs as fix
-    from cfe_gateway.server.api import openapi_document
+    from cfe_gateway.web.app import openapi_document
 
     return {
         **fix.export(),

@@ -1,1 +1,1 @@
-"""All I/O, on trio: sockets, timers, TLS, the control API and the Portal."""
+"""The process and its I/O, on trio: sockets, TLS, timers and the console."""

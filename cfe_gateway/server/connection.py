@@ -11,8 +11,8 @@ from trio.lowlevel import wait_readable
 
 from cfe_gateway.server.flood import FloodWatch
 from cfe_gateway.server.listening import accept
-from cfe_gateway.server.outbox import NotReading, Outbox
 from cfe_gateway.server.runtime import Runtime
+from cfe_gateway.server.send_buffer import NotReading, SendBuffer
 from cfe_gateway.server.tls import Tls
 from cfe_gateway.venue.wire import Listener
 
@@ -93,7 +93,7 @@ class Connection:
         self._tls = None if context is None else Tls(context)
         self._reading = trio.CancelScope()
         self._wire = runtime.connect(listener, peer, self._take_output)
-        self._outbox = Outbox(sock, self._tls, self._wire.faults)
+        self._unsent = SendBuffer(sock, self._tls, self._wire.faults)
         self._flood = FloodWatch(self._wire, runtime.now())
 
     async def run(self) -> None:
@@ -112,12 +112,12 @@ class Connection:
     def _take_output(self) -> None:
         wire = self._wire
         if wire.out:
-            self._outbox.put(b"".join(wire.out))
+            self._unsent.put(b"".join(wire.out))
             wire.out.clear()
         if wire.closed:
             self._reading.cancel()
-            self._outbox.finish()
-            self.lifetime.deadline = trio.current_time() + (CLOSE_SECONDS if self._outbox.used else 0)
+            self._unsent.finish()
+            self.lifetime.deadline = trio.current_time() + (CLOSE_SECONDS if self._unsent.used else 0)
             self._owner.closing(self)
 
     async def _read(self) -> None:
@@ -143,10 +143,10 @@ class Connection:
         try:
             data = tls.decrypt(data)
         except ssl.SSLError as error:
-            self._outbox.put_tls_records(tls.pending())
+            self._unsent.put_tls_records(tls.pending())
             self._cut_off(f"This port expects TLS, which failed: {error.reason}")
             return
-        self._outbox.put_tls_records(tls.pending())
+        self._unsent.put_tls_records(tls.pending())
         if data:
             self._runtime.receive(self._wire, data)
         if tls.ended:
@@ -154,10 +154,10 @@ class Connection:
 
     async def _write(self) -> None:
         try:
-            await self._outbox.run()
+            await self._unsent.run()
             if self._tls is not None:
-                self._outbox.put_tls_records(self._tls.farewell())
-                await self._outbox.run()
+                self._unsent.put_tls_records(self._tls.farewell())
+                await self._unsent.run()
             self._socket.shutdown(socket.SHUT_WR)
         except NotReading as error:
             self._cut_off(f"The client is not reading: {error}")

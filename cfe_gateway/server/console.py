@@ -7,7 +7,7 @@ from collections import Counter
 from contextlib import suppress
 from typing import Final
 
-from cfe_gateway.server.escaping import escape_controls
+from cfe_gateway.escaping import escape_controls
 
 BURST_LINES: Final = 200
 LINES_A_SECOND: Final = 20

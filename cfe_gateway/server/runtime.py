@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any, Final, NoReturn, Protocol, runtime_checka
 
 import trio
 
+from cfe_gateway.control.operation import Operation
 from cfe_gateway.ports.settings import PortSettings
 from cfe_gateway.server.description import describe
 from cfe_gateway.server.feeds import FeedSender
 from cfe_gateway.server.listening import Listening
-from cfe_gateway.server.store.errors import StoreError
-from cfe_gateway.venue.operation import Operation
+from cfe_gateway.store.errors import StoreError
 from cfe_gateway.venue.venue import Venue
 from cfe_gateway.venue.wire import Listener, Wire
 
 if TYPE_CHECKING:
-    from cfe_gateway.server.store.recorder import Recorder
+    from cfe_gateway.store.recorder import Recorder
 
 TICK_SECONDS: Final = 0.01
 
@@ -56,7 +56,7 @@ class Runtime:
         self.venue = venue
         self.token = token
         self.listening = listening
-        self.now = clock.now
+        self.now: Callable[[], int] = clock.now
         self.sender = sender
         self.certification: Any = None  # the run, under `certify`
         self.intercept: Callable[[Wire, bytes], bytes] | None = None  # what it withholds is lost in transit

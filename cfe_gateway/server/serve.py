@@ -7,6 +7,7 @@ import secrets
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from contextlib import ExitStack, asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Final, Literal
 
@@ -15,18 +16,18 @@ import trio
 from cfe_gateway.config.builtin import builtin_config
 from cfe_gateway.config.model import Config
 from cfe_gateway.config.reading import read_config
+from cfe_gateway.control.operation import ShutDown
 from cfe_gateway.engine.day.times import parse_time
-from cfe_gateway.server.api import create_app
 from cfe_gateway.server.connection import Connections
-from cfe_gateway.server.control import ControlServer
 from cfe_gateway.server.feeds import FeedSender
 from cfe_gateway.server.files import write_private
-from cfe_gateway.server.listening import CONTROL, Listening
+from cfe_gateway.server.listening import CONTROL, Listening, accept
 from cfe_gateway.server.runtime import RealClock, Runtime
-from cfe_gateway.server.store.errors import StoreError
-from cfe_gateway.venue.operation import ShutDown
+from cfe_gateway.store.errors import StoreError
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.venue import Venue
+from cfe_gateway.web.app import ControlApp
+from cfe_gateway.web.http import ControlServer
 
 if TYPE_CHECKING:  # FastAPI is slow to import, and the control API loads it when first asked
     from fastapi import APIRouter
@@ -76,7 +77,7 @@ async def running(options: ServeOptions, routers: Routers = ()) -> AsyncIterator
     with ExitStack() as resources:
         try:
             runtime = _open(options, resources)
-            app = create_app(runtime)
+            app = ControlApp(runtime)
             for router in routers(runtime) if callable(routers) else routers:
                 app.include_router(router)
             if options.ready_file is not None:
@@ -117,7 +118,7 @@ def _open(options: ServeOptions, resources: ExitStack) -> Runtime:
     if options.data_dir is None:
         recorder, venue = None, Venue(config, run_options, clock.now())
     else:
-        from cfe_gateway.server.store.recorder import Recorder
+        from cfe_gateway.store.recorder import Recorder
 
         recorder = Recorder(options.data_dir, config, run_options, clock.now())
         resources.callback(recorder.close)
@@ -159,8 +160,7 @@ async def _run_services(
             nursery.start_soon(connections.watch_for_floods)
             async for listener, sock in runtime.listening.opened:
                 if listener.name == CONTROL:
-                    nursery.start_soon(
-                        ControlServer(app, runtime.listening.tls_context(listener)).serve, sock
-                    )
+                    server = ControlServer(app, runtime.listening.tls_context(listener))
+                    nursery.start_soon(server.serve, partial(accept, sock))
                 else:
                     nursery.start_soon(connections.serve, listener, sock)

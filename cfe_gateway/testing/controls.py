@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Literal, TypedDict, Unpack, cast
 from cfe_gateway.client.control import Control
 
 if TYPE_CHECKING:
+    from cfe_gateway.control.counterparty import Filled, Placed
+    from cfe_gateway.control.orders import OrderView, Side
+    from cfe_gateway.control.risk import EfidRisk
+    from cfe_gateway.control.risk_limits import RateLimit
     from cfe_gateway.engine.risk.limits import Party
     from cfe_gateway.engine.risk.risk import Guarantee
-    from cfe_gateway.venue.operations.counterparty import Filled, Placed
-    from cfe_gateway.venue.views.orders import OrderView, Side
-    from cfe_gateway.venue.views.risk import EfidRisk, RateLimit
 
 Price = str | Decimal
 
@@ -87,7 +88,7 @@ class Counterparty:
         return cast("Placed", self.api.post("/counterparty/orders", **order, time_in_force=time_in_force))
 
 
-class Limits(TypedDict, total=False):
+class LimitValues(TypedDict, total=False):
     max_order_size: int | None
     net_long: int | None
     net_short: int | None
@@ -103,7 +104,7 @@ class Risk:
         return cast("EfidRisk", self.api.get(f"/risk/{efid}"))
 
     def set_limits(
-        self, efid: str, product: str = "*", set_by: Party = "firm", **limits: Unpack[Limits]
+        self, efid: str, product: str = "*", set_by: Party = "firm", **limits: Unpack[LimitValues]
     ) -> None:
         """For an EFID or a group. A limit left out stays as it is, and None removes it."""
         self.api.put(f"/risk/{efid}/{product}", set_by=set_by, **limits)

@@ -15,8 +15,8 @@ from cfe_gateway.testing.controls import Clock, Counterparty, Risk
 from cfe_gateway.testing.faults import Faults
 
 if TYPE_CHECKING:
-    from cfe_gateway.venue.views.instruments import BookView, InstrumentView
-    from cfe_gateway.venue.views.journal import NoticeView
+    from cfe_gateway.control.instruments import BookView, InstrumentView
+    from cfe_gateway.control.journal import NoticeView
 
 
 class Exchange:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, cast
 from cfe_gateway.client.control import Control
 
 if TYPE_CHECKING:
-    from cfe_gateway.venue.views.ports import FaultsView
+    from cfe_gateway.control.faults import FaultsView
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ import trio
 
 from cfe_gateway.config.builtin import builtin_text
 from cfe_gateway.config.model import Config
-from cfe_gateway.server.api import load_routes
 from cfe_gateway.server.serve import ServeOptions, running
 from cfe_gateway.testing.exchange import Exchange
+from cfe_gateway.web.app import load_routes
 
 
 @contextmanager

@@ -1,13 +1,13 @@
 """The feeds in the venue: their destinations, their capture, and their gap and spin endpoints."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from functools import partial
-from typing import TYPE_CHECKING, Any, Final, get_args
+from typing import Any, Final, get_args
 
 from cfe_gateway.config.feeds import Destination
+from cfe_gateway.config.model import Config
+from cfe_gateway.engine.engine import Engine
 from cfe_gateway.feed.capture import Capture
 from cfe_gateway.feed.gap import GapRequestProxy
 from cfe_gateway.feed.hub import Hub
@@ -19,19 +19,16 @@ from cfe_gateway.feed.reference import Figures
 from cfe_gateway.feed.service import Service
 from cfe_gateway.feed.spin import SpinServer
 from cfe_gateway.ports.notices import Notice, NoticeKind
-from cfe_gateway.venue.operation import NotFound
+from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.venue.wire import Listener
-
-if TYPE_CHECKING:
-    from cfe_gateway.venue.venue import Venue
 
 MOST_SUBSCRIBERS: Final = 128
 
 
 class Feeds:
-    def __init__(self, venue: Venue) -> None:
-        self.settings = settings = venue.config.feeds
-        self.hub = Hub(venue.engine, settings.gap_limits.within)
+    def __init__(self, config: Config, engine: Engine, notify: Callable[[Notice], None]) -> None:
+        self.settings = settings = config.feeds
+        self.hub = Hub(engine, settings.gap_limits.within)
         self.endpoints: dict[str, Service] = {}
         self.listeners: list[Listener] = []
         self.subscribers: dict[int, Destination] = {}
@@ -39,12 +36,11 @@ class Feeds:
         self.publish = self.hub.publish
         self.deadline = self.hub.deadline
         self.tick = self.hub.tick
-        self._venue = venue
-        self._market_events = venue.engine.market.market_events
+        self._config, self._clock, self._notify = config, engine.clock, notify
+        self._market_events = engine.market.market_events
         self._datagrams: list[tuple[str, int, bytes]] = []
         self._last_id = 0
         self._open_endpoints()
-        venue.ports.observers.append(self._after_command)
         for index, destination in enumerate(settings.destinations):
             try:
                 self._add(destination)
@@ -78,7 +74,7 @@ class Feeds:
     def set_capturing(self, capturing: bool) -> None:
         """Begin a new capture of every unit's A line, or discard the present one."""
         limit = self.settings.capture_megabytes << 20
-        self.capture = Capture(self._venue.clock, limit) if capturing else None
+        self.capture = Capture(self._clock, limit) if capturing else None
         self._connect()
 
     def snapshot(self) -> dict[str, Any]:
@@ -105,7 +101,7 @@ class Feeds:
                 self._add(Destination.model_validate(values))
         self.set_capturing(self.settings.capture)
 
-    def _after_command(self, _: object) -> None:
+    def after_command(self, _: object) -> None:
         """Transactions and TOP updates are by command, however many commands one read holds."""
         if self._market_events:
             self.publish()
@@ -124,15 +120,15 @@ class Feeds:
                 self._listen(name, server, settings.spin_port(feed, unit))
 
     def _listen(self, name: str, service: Service, port: int) -> None:
-        if name in self._venue.config.ports:
+        if name in self._config.ports:
             raise ValueError(f"ports.{name}: the name is that of a market data service")
         self.endpoints[name] = service
-        self.listeners.append(Listener(name, "primary", self._venue.config.host, port))
+        self.listeners.append(Listener(name, "primary", self._config.host, port))
         self.hub.on_stop.append(service.end_session)
 
     def _tell(self, name: str, kind: NoticeKind, text: str, section: str) -> None:
         rule = f"{self.endpoints[name].feed.upper()}, {section}" if section else ""
-        self._venue.journal.notify(Notice(kind, name, text, rule))
+        self._notify(Notice(kind, name, text, rule))
 
     def _add(self, destination: Destination) -> int:
         self.outlet(destination.feed, destination.unit)

@@ -20,19 +20,22 @@ from cfe_gateway.ports.link import MessageLog, Session
 from cfe_gateway.ports.notices import Notice
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.ports import STANDBY_SUFFIX, Ports
+from cfe_gateway.simulation.house import House
 from cfe_gateway.venue.admission import MOST_AWAITING_LOGIN, Admission
 from cfe_gateway.venue.feeds import Feeds
-from cfe_gateway.venue.house import House
 from cfe_gateway.venue.journal import Journal
-from cfe_gateway.venue.operation import Operation
 from cfe_gateway.venue.options import RunOptions
-from cfe_gateway.venue.wire import Faults, Listener, Wire, port_listeners
+from cfe_gateway.venue.wire import Faults, Listener, Switchboard, Wire, port_listeners
 
 
 class _Timer(Protocol):
     def deadline(self) -> int: ...
 
     def tick(self) -> None: ...
+
+
+class _Operation(Protocol):
+    def apply(self, venue: "Venue") -> Any: ...
 
 
 def _make_session(port: Port) -> Session:
@@ -68,13 +71,17 @@ class Venue:
 
         self.wires: dict[int, Wire] = {}
         self.ready: dict[Wire, None] = {}  # with bytes to write or newly closed; the server empties it
-        self.closing: list[Wire] = []
+        self._closing: list[Wire] = []
+        self._switchboard = Switchboard(self.clock, self.journal, self.ready, self._closing)
         self.faults: defaultdict[str, Faults] = defaultdict(Faults)
         self.last_wire = 0
         self._admission = Admission()
         self._market_events = self.engine.market.market_events
-        self.feeds = Feeds(self)
-        self.house = House(self)
+        self.feeds = Feeds(config, self.engine, self.journal.notify)
+        self.ports.observers.append(self.feeds.after_command)
+        self.house = House(self.engine, self.ports.observers, options.seed, drifts=not options.manual_clock)
+        liquidity = config.liquidity
+        self.house.configure(options.liquidity and liquidity.enabled, liquidity.trades_per_minute)
         self.settle()
 
     def listeners(self) -> list[Listener]:
@@ -90,7 +97,8 @@ class Venue:
         name += STANDBY_SUFFIX if site == "dr" else ""
         port = self.ports.by_name.get(name)
         self.last_wire += 1
-        wire = self.wires[self.last_wire] = Wire(self, self.last_wire, name, port, self.faults[name])
+        wire = Wire(self._switchboard, self.last_wire, name, port, self.faults[name])
+        self.wires[wire.number] = wire
         waiting = [other for other in self.wires.values() if other.name == name and not other.logged_in]
         if port is not None and (refusal := self._admission.refusal(port, site, peer)):
             wire.close(refusal)
@@ -131,7 +139,7 @@ class Venue:
                 timer.tick()
                 self.settle()
 
-    def operate(self, operation: Operation, real: int) -> Any:
+    def operate(self, operation: _Operation, real: int) -> Any:
         self._advance(real)
         try:
             return operation.apply(self)
@@ -165,8 +173,8 @@ class Venue:
     def settle(self) -> None:
         """Finish an input: its reports, the connections that it closed, and its market data."""
         self.ports.publish()
-        while self.closing:
-            self._release(self.closing.pop(0))
+        while self._closing:
+            self._release(self._closing.pop(0))
         if self._market_events:
             self.feeds.publish()
 

@@ -5,16 +5,14 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import Final, NamedTuple
 
 from cfe_gateway.config.addresses import Site, tcp_ports
-from cfe_gateway.engine.clock import MILLISECOND, NEVER, SECOND
+from cfe_gateway.engine.clock import MILLISECOND, NEVER, SECOND, Clock
 from cfe_gateway.ports.link import Endpoint
+from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.settings import PortSettings
-
-if TYPE_CHECKING:
-    from cfe_gateway.ports.port import Port
-    from cfe_gateway.venue.venue import Venue
+from cfe_gateway.venue.journal import Journal
 
 LOGIN_SECONDS: Final = 10
 MOST_DELAYED: Final = 100_000
@@ -50,10 +48,19 @@ class Faults:
         return bool(self.lose or self.delay_ms or self.silent or self.extend)
 
 
+class Switchboard(NamedTuple):
+    """What all wires share."""
+
+    clock: Clock
+    journal: Journal
+    ready: dict[Wire, None]
+    closing: list[Wire]
+
+
 class Wire:
     """A `ports.link.Connection`. The server writes `out`, and closes the socket once `closed`."""
 
-    def __init__(self, venue: Venue, number: int, name: str, port: Port | None, faults: Faults) -> None:
+    def __init__(self, board: Switchboard, number: int, name: str, port: Port | None, faults: Faults) -> None:
         self.number = number
         self.name = name
         self.port = port
@@ -64,9 +71,9 @@ class Wire:
         self.why = ""
         self.messages_received = 0
         self.faulty = faults.alter_messages  # the venue keeps this true while any fault is set
-        self._venue = venue
-        self._record = venue.journal.record
-        self._login_deadline = venue.clock.real + LOGIN_SECONDS * SECOND
+        self._clock, journal, self._ready, self._closing = board
+        self._record = journal.record
+        self._login_deadline = self._clock.real + LOGIN_SECONDS * SECOND
         self._delayed: deque[tuple[int, bytes]] = deque()
 
     @property
@@ -86,7 +93,7 @@ class Wire:
             self._send_faulty(message, application=True)
             return
         if not self.out:
-            self._venue.ready[self] = None
+            self._ready[self] = None
         self.out.append(message)
         self._record(self.name, self.number, False, message)
 
@@ -98,8 +105,8 @@ class Wire:
             self._release(NEVER)
             self.closed = True
             self.why = why
-            self._venue.ready[self] = None
-            self._venue.closing.append(self)
+            self._ready[self] = None
+            self._closing.append(self)
 
     def deadline(self) -> int:
         if self._delayed:
@@ -107,7 +114,7 @@ class Wire:
         return NEVER if self.logged_in else self._login_deadline
 
     def tick(self) -> None:
-        now = self._venue.clock.real
+        now = self._clock.real
         self._release(now)
         if not self.logged_in and now >= self._login_deadline:
             self.close(f"No login within {LOGIN_SECONDS} seconds")
@@ -122,7 +129,7 @@ class Wire:
         if application and faults.extend is not None:
             message = faults.extend(message)
         if faults.delay_ms or self._delayed:
-            self._delayed.append((self._venue.clock.real + faults.delay_ms * MILLISECOND, message))
+            self._delayed.append((self._clock.real + faults.delay_ms * MILLISECOND, message))
             if len(self._delayed) > MOST_DELAYED:
                 self.close(f"Over {MOST_DELAYED} messages delayed")
         else:
@@ -134,6 +141,6 @@ class Wire:
             self._write(self._delayed.popleft()[1])
 
     def _write(self, message: bytes) -> None:
-        self._venue.ready[self] = None
+        self._ready[self] = None
         self.out.append(message)
         self._record(self.name, self.number, False, message)

@@ -8,7 +8,7 @@ import pytest
 
 from cfe_gateway.certify import report as reports
 from cfe_gateway.certify import signing
-from cfe_gateway.server.api import openapi_document
+from cfe_gateway.web.app import openapi_document
 from tests.certify.by_hand import take
 
 

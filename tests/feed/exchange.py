@@ -3,13 +3,13 @@
 from collections import defaultdict
 from itertools import count
 
+from cfe_gateway.control.feeds import AddFeedSubscriber
 from cfe_gateway.engine.order import BUY, SELL, Details, Order
 from cfe_gateway.engine.prices import parse_price
 from cfe_gateway.engine.refusal import Reason
 from cfe_gateway.feed import messages as m
 from cfe_gateway.feed.codec import decode_packet, encode
 from cfe_gateway.feed.framing import packet
-from cfe_gateway.venue.feed_operations import AddFeedSubscriber
 from tests.harness import START, Exchange
 
 BUYER = Details(port="buyer", firm="alpha", efid="ALFA", account="A", capacity="F")

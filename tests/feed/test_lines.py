@@ -6,10 +6,10 @@ import pytest
 from pydantic import ValidationError
 
 from cfe_gateway.config.feeds import FeedSettings
+from cfe_gateway.control.feeds import AddFeedFault, AddFeedSubscriber, ClearFeedFaults, SetFeedCapture
 from cfe_gateway.engine.clock import Clock
 from cfe_gateway.feed.capture import Capture
 from cfe_gateway.feed.history import History
-from cfe_gateway.venue.feed_operations import AddFeedFault, AddFeedSubscriber, ClearFeedFaults, SetFeedCapture
 from tests.feed.exchange import FeedExchange, Tap
 
 

@@ -5,12 +5,12 @@ import io
 
 import pytest
 
+from cfe_gateway.control.feeds import SetFeedFigures
 from cfe_gateway.engine.desk.reports import RelatedPosition, ReportLeg
 from cfe_gateway.engine.order import BUY, GTC, STOP_LIMIT
 from cfe_gateway.feed import messages as m
 from cfe_gateway.feed.publisher import published_instruments
 from cfe_gateway.feed.symbols import symbol_file
-from cfe_gateway.venue.feed_operations import SetFeedFigures
 from tests.feed.exchange import BUYER, SELLER, FeedExchange
 
 BEGIN, END = ("Transaction Begin",), ("Transaction End",)

@@ -2,9 +2,9 @@
 
 import pytest
 
+from cfe_gateway.control.feeds import AddFeedFault
 from cfe_gateway.feed import messages as m
 from cfe_gateway.feed.framing import packet
-from cfe_gateway.venue.feed_operations import AddFeedFault
 from tests.engine.day.flows import Flow
 from tests.feed.exchange import FeedExchange
 from tests.feed.handler import Handler

@@ -11,9 +11,9 @@ from urllib.parse import urlsplit
 import trio
 
 from cfe_gateway.client import BoeClient, FixClient
+from cfe_gateway.control.operation import Operation
 from cfe_gateway.ports.settings import PortSettings
 from cfe_gateway.server.serve import ServeOptions, running
-from cfe_gateway.venue.operation import Operation
 
 
 class SetPort(Operation):

@@ -9,8 +9,9 @@ import trio
 from fastapi import APIRouter, Request, Response
 
 from cfe_gateway.boe import codec
-from cfe_gateway.server import control, flood, outbox
+from cfe_gateway.server import flood, send_buffer
 from cfe_gateway.venue import wire
+from cfe_gateway.web import http as control
 from tests.harness import Exchange
 from tests.server.live import Live, eventually, read_to_end
 
@@ -40,7 +41,7 @@ def push(live, data, close=False, name="alpha-boe"):
 
 
 def test_a_client_that_never_reads_is_cut_off(live, monkeypatch):
-    monkeypatch.setattr(outbox, "STALL_SECONDS", 0.2)
+    monkeypatch.setattr(send_buffer, "STALL_SECONDS", 0.2)
     with live.boe("bravo-boe") as bravo, log_in(live):
         push(live, bytes(20 * 2**20))
         live.assert_takes_an_order(bravo)
@@ -49,7 +50,7 @@ def test_a_client_that_never_reads_is_cut_off(live, monkeypatch):
 
 
 def test_unsent_output_is_bounded(live, monkeypatch):
-    monkeypatch.setattr(outbox, "MOST_UNSENT_MEGABYTES", 1)
+    monkeypatch.setattr(send_buffer, "MOST_UNSENT_MEGABYTES", 1)
     with log_in(live):
         for _ in range(20):
             push(live, bytes(2**20))

@@ -7,7 +7,7 @@ from cfe_gateway.engine.clock import MINUTE, SECOND
 from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.engine.prices import exec_id_text, format_price
 from cfe_gateway.engine.refusal import Refusal
-from cfe_gateway.venue.operation import NotFound
+from cfe_gateway.venue.errors import NotFound
 from tests.boe.firm import Firm
 from tests.fix.peer import Peer
 

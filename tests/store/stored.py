@@ -5,12 +5,11 @@ from dataclasses import fields
 
 from cfe_gateway.config.builtin import builtin_config, builtin_text
 from cfe_gateway.config.model import Config
+from cfe_gateway.control.operation import stored_operations
 from cfe_gateway.engine.day.times import parse_time
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.order import Details, Order
-from cfe_gateway.server.store.recorder import Recorder
-from cfe_gateway.venue import operations  # noqa: F401
-from cfe_gateway.venue.operation import Operation
+from cfe_gateway.store.recorder import Recorder
 from cfe_gateway.venue.options import RunOptions
 from tests.harness import REAL, START, Exchange
 
@@ -81,7 +80,7 @@ class Stored(Exchange):
         return link
 
     def do(self, operation, /, **values):
-        return self.operate(Operation.by_name[operation].model_validate(values))
+        return self.operate(stored_operations()[operation].model_validate(values))
 
     def configure(self, name, **attributes):
         self.do("ChangePort", name=name, attributes=attributes)

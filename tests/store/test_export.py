@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from cfe_gateway.cli import app
-from cfe_gateway.server.store.export.sheet import write_sheet
+from cfe_gateway.store.export.sheet import write_sheet
 from tests.boe.firm import BUY, SELL, Firm
 from tests.fix.peer import Peer
 from tests.store.stored import Stored

@@ -9,8 +9,8 @@ import pytest
 from cfe_gateway.config.model import Config
 from cfe_gateway.engine.events import TradeCorrected
 from cfe_gateway.ports.copies import Rejected
-from cfe_gateway.server.store.database import Database
-from cfe_gateway.server.store.export import export
+from cfe_gateway.store.database import Database
+from cfe_gateway.store.export import export
 from tests.boe.firm import SELL, Firm, check, names
 from tests.fix.peer import Peer, has
 from tests.store.stored import Stored

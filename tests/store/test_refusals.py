@@ -5,9 +5,9 @@ from contextlib import closing
 
 import pytest
 
-from cfe_gateway.server.store import database
-from cfe_gateway.server.store.errors import StoreError
-from cfe_gateway.server.store.replay import replay
+from cfe_gateway.store import database
+from cfe_gateway.store.errors import StoreError
+from cfe_gateway.store.replay import replay
 from tests.boe.firm import Firm
 from tests.store.stored import Stored
 

@@ -9,8 +9,8 @@ from cfe_gateway.engine.market.ledger import Ledger
 from cfe_gateway.feed import messages as feed
 from cfe_gateway.feed.codec import encode
 from cfe_gateway.feed.framing import packet
-from cfe_gateway.server.store.export import export
-from cfe_gateway.server.store.replay import replay
+from cfe_gateway.store.export import export
+from cfe_gateway.store.replay import replay
 from tests.boe.firm import SELL, Firm, check
 from tests.fix.peer import Peer, has
 from tests.store.stored import Stored, config_with

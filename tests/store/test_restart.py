@@ -10,10 +10,10 @@ from cfe_gateway.engine.events import Fill, Trade
 from cfe_gateway.engine.order import Order
 from cfe_gateway.feed.codec import decode_packet
 from cfe_gateway.ports.copies import Copy
-from cfe_gateway.server.store import batch, changes, records
-from cfe_gateway.server.store.database import Database
-from cfe_gateway.server.store.errors import StoreError
-from cfe_gateway.server.store.replay import replay
+from cfe_gateway.store import batch, changes, records
+from cfe_gateway.store.database import Database
+from cfe_gateway.store.errors import StoreError
+from cfe_gateway.store.replay import replay
 from tests.boe.firm import BUY, SELL, Firm, check, names
 from tests.fix.peer import Peer, has
 from tests.harness import REAL, START

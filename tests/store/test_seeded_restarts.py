@@ -5,10 +5,10 @@ import shutil
 
 import pytest
 
+from cfe_gateway.control.operation import stored_operations
 from cfe_gateway.engine.day.times import parse_time
-from cfe_gateway.server.store import changes, recovery
-from cfe_gateway.server.store.replay import replay
-from cfe_gateway.venue.operation import Operation
+from cfe_gateway.store import changes, recovery
+from cfe_gateway.store.replay import replay
 from tests.fix.peer import Peer
 from tests.harness import Exchange
 from tests.store.flow import Flow
@@ -59,7 +59,7 @@ def test_a_restart_at_any_batch_has_the_whole_state_and_the_run_replays(tmp_path
 
 class InMemory(Exchange):
     def do(self, operation, /, **values):
-        return self.operate(Operation.by_name[operation].model_validate(values))
+        return self.operate(stored_operations()[operation].model_validate(values))
 
     move_to = Stored.move_to
 

@@ -7,9 +7,9 @@ from cfe_gateway.certify.errors import CannotRun
 from cfe_gateway.certify.exam import Exam
 from cfe_gateway.certify.exchange import side_word
 from cfe_gateway.certify.script import test
+from cfe_gateway.control import off_book
 from cfe_gateway.engine.order import BUY, SELL
 from cfe_gateway.engine.prices import format_price
-from cfe_gateway.venue.operations import off_book
 
 _DROP: Final = "CFE FIX, Standard FIX DROP"
 

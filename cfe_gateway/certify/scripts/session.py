@@ -5,7 +5,7 @@ from typing import Final
 from cfe_gateway.certify import questions as q
 from cfe_gateway.certify.exam import Exam
 from cfe_gateway.certify.script import test
-from cfe_gateway.venue.operations.ports import FailOverUnit, PromoteSecondary
+from cfe_gateway.control.ports import FailOverUnit, PromoteSecondary
 
 _RECOVERY: Final = "BOEv3 Login, Replay, and Sequencing | FIX 4.2 session layer, message recovery"
 _FAILOVER: Final = "BOEv3 Failover and Disaster Recovery"

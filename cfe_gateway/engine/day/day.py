@@ -8,7 +8,7 @@ from typing import Any
 
 from cfe_gateway.engine.clock import NEVER, Clock
 from cfe_gateway.engine.day import carry
-from cfe_gateway.engine.day.limits import Limits
+from cfe_gateway.engine.day.limits import DailyLimits
 from cfe_gateway.engine.day.settlement import Settlement
 from cfe_gateway.engine.day.states import States
 from cfe_gateway.engine.day.times import date_number
@@ -42,7 +42,7 @@ class TradingDay:
     ) -> None:
         self.calendar = calendar
         self.states = States(products, instruments, market, clock)
-        self.limits = Limits(instruments, market)
+        self.limits = DailyLimits(instruments, market)
         self.settlement = Settlement(products, instruments, market, clock)
         self.segment: Segment | None = None
         self.business_day = date.min

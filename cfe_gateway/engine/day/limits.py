@@ -9,7 +9,7 @@ from cfe_gateway.engine.products.seed_prices import nearest_multiple
 from cfe_gateway.engine.products.terms import PriceLimits
 
 
-class Limits:
+class DailyLimits:
     def __init__(self, instruments: Instruments, market: Market) -> None:
         self.overrides: dict[str, PriceLimits | None] = {}  # the Trade Desk's, for this Business Day
         self._instruments = instruments

@@ -17,7 +17,7 @@ class ExecutionRate(NamedTuple):
     seconds: int
 
 
-class Limits:
+class LimitTable:
     """Limits by target (an EFID or a group of them), product and party.
 
     A party's limit for one product replaces its own for every product, never another party's.

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from cfe_gateway.engine.clock import Clock
 from cfe_gateway.engine.products.product import Product
 from cfe_gateway.engine.refusal import Reason, Refusal
-from cfe_gateway.engine.risk.limits import CLEARING_MUST_SET, ExecutionRate, LimitName, Limits, Party
+from cfe_gateway.engine.risk.limits import CLEARING_MUST_SET, ExecutionRate, LimitName, LimitTable, Party
 from cfe_gateway.engine.risk.line import UNLIMITED, Block, Exposure, RateCounter, RiskLine
 
 # Rule 1101: an EFID's letter of guarantee is in effect, limited to closing trades, or void.
@@ -26,7 +26,7 @@ class Lockout(NamedTuple):
 
 class Risk:
     def __init__(self, products: Mapping[str, Product], clock: Clock) -> None:
-        self.limits = Limits()
+        self.limits = LimitTable()
         self.groups: dict[str, tuple[str, ...]] = {}
         self.kills: set[tuple[str, Party]] = set()
         self.guarantees: dict[str, Guarantee] = {}

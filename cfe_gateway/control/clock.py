@@ -1,0 +1,79 @@
+"""Exchange time: what it is, what falls due next, and moving it."""
+
+from itertools import islice
+from typing import Final, Literal
+
+from typing_extensions import TypedDict
+
+from cfe_gateway.control.operation import Operation
+from cfe_gateway.control.values import Time
+from cfe_gateway.engine.clock import MINUTE, Clock
+from cfe_gateway.engine.day.times import format_time, parse_time
+from cfe_gateway.engine.day.timetable import Action
+from cfe_gateway.engine.refusal import Reason, Refusal
+from cfe_gateway.venue.venue import Venue
+
+DAY: Final = 24 * 60 * MINUTE
+MOST_DAYS: Final = 800
+_STEPS_SHOWN: Final = 20
+
+
+class StepView(TypedDict):
+    time: str
+    action: str
+    product: str | None
+
+
+class ClockView(TypedDict):
+    """`now` is exchange time, in Chicago."""
+
+    now: str
+    real: str
+    mode: Literal["running", "manual"]
+    follows_calendar: bool
+    business_day: str
+    system_up: bool
+    coming: list[StepView]
+
+
+def clock_view(venue: Venue, now: Clock) -> ClockView:
+    day = venue.engine.day
+    # Indicative settlement prices come every few seconds, and would crowd out the close.
+    steps = (step for step in day.steps if step.action is not Action.INDICATE)
+    return {
+        "now": format_time(now.exchange),
+        "real": format_time(now.real),
+        "mode": "manual" if venue.options.manual_clock else "running",
+        "follows_calendar": day.segment is not None,
+        "business_day": day.business_day.isoformat(),
+        "system_up": day.running,
+        "coming": [
+            {
+                "time": format_time(step.time),
+                "action": step.action.name.lower(),
+                "product": step.product or None,
+            }
+            for step in islice(steps, _STEPS_SHOWN)
+        ],
+    }
+
+
+def check_move(now: int, to: int) -> None:
+    if to < now:
+        text = f"The clock only moves forward, from {format_time(now)}"
+    elif to > now + MOST_DAYS * DAY:
+        text = f"The clock moves at most {MOST_DAYS} days at a time"
+    else:
+        return
+    raise Refusal(Reason.ADMIN, text, "", "to", format_time(to))
+
+
+class MoveClock(Operation):
+    """A time that a running clock has already passed moves nothing."""
+
+    to: Time
+
+    def apply(self, venue: Venue) -> None:
+        to = max(parse_time(self.to), venue.clock.exchange)
+        check_move(venue.clock.exchange, to)
+        venue.move_clock(to)

@@ -1,0 +1,103 @@
+"""Orders to the scripted counterparty."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from cfe_gateway.control import find
+from cfe_gateway.control.operation import Operation
+from cfe_gateway.control.orders import SIDES, TIMES_IN_FORCE, CancelCount, OrderView, Side, order_view
+from cfe_gateway.control.trades import TradeView, find_trade
+from cfe_gateway.control.values import Price, Quantity, Text
+from cfe_gateway.engine.events import Fill
+from cfe_gateway.engine.order import Order
+from cfe_gateway.engine.prices import order_id_text, parse_price
+from cfe_gateway.venue.errors import NotFound
+from cfe_gateway.venue.venue import Venue
+
+
+class Placed(OrderView):
+    trades: list[TradeView]
+
+
+class Filled(Placed):
+    """The order as it now stands. `swept` has the firms' orders that were ahead of it."""
+
+    swept: list[str]
+
+
+class PlaceCounterpartyOrder(Operation):
+    """A limit order. It trades with what it meets, and the rest of it rests or is cancelled."""
+
+    symbol: Text
+    side: Side
+    quantity: Quantity
+    price: Price
+    time_in_force: Literal["day", "gtc", "ioc", "fok"] = "day"
+
+    def apply(self, venue: Venue) -> Placed:
+        order = venue.house.counterparty.send(
+            find.instrument(venue, self.symbol),
+            SIDES[self.side],
+            self.quantity,
+            parse_price(self.price),
+            TIMES_IN_FORCE[self.time_in_force],
+        )
+        return _placed(venue, order)
+
+
+class FillOrder(Operation):
+    """Name the order by `order_id`, or by `cl_ord_id` and, if two ports have that one, `port`."""
+
+    order_id: Text | None = None
+    cl_ord_id: Text | None = None
+    port: Text | None = None
+    quantity: Quantity | None = None
+    sweep: bool = True
+
+    @model_validator(mode="after")
+    def _named_once(self) -> Self:
+        if (self.order_id is None) == (self.cl_ord_id is None):
+            raise ValueError("give either order_id or cl_ord_id")
+        return self
+
+    def apply(self, venue: Venue) -> Filled:
+        order = self._order(venue)
+        swept = venue.house.counterparty.fill(order, self.quantity or order.leaves, sweep=self.sweep)
+        return {**_placed(venue, order), "swept": [order_id_text(each.order_id) for each in swept]}
+
+    def _order(self, venue: Venue) -> Order:
+        if self.order_id is not None:
+            return find.order(venue, self.order_id)
+        ports = venue.ports if self.port is None else [find.port(venue, self.port)]
+        found = [order for port in ports if (order := port.orders.find(self.cl_ord_id or ""))]
+        if not found:
+            raise NotFound(f"There is no live order with ClOrdId {self.cl_ord_id!r}")
+        if len(found) > 1:
+            raise ValueError(f"port: say which of {', '.join(order.details.port for order in found)}")
+        return found[0]
+
+
+class CancelCounterpartyOrders(Operation):
+    order_id: str | None = None
+    symbol: str | None = None
+
+    def apply(self, venue: Venue) -> CancelCount:
+        counterparty = venue.house.counterparty
+        instrument = None if self.symbol is None else find.instrument(venue, self.symbol)
+        named = None if self.order_id is None else find.order(venue, self.order_id)
+        orders = [
+            o for o in counterparty.orders() if named in (None, o) and instrument in (None, o.instrument)
+        ]
+        if named is not None and not orders:
+            raise NotFound(f"The counterparty has no order {self.order_id!r}")
+        return {"cancelled": counterparty.cancel(orders)}
+
+
+def _placed(venue: Venue, order: Order) -> Placed:
+    """Before the operation's events have been published."""
+    fills = [
+        event for event in venue.engine.market.events if isinstance(event, Fill) and event.order is order
+    ]
+    exec_ids = dict.fromkeys(fill.trade.exec_id for fill in fills)
+    return {**order_view(order), "trades": [find_trade(venue, exec_id) for exec_id in exec_ids]}

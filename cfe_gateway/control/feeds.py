@@ -1,0 +1,171 @@
+"""The feeds' subscribers, faults, capture and figures."""
+
+from dataclasses import asdict, replace
+from decimal import Decimal
+from ipaddress import IPv4Address
+from typing import Annotated
+
+from pydantic import BaseModel, Field, field_validator
+
+from cfe_gateway.config.feeds import LOOPBACK, Channel, Destination, Line, Unit
+from cfe_gateway.control.operation import Operation
+from cfe_gateway.feed.lines import MAX_FAULTS, Fault
+from cfe_gateway.feed.messages import Feed
+from cfe_gateway.feed.reference import Figures
+from cfe_gateway.venue.errors import NotFound
+from cfe_gateway.venue.venue import Venue
+
+_VARIANCE_DECIMALS = 12
+
+
+class FeedSubscriber(Destination):
+    id: int
+
+
+class FeedUnit(BaseModel):
+    feed: Feed
+    unit: int
+    live: bool
+    sequence: int
+    sessions: int
+    faulty_packets_to_come: dict[str, int]
+
+
+class FeedStatus(BaseModel):
+    units: list[FeedUnit]
+    capture_bytes: int | None
+    capture_full: bool
+
+
+class FeedFigures(BaseModel):
+    open_interest: int
+    accrued_day_variance: str
+    num_final_returns: int
+    num_elapsed_returns: int
+
+
+def feeds_view(venue: Venue) -> FeedStatus:
+    feeds = venue.feeds
+    units = [
+        FeedUnit(
+            feed=outlet.publisher.feed,
+            unit=outlet.publisher.unit,
+            live=outlet.live,
+            sequence=outlet.publisher.sequence,
+            sessions=outlet.sessions,
+            faulty_packets_to_come={
+                name: sum(count for _, count in line.faults) for name, line in outlet.lines.items()
+            },
+        )
+        for outlet in feeds.hub.outlets.values()
+    ]
+    capture = feeds.capture
+    size = len(capture.data) if capture else None
+    return FeedStatus(units=units, capture_bytes=size, capture_full=bool(capture and capture.full))
+
+
+def subscriber_view(number: int, destination: Destination) -> FeedSubscriber:
+    return FeedSubscriber(id=number, **destination.model_dump())
+
+
+class AddFeedSubscriber(Operation):
+    """A UDP destination on this machine. Any other must be in the configuration file."""
+
+    feed: Feed
+    unit: Unit
+    host: IPv4Address = LOOPBACK
+    port: int = Field(ge=1, le=65535)
+    line: Line = "A"
+    channel: Channel = "realtime"
+
+    @field_validator("host", mode="before")
+    @classmethod
+    def _localhost(cls, host: object) -> object:
+        return LOOPBACK if host == "localhost" else host
+
+    @field_validator("host")
+    @classmethod
+    def _loopback(cls, host: IPv4Address) -> IPv4Address:
+        if not host.is_loopback:
+            raise ValueError(f"{host} is not loopback; put it in [[feeds.destinations]] of the configuration")
+        return host
+
+    def apply(self, venue: Venue) -> FeedSubscriber:
+        destination = Destination(**self.model_dump())
+        return subscriber_view(venue.feeds.subscribe(destination), destination)
+
+
+class RemoveFeedSubscriber(Operation):
+    id: int
+
+    def apply(self, venue: Venue) -> None:
+        venue.feeds.unsubscribe(self.id)
+
+
+class AddFeedFault(Operation):
+    """Affects the next `count` sequenced packets of one line, or with no `line` of both."""
+
+    feed: Feed
+    unit: Unit
+    kind: Fault
+    count: int = Field(default=1, ge=1, le=1_000_000)
+    line: Line | None = None
+
+    def apply(self, venue: Venue) -> None:
+        outlet = venue.feeds.outlet(self.feed, self.unit)
+        lines = [line for line in outlet.lines.values() if self.line in (None, line.name)]
+        lines = [line for line in lines if line.realtime.receivers]
+        if not lines:
+            raise ValueError(
+                f"{self.feed} unit {self.unit} has no subscriber on line {self.line or 'A or B'}"
+            )
+        if any(len(line.faults) >= MAX_FAULTS for line in lines):
+            raise ValueError(f"{MAX_FAULTS} faults are already waiting")
+        outlet.flush()
+        for line in lines:
+            line.faults.append((self.kind, self.count))
+
+
+class ClearFeedFaults(Operation):
+    def apply(self, venue: Venue) -> None:
+        venue.feeds.hub.flush()
+        for outlet in venue.feeds.hub.outlets.values():
+            for line in outlet.lines.values():
+                line.faults.clear()
+                line.release()
+
+
+class SetFeedCapture(Operation):
+    capturing: bool
+
+    def apply(self, venue: Venue) -> None:
+        venue.feeds.set_capturing(self.capturing)
+
+
+class FigureChanges(Operation):
+    """Figures that CFE gets from outside. One that is left out keeps its value."""
+
+    open_interest: int | None = Field(default=None, ge=0, le=0xFFFFFFFF)
+    accrued_day_variance: (
+        Annotated[Decimal, Field(ge=0, le=9_000_000, decimal_places=_VARIANCE_DECIMALS)] | None
+    ) = None
+    num_final_returns: int | None = Field(default=None, ge=0, le=0xFFFF)
+    num_elapsed_returns: int | None = Field(default=None, ge=0, le=0xFFFF)
+
+
+class SetFeedFigures(FigureChanges):
+    symbol: str
+
+    def apply(self, venue: Venue) -> FeedFigures:
+        instrument = venue.engine.instruments.by_symbol.get(self.symbol)
+        if instrument is None or instrument.kind != "future":
+            raise NotFound(f"There is no simple future {self.symbol!r}")
+        changes = self.model_dump(exclude={"symbol"}, exclude_none=True)
+        if changes.keys() - {"open_interest"} and not instrument.product.is_variance:
+            raise ValueError(f"{instrument.product.name} is not a variance future")
+        if self.accrued_day_variance is not None:
+            changes["accrued_day_variance"] = int(self.accrued_day_variance.scaleb(_VARIANCE_DECIMALS))
+        figures = replace(venue.feeds.hub.figures.get(self.symbol, Figures()), **changes)
+        venue.feeds.hub.set_figures(instrument, figures)
+        variance = Decimal(figures.accrued_day_variance).scaleb(-_VARIANCE_DECIMALS)
+        return FeedFigures.model_validate(asdict(figures) | {"accrued_day_variance": f"{variance:f}"})

@@ -1,0 +1,152 @@
+"""Ports and their firms: showing, adding and changing them, and failover."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+from typing_extensions import TypedDict
+
+from cfe_gateway.control import find
+from cfe_gateway.control.faults import FaultsView, faults_view
+from cfe_gateway.control.operation import Operation
+from cfe_gateway.engine.clock import Clock
+from cfe_gateway.engine.refusal import Reason, Refusal
+from cfe_gateway.ports.port import Port
+from cfe_gateway.ports.settings import Name, PortAttributes, PortSettings
+from cfe_gateway.venue.errors import NotFound
+from cfe_gateway.venue.venue import Venue
+
+MOST_PORTS = 1000
+_FAILOVER = "BOEv3 Failover and Disaster Recovery"
+OutageSeconds = Annotated[int, Field(strict=True, ge=0, le=86_400)]
+
+
+class PortState(TypedDict):
+    name: str
+    firm: str
+    protocol: str
+    kind: str
+    unit: int | None
+    vendor: str | None
+    connected: bool
+    promoted: bool
+    last_received: int
+    last_sent: int
+    messages_this_second: int
+    live_orders: int
+    attributes: dict[str, Any]
+    faults: FaultsView
+
+
+class ClearingView(TypedDict):
+    clearing_member: str
+    clearing_number: str
+
+
+class FirmView(TypedDict):
+    name: str
+    efids: dict[str, ClearingView]
+    reporters: list[str]
+    ports: list[str]
+
+
+def port_state(venue: Venue, port: Port, now: Clock) -> PortState:
+    settings = port.settings
+    return {
+        "name": port.name,
+        "firm": settings.firm,
+        "protocol": settings.protocol,
+        "kind": settings.kind,
+        "unit": settings.unit,
+        "vendor": settings.vendor,
+        "connected": port.connection is not None,
+        "promoted": port.promoted,
+        "last_received": port.session.last_received,
+        "last_sent": port.sent.last,
+        "messages_this_second": port.window.used(now.real),
+        "live_orders": len(port.orders.live),
+        "attributes": settings.model_dump(mode="json", include=set(PortAttributes.model_fields)),
+        "faults": faults_view(venue, port),
+    }
+
+
+def list_firms(venue: Venue) -> list[FirmView]:
+    return [
+        {
+            "name": name,
+            "efids": {
+                efid: {"clearing_member": link.clearing_member, "clearing_number": link.clearing_number}
+                for efid, link in firm.efids.items()
+            },
+            "reporters": list(firm.reporters),
+            "ports": [port for port, settings in venue.ports.settings.items() if settings.firm == name],
+        }
+        for name, firm in venue.ports.firms.items()
+    ]
+
+
+class AddPort(Operation):
+    name: Name
+    settings: PortSettings
+
+    def changed_ports(self, venue: Venue) -> dict[str, PortSettings]:
+        if self.name in venue.ports.by_name or self.name in venue.feeds.endpoints:
+            raise Refusal(Reason.DUPLICATE_ID, "A port already has this name", "", "name", self.name)
+        if len(venue.ports.settings) >= MOST_PORTS:
+            raise Refusal(Reason.ADMIN, f"There are already {MOST_PORTS} ports", "", "name", self.name)
+        if self.settings.unit is not None and self.settings.unit not in _units(venue):
+            raise ValueError(f"unit: no product trades on unit {self.settings.unit}")
+        return {self.name: self.settings}
+
+    def apply(self, venue: Venue) -> None:
+        venue.ports.configure(self.changed_ports(venue))
+
+
+class ChangePort(Operation):
+    """Only the attributes that were given change."""
+
+    name: str
+    attributes: PortAttributes
+
+    def changed_ports(self, venue: Venue) -> dict[str, PortSettings]:
+        port = find.port(venue, self.name)
+        if port.standby:
+            raise ValueError("A disaster recovery port takes its attributes from its primary port")
+        values = port.settings.model_dump() | self.attributes.model_dump(exclude_unset=True)
+        return {self.name: PortSettings.model_validate(values)}
+
+    def apply(self, venue: Venue) -> None:
+        venue.ports.configure(self.changed_ports(venue))
+
+
+class PromoteSecondary(Operation):
+    """The primary port's connections drop. The secondary carries on from the same sequence numbers."""
+
+    name: str
+
+    def apply(self, venue: Venue) -> None:
+        port = find.port(venue, self.name)
+        if port.settings.secondary_port is None or port.standby:
+            raise Refusal(Reason.ADMIN, "The port has no secondary_port", _FAILOVER, "name", self.name)
+        if port.promoted:
+            raise Refusal(Reason.ADMIN, "The secondary port has taken over", _FAILOVER, "name", self.name)
+        port.promoted = True
+        port.tell("info", "The secondary port has taken over", _FAILOVER)
+        for wire in venue.wires.values():
+            if wire.port is port:
+                wire.close("The primary port failed")
+
+
+class FailOverUnit(Operation):
+    unit: int
+    seconds: OutageSeconds = 0
+
+    def apply(self, venue: Venue) -> None:
+        if self.unit not in _units(venue):
+            raise NotFound(f"There is no matching unit {self.unit}")
+        if venue.ports.is_unit_down(self.unit):
+            raise Refusal(Reason.ADMIN, "The unit is already failing over", _FAILOVER, "unit", self.unit)
+        venue.ports.fail_over(self.unit, self.seconds)
+
+
+def _units(venue: Venue) -> set[int]:
+    return {product.unit for product in venue.engine.products.values()}

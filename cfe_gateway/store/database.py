@@ -1,0 +1,230 @@
+"""The SQLite file: numbered batches, which are only ever added to, and an index of them.
+
+The index maps a stream (a port's log, a product's trades, ...) and a key to a batch. It is written in bulk;
+until then its entries wait in memory, and after a crash they come back from the batches themselves.
+"""
+
+import shutil
+import sqlite3
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, Final, NoReturn
+from zlib import crc32
+
+from cfe_gateway.store.batch import Batch
+from cfe_gateway.store.checkpoints import PAGE_BYTES, Checkpoints
+from cfe_gateway.store.errors import StoreError, damaged
+from cfe_gateway.store.lock import LOCK_FILE, Lock, read_count
+
+FILE: Final = "exchange.db"
+FORMAT: Final = 1
+APPLICATION_ID: Final = int.from_bytes(b"CFEg")
+CHECKED_WHOLE_BYTES: Final = 64 * 2**20
+
+Place = tuple[str, int]  # a stream and a key
+
+_MOST_UNINDEXED: Final = 512
+_INDEXED: Final = "indexed"  # the stream of the batches up to which the index is whole
+_PAGE: Final = 256
+_END: Final = 2**63 - 1
+_NEARLY_FULL_BYTES: Final = 2**20
+_SCHEMA: Final = f"""
+BEGIN;
+CREATE TABLE batches (number INTEGER PRIMARY KEY, crc INTEGER NOT NULL, data BLOB NOT NULL);
+CREATE TABLE places (stream TEXT, key INTEGER, batch INTEGER, PRIMARY KEY (stream, key, batch)) WITHOUT ROWID;
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+
+class Database:
+    """Every method raises StoreError. The file is opened read-only until the first `append`.
+
+    A reader beside a running exchange sees the batches that there were when it opened the file.
+    """
+
+    def __init__(self, folder: Path, *, exclusive: bool) -> None:
+        self.folder = folder
+        self.last = 0
+        self._index_end = 0  # the table of places is whole up to this batch
+        self.failure: StoreError | None = None  # once there is one, nothing more is stored
+        self._path = folder / FILE
+        self._lock = Lock(folder) if exclusive else None
+        self._connection: sqlite3.Connection | None = None
+        self._checkpoints: Checkpoints | None = None  # from the first write
+        self._has_tables = False
+        self._unindexed: list[tuple[str, int, int]] = []
+        try:
+            self._open()
+        except BaseException:
+            self.close()
+            raise
+
+    def append(self, data: bytes, places: Sequence[Place], *, index: bool = False) -> None:
+        """On return the system has the batch, and the end of this process cannot lose it."""
+        if self.failure is not None:
+            raise self.failure
+        number, unindexed = self.last + 1, self._unindexed
+        unindexed += [(stream, key, number) for stream, key in places]
+        index = index or len(unindexed) > _MOST_UNINDEXED
+        try:
+            connection = self._connection if self._checkpoints else self._begin_writing()
+            assert connection and self._lock and self._checkpoints
+            if index:
+                connection.execute("BEGIN")
+            connection.execute("INSERT INTO batches VALUES (?, ?, ?)", (number, crc32(data, number), data))
+            if index:
+                rows = [*unindexed, (_INDEXED, 0, number)]
+                connection.executemany("INSERT OR IGNORE INTO places VALUES (?, ?, ?)", rows)
+                connection.execute("COMMIT")
+                unindexed.clear()
+                self._index_end = number
+            self._lock.write_count(number)
+            self._checkpoints.written(len(data))
+        except (sqlite3.Error, OSError) as error:
+            self._fail(self._explain(error, "write to"))
+        self.last = number
+
+    def batch(self, number: int) -> Batch:
+        return Batch(number, self._checked(number))
+
+    def batches(self, first: int = 1) -> Iterator[Batch]:
+        return map(self.batch, range(first, self.last + 1))
+
+    def find(self, stream: str, key: int = 0) -> Iterator[int]:
+        """The stream's batches from the first whose key is at least `key`."""
+        after = key, 0
+        query = (
+            "SELECT key, batch FROM places WHERE stream = ? AND (key, batch) > (?, ?) ORDER BY 1, 2 LIMIT ?"
+        )
+        while rows := self._query(query, stream, *after, _PAGE):
+            yield from (batch for _, batch in rows if batch <= self._index_end)
+            after = rows[-1]
+        yield from [batch for each, found, batch in self._unindexed if each == stream and found >= key]
+
+    def find_backward(self, stream: str) -> Iterator[tuple[int, int]]:
+        """The stream's keys and batches, the latest first."""
+        yield from [(key, batch) for each, key, batch in reversed(self._unindexed) if each == stream]
+        before = _END, _END
+        query = (
+            "SELECT key, batch FROM places WHERE stream = ? AND (key, batch) < (?, ?) "
+            "ORDER BY 1 DESC, 2 DESC LIMIT ?"
+        )
+        while rows := self._query(query, stream, *before, _PAGE):
+            yield from (row for row in rows if row[1] <= self._index_end)
+            before = rows[-1]
+
+    def fail_as_damaged(self, cause: str) -> NoReturn:
+        self._fail(damaged(self.folder, cause))
+
+    def close(self) -> None:
+        if self._checkpoints is not None:
+            self._checkpoints.close()
+        if self._connection is not None:
+            self._connection.close()
+        if self._lock is not None:
+            self._lock.release()
+
+    def _open(self) -> None:
+        counted = read_count(self.folder)  # first, because an exchange may be adding batches
+        if self._path.exists():
+            # Without a write-ahead log the file is whole, and SQLite need create nothing beside it.
+            mode = "mode=ro" if Path(f"{self._path}-wal").exists() else "immutable=1"
+            self._connection = self._connect(mode)
+            self._check_format()
+        if self._has_tables:
+            self.last = self._query("SELECT max(number) FROM batches")[0][0] or 0
+            if self._path.stat().st_size <= CHECKED_WHOLE_BYTES:
+                self._check_whole()
+            self._index_end = self.last
+            _, self._index_end = next(self.find_backward(_INDEXED), (0, 0))
+            for batch in self.batches(self._index_end + 1):
+                self._unindexed += [(stream, key, batch.number) for stream, key in batch.rows("places")]
+        if counted > self.last:
+            raise StoreError(
+                f"{self.folder} is damaged: it has {self.last} of the {counted} batches that were stored. "
+                f"Restore a copy of the whole folder, or delete {LOCK_FILE} to go on without the rest"
+            )
+        if not self.last and self._lock is None:
+            raise StoreError(f"{self.folder} is not a data folder: `serve --data-dir` makes one")
+
+    def _connect(self, mode: str) -> sqlite3.Connection:
+        try:
+            return sqlite3.connect(f"{self._path.absolute().as_uri()}?{mode}", uri=True, isolation_level=None)
+        except sqlite3.Error as error:
+            self._fail(self._explain(error, "open"))
+
+    def _check_format(self) -> None:
+        assert self._connection is not None
+        try:
+            application, version, tables = self._connection.execute(
+                "SELECT *, (SELECT count(*) FROM sqlite_master) "
+                "FROM pragma_application_id, pragma_user_version"
+            ).fetchone()
+        except (sqlite3.Error, UnicodeDecodeError) as error:
+            self._fail(self._explain(error, "read"))
+        self._has_tables = tables > 0
+        if application != APPLICATION_ID and (application or tables):
+            raise StoreError(f"{self._path} is another program's database. Use another folder")
+        if version > FORMAT:
+            raise StoreError(
+                f"{self.folder} has format {version}, from a newer release; this one reads up to {FORMAT}. "
+                "Upgrade cfe-gateway, or use a new folder"
+            )
+
+    def _check_whole(self) -> None:
+        if (verdict := self._query("PRAGMA quick_check(1)")[0][0]) != "ok":
+            self.fail_as_damaged(verdict.splitlines()[-1])
+        for number in range(1, self.last + 1):
+            self._checked(number)
+
+    def _begin_writing(self) -> sqlite3.Connection:
+        connection = self._connect("mode=rwc")
+        if self._connection is not None:
+            self._connection.close()
+        self._connection = connection
+        connection.execute(f"PRAGMA page_size = {PAGE_BYTES}")
+        connection.execute("PRAGMA journal_mode = WAL")
+        connection.execute("PRAGMA synchronous = NORMAL")
+        if not self._has_tables:
+            connection.executescript(_SCHEMA)
+        self._has_tables, self._checkpoints = True, Checkpoints(connection, self._path)
+        return connection
+
+    def _checked(self, number: int) -> bytes:
+        rows = self._query("SELECT crc, data FROM batches WHERE number = ?", number)
+        if not rows:
+            self.fail_as_damaged(f"batch {number} is missing")
+        crc, data = rows[0]
+        if not isinstance(data, bytes) or crc32(data, number) != crc:
+            self.fail_as_damaged(f"batch {number} fails its checksum")
+        return data
+
+    def _query(self, query: str, *parameters: object) -> list[Any]:
+        if self._connection is None or not self._has_tables:
+            return []
+        try:
+            return self._connection.execute(query, parameters).fetchall()
+        except sqlite3.Error as error:
+            self._fail(self._explain(error, "read"))
+
+    def _explain(self, error: Exception, action: str) -> StoreError:
+        name = getattr(error, "sqlite_errorname", "")
+        if name == "SQLITE_NOTADB":
+            return StoreError(f"{self._path} is not a cfe-gateway store, or its start is damaged")
+        if name.startswith(("SQLITE_CORRUPT", "SQLITE_ERROR")) or not (name or isinstance(error, OSError)):
+            return damaged(self.folder, error)
+        if name == "SQLITE_FULL" or self._is_disk_full():
+            return StoreError(f"cannot {action} {self.folder}: the disk is full. Make room and start again")
+        return StoreError(f"cannot {action} {self.folder}: {getattr(error, 'strerror', error)}")
+
+    def _is_disk_full(self) -> bool:
+        try:
+            return shutil.disk_usage(self.folder).free < _NEARLY_FULL_BYTES
+        except OSError:
+            return False
+
+    def _fail(self, error: StoreError) -> NoReturn:
+        self.failure = self.failure or error
+        raise error from None

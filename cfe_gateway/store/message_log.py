@@ -1,0 +1,52 @@
+"""A port's sequenced messages, read back from the store."""
+
+from cfe_gateway.ports.copies import Copy
+from cfe_gateway.ports.link import MessageLog
+from cfe_gateway.store.archive import Archive
+
+
+class StoredLog(MessageLog):
+    """Memory holds only the entries of the batch in hand. A log that has some puts itself in `changed`."""
+
+    def __init__(self, name: str, archive: Archive, changed: dict["StoredLog", None]) -> None:
+        super().__init__()
+        self.name = name
+        self.generation = 0  # how often it has begun again from 1
+        self.pending: list[bytes | Copy] = []
+        self._archive = archive
+        self._changed = changed
+
+    @property
+    def stream(self) -> str:
+        """Keyed by the last sequence number in a batch."""
+        return f"log/{self.name}/{self.generation}"
+
+    def append(self, entry: bytes | Copy) -> None:
+        if not self.pending:
+            self._changed[self] = None
+        self.pending.append(entry)
+        self.last += 1
+
+    def read(self, first: int, last: int) -> list[bytes | Copy]:
+        stored = self.last - len(self.pending)
+        recent = self.pending[max(first - stored - 1, 0) : max(last - stored, 0)]
+        return self._read_stored(first, min(last, stored)) + recent
+
+    def clear(self) -> None:
+        self.pending.clear()
+        self.last = 0
+        self.generation += 1
+        self._changed[self] = None
+
+    def _read_stored(self, first: int, last: int) -> list[bytes | Copy]:
+        archive = self._archive
+        found: list[bytes | Copy] = []
+        numbers = archive.database.find(self.stream, first)
+        while (wanted := first + len(found)) <= last:
+            page = archive.page(next(numbers, 1))
+            start, entries = page.batch.table("logs").get(self.name, (0, ()))
+            if not start <= wanted < start + len(entries):
+                archive.database.fail_as_damaged(f"its index has no message {wanted} of {self.name}")
+            for entry in entries[wanted - start : last - start + 1]:
+                found.append(entry if isinstance(entry, bytes) else archive.copy(page, entry))
+        return found

@@ -1,0 +1,133 @@
+"""The trades, read back from the store."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from heapq import merge
+from itertools import chain, islice, starmap, takewhile
+from typing import Final
+
+from cfe_gateway.engine.clock import SECOND
+from cfe_gateway.engine.events import Fill, Trade
+from cfe_gateway.engine.trades import Entry, TradeLog
+from cfe_gateway.store.archive import Archive, Page, Record
+from cfe_gateway.store.database import Place
+from cfe_gateway.store.records import TRADE
+
+TRADES: Final = "trades"  # a stream, keyed by the highest execution id in a batch
+# Places in a trade's record, which starts with its fills.
+SYMBOL, TIME, TRADE_DATE, SPREAD = (
+    TRADE.index(name) + 1 for name in ("instrument", "time", "trade_date", "spread_exec_id")
+)
+_LONGEST_BUSINESS_DAY_SECONDS: Final = 7 * 86_400
+
+
+class StoredTrades(TradeLog):
+    """Memory holds only the trades of the batch in hand, and the busts and adjustments."""
+
+    def __init__(self, archive: Archive) -> None:
+        super().__init__()
+        self.pending: list[Entry] = []
+        self.amended: dict[int, tuple[bool, int | None]] = {}  # busted, and the corrected price
+        self.first_date = 0  # earlier trades are kept for the exports alone
+        self._archive = archive
+        self._database = archive.database
+
+    def places(self) -> list[Place]:
+        """The index entries for the pending trades."""
+        instruments = {trade.instrument: None for trade, _ in self.pending}
+        time, exec_id = self.pending[-1][0].time, max([trade.exec_id for trade, _ in self.pending])
+        places = {f"product/{each.product.name}": time for each in instruments}
+        return [(TRADES, exec_id), *places.items(), *[(f"symbol/{each.symbol}", 0) for each in instruments]]
+
+    def add(self, trade: Trade, fills: tuple[Fill, ...]) -> None:
+        self.pending.append((trade, fills))
+
+    def get(self, exec_id: int) -> Entry | None:
+        for entry in reversed(self.pending):
+            if entry[0].exec_id == exec_id:
+                return entry
+        page = self._page_of(exec_id)
+        if page is None or exec_id not in page.trades:
+            return None
+        entry = self._entry(page, page.trades[exec_id])
+        return entry if self._is_kept(entry) else None
+
+    def legs_of(self, spread_exec_id: int) -> list[Entry]:
+        page = self._page_of(spread_exec_id)
+        records = [each for each in page.trades.values() if each[SPREAD] == spread_exec_id] if page else []
+        entries = [self._entry(page, record) for record in records if page]
+        return [
+            entry
+            for entry in entries + self.pending
+            if entry[0].spread_exec_id == spread_exec_id != entry[0].exec_id and self._is_kept(entry)
+        ]
+
+    def amend(self, trade: Trade) -> None:
+        self.amended[trade.exec_id] = trade.busted, trade.corrected_price
+
+    def since(self, time: int, product_name: str | None = None) -> Iterator[Entry]:
+        names = self._archive.engine.products if product_name is None else [product_name]
+        logs = [
+            chain(starmap(self._entry, self._stored_since(time, name)), self._pending_since(time, name))
+            for name in names
+        ]
+        return iter(merge(*logs, key=lambda entry: (entry[0].time, entry[0].exec_id)))
+
+    def prints_since(self, time: int, product_name: str) -> Iterator[Trade]:
+        for _, record in self._stored_since(time, product_name):
+            yield self._as_amended(self._archive.trade(record))
+        yield from (trade for trade, _ in self._pending_since(time, product_name))
+
+    def latest(self, count: int, symbol: str | None = None) -> list[Entry]:
+        places = self._database.find_backward(TRADES if symbol is None else f"symbol/{symbol}")
+        stored = (
+            self._entry(page, record)
+            for page in (self._archive.page(number) for _, number in places)
+            for record in reversed(page.batch.rows("trades"))
+            if symbol in (None, record[SYMBOL])
+        )
+        recent = (entry for entry in reversed(self.pending) if symbol in (None, entry[0].instrument.symbol))
+        return list(islice(takewhile(self._is_kept, chain(recent, stored)), count))
+
+    def forget_before(self, trade_date: int) -> None:
+        self.first_date = trade_date
+
+    def _stored_since(self, time: int, name: str) -> Iterator[tuple[Page, Record]]:
+        archive = self._archive
+        if not hasattr(archive, "engine"):  # one that is being built settles the day so far
+            return
+        numbers = self._database.find(f"product/{name}", max(time, self._earliest_time()))
+        for page in map(archive.page, numbers):
+            for record in page.batch.rows("trades"):
+                recent = record[TIME] >= time and record[TRADE_DATE] >= self.first_date
+                if recent and archive.instrument(record[SYMBOL]).product.name == name:
+                    yield page, record
+
+    def _pending_since(self, time: int, name: str) -> list[Entry]:
+        return [
+            entry
+            for entry in self.pending
+            if entry[0].time >= time and entry[0].instrument.product.name == name and self._is_kept(entry)
+        ]
+
+    def _page_of(self, exec_id: int) -> Page | None:
+        number = next(self._database.find(TRADES, exec_id), 0) if 0 < exec_id < 2**63 else 0
+        return self._archive.page(number) if number else None
+
+    def _entry(self, page: Page, record: Record) -> Entry:
+        trade, fills = self._archive.entry(page, record)
+        return self._as_amended(trade), fills
+
+    def _as_amended(self, trade: Trade) -> Trade:
+        if amendment := self.amended.get(trade.exec_id):
+            trade.busted, trade.corrected_price = amendment
+        return trade
+
+    def _is_kept(self, entry: Entry) -> bool:
+        return entry[0].trade_date >= self.first_date
+
+    def _earliest_time(self) -> int:
+        if not self.first_date:
+            return 0
+        day = datetime.strptime(str(self.first_date), "%Y%m%d").replace(tzinfo=UTC)
+        return (int(day.timestamp()) - _LONGEST_BUSINESS_DAY_SECONDS) * SECOND

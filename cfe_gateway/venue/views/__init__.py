@@ -1,1 +1,0 @@
-"""What the control API reads, as JSON. Nothing here changes the exchange, so reads are never stored."""

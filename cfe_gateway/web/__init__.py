@@ -1,0 +1,1 @@
+"""HTTP: the routes of the control API, and the Portal."""

@@ -1,0 +1,35 @@
+"""What a handler is given, and how it makes a change."""
+
+from typing import Annotated, Final, Protocol, TypeVar, cast
+
+from fastapi import Depends, Request
+
+from cfe_gateway.control.operation import Operation
+from cfe_gateway.engine.clock import Clock
+from cfe_gateway.venue.venue import Venue
+from cfe_gateway.web.running import RunningExchange
+
+RUNTIME_KEY: Final = "cfe_gateway.runtime"
+_Result = TypeVar("_Result", covariant=True)
+
+
+class _Change(Protocol[_Result]):
+    def apply(self, venue: Venue) -> _Result: ...
+
+
+async def _runtime(request: Request) -> RunningExchange:
+    return cast(RunningExchange, request.scope[RUNTIME_KEY])
+
+
+Runtime = Annotated[RunningExchange, Depends(_runtime)]
+
+
+async def operate(runtime: RunningExchange, operation: _Change[_Result]) -> _Result:
+    """`RunningExchange.operate`, with the type of the operation's own result."""
+    return cast(_Result, await runtime.operate(cast(Operation, operation)))
+
+
+def now(runtime: RunningExchange) -> Clock:
+    """Both clocks at this moment. The venue's own stand at its last input."""
+    real = runtime.now()
+    return Clock(runtime.venue.exchange_time(real), real)

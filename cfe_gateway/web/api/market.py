@@ -1,0 +1,100 @@
+"""Products, instruments, books, orders and trades."""
+
+from itertools import islice
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from pydantic import Field
+
+from cfe_gateway.control import find, instruments, orders, trades
+from cfe_gateway.control.instruments import BookView, DepthView, InstrumentKind, InstrumentView, ProductView
+from cfe_gateway.control.orders import CancelCount, CancelOrders, OrderFilter, OrderSelection, OrderView
+from cfe_gateway.control.trades import TradeView
+from cfe_gateway.web.api.context import Runtime, operate
+
+router = APIRouter(tags=["Market"])
+
+MOST_LISTED = 10_000
+
+
+class OrderQuery(OrderFilter):
+    limit: int = Field(1000, ge=1, le=MOST_LISTED)
+
+
+@router.get("/products")
+async def list_products(runtime: Runtime) -> list[ProductView]:
+    """Every enabled product, with its state."""
+    return [instruments.product_view(runtime.venue, each) for each in runtime.venue.engine.products.values()]
+
+
+@router.get("/products/{product}")
+async def get_product(runtime: Runtime, product: str) -> ProductView:
+    """One product."""
+    return instruments.product_view(runtime.venue, find.product(runtime.venue, product))
+
+
+@router.get("/instruments")
+async def list_instruments(
+    runtime: Runtime, product: str | None = None, kind: InstrumentKind | None = None, name: str | None = None
+) -> list[InstrumentView]:
+    """By product: outrights, nearest expiration first, and then spreads."""
+    return instruments.list_instruments(runtime.venue, product, kind, name)
+
+
+@router.get("/instruments/{symbol}")
+async def get_instrument(runtime: Runtime, symbol: str) -> InstrumentView:
+    """One instrument, by symbol id."""
+    return instruments.instrument_view(runtime.venue, find.instrument(runtime.venue, symbol))
+
+
+@router.get("/books/{symbol}")
+async def get_book(
+    runtime: Runtime, symbol: str, limit: Annotated[int | None, Query(ge=1, le=10**9)] = None
+) -> BookView:
+    """The displayed orders in priority order: all, or the first `limit` of each side."""
+    return instruments.book_view(find.instrument(runtime.venue, symbol), limit)
+
+
+@router.get("/books/{symbol}/depth")
+async def get_depth(
+    runtime: Runtime, symbol: str, levels: Annotated[int, Query(ge=1, le=MOST_LISTED)] = 10
+) -> DepthView:
+    """The size and the number of orders at each of the best prices."""
+    return instruments.depth_view(find.instrument(runtime.venue, symbol), levels)
+
+
+@router.get("/orders")
+async def list_orders(runtime: Runtime, query: Annotated[OrderQuery, Query()]) -> list[OrderView]:
+    """Live orders and quotes, oldest first, untriggered stops included."""
+    return [
+        orders.order_view(each) for each in islice(orders.select_orders(runtime.venue, query), query.limit)
+    ]
+
+
+@router.post("/orders/cancel")
+async def cancel_orders(runtime: Runtime, body: OrderSelection) -> CancelCount:
+    """Cancel a subset of firms' orders, as the Portal does (Rule 513A(j)(v)(C))."""
+    return await operate(runtime, CancelOrders(selection=body))
+
+
+@router.get("/orders/{order_id}")
+async def get_order(runtime: Runtime, order_id: str) -> OrderView:
+    """One live order."""
+    return orders.order_view(find.order(runtime.venue, order_id))
+
+
+@router.get("/trades")
+async def list_trades(
+    runtime: Runtime,
+    symbol: str | None = None,
+    product: str | None = None,
+    limit: Annotated[int, Query(ge=1, le=MOST_LISTED)] = 100,
+) -> list[TradeView]:
+    """The latest trades, newest first."""
+    return trades.latest_trades(runtime.venue, symbol, product, limit)
+
+
+@router.get("/trades/{exec_id}")
+async def get_trade(runtime: Runtime, exec_id: str) -> TradeView:
+    """One trade, with both sides."""
+    return trades.find_trade(runtime.venue, find.number(exec_id, "trade"))

@@ -1,0 +1,74 @@
+"""One exchange's ASGI application.
+
+FastAPI and the routes take longer to load than all the rest of the exchange, so they wait for the first
+request. They hold no state, so the exchanges of one process share them.
+"""
+
+from __future__ import annotations
+
+from threading import Lock
+from typing import TYPE_CHECKING, Any
+
+import trio
+
+if TYPE_CHECKING:
+    from fastapi import APIRouter, FastAPI
+    from starlette.types import Receive, Scope, Send
+
+    from cfe_gateway.web.running import RunningExchange
+
+
+class _Routes:
+    def __init__(self, extra: tuple[APIRouter, ...] = ()) -> None:
+        self.extra = extra
+        self.app: FastAPI | None = None
+        self._lock = Lock()
+
+    def load(self) -> FastAPI:
+        with self._lock:
+            from cfe_gateway.web.api import routes
+
+            self.app = self.app or routes.build(self.extra)
+            return self.app
+
+    def document(self) -> dict[str, Any]:
+        from cfe_gateway.web.api import routes
+
+        return routes.document_of(self.load())
+
+
+_SHARED = _Routes()
+
+
+class ControlApp:
+    def __init__(self, runtime: RunningExchange) -> None:
+        self._runtime = runtime
+        self._routes = _SHARED
+
+    def include_router(self, router: APIRouter) -> None:
+        """Add routes, with their whole paths, to this exchange alone."""
+        self._routes = _Routes((*self._routes.extra, router))
+        self._routes.load()
+
+    def openapi(self) -> dict[str, Any]:
+        return self._routes.document()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "websocket":
+            await send({"type": "websocket.close"})
+        elif scope["type"] == "http":
+            # In another thread, so that the ports are served meanwhile.
+            app = self._routes.app or await trio.to_thread.run_sync(self._routes.load)
+            from cfe_gateway.web.api import routes
+
+            await routes.answer(app, self._runtime, scope, receive, send)
+
+
+def load_routes() -> None:
+    """Load them now, rather than at the first request."""
+    _SHARED.load()
+
+
+def openapi_document() -> dict[str, Any]:
+    """It needs no running exchange."""
+    return _SHARED.document()

@@ -1,0 +1,18 @@
+"""What the routes need of a running exchange. `server` supplies it."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+from cfe_gateway.control.operation import Operation
+from cfe_gateway.venue.venue import Venue
+
+
+class RunningExchange(Protocol):
+    venue: Venue
+    token: str
+    certification: Any
+    now: Callable[[], int]
+
+    def describe(self) -> dict[str, Any]: ...
+
+    async def operate(self, operation: Operation) -> Any: ...
