@@ -17,6 +17,11 @@ class Failed(Exception):
         self.failure = Failure(text=text, rule=rule, comparisons=list(comparisons))
 
 
+def rule_for(protocol: str, rule: str) -> str:
+    boe, _, fix = rule.partition(" | ")
+    return fix if fix and protocol == "fix" else boe
+
+
 def compare(name: str, expected: object, received: object) -> Comparison:
     return Comparison(
         name=name, expected=show(expected), received=show(received), matches=expected == received

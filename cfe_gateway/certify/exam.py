@@ -5,12 +5,11 @@ from datetime import timedelta
 from random import Random
 from typing import Final
 
-from cfe_gateway.certify.errors import CannotRun, Failed, compare
+from cfe_gateway.certify.answer_key import AnswerKey, Ticket
+from cfe_gateway.certify.errors import CannotRun, Failed, compare, rule_for
 from cfe_gateway.certify.exchange import Exchange, reference_price
-from cfe_gateway.certify.ledger import Ledger, Ticket
 from cfe_gateway.certify.order_steps import OrderSteps
 from cfe_gateway.certify.questions import Question
-from cfe_gateway.certify.script import rule_for
 from cfe_gateway.certify.session_steps import SessionSteps
 from cfe_gateway.certify.stand_in import StandIn
 from cfe_gateway.certify.steps import Steps
@@ -24,16 +23,16 @@ _OUTLIVES_THE_RUN: Final = timedelta(days=8)
 
 
 class Exam:
-    def __init__(self, runtime: Runtime, steps: Steps, ledger: Ledger, stand_in: StandIn, seed: str) -> None:
-        self._steps, self._ledger = steps, ledger
+    def __init__(self, runtime: Runtime, steps: Steps, key: AnswerKey, stand_in: StandIn, seed: str) -> None:
+        self._steps, self._key = steps, key
         self._chosen: set[Instrument] = set()
         self.engine = runtime.venue.engine
         self.port = steps.port
         self.protocol = steps.port.settings.protocol
         self.random = Random(seed)
-        self.exchange = Exchange(runtime, steps.port, ledger, stand_in)
+        self.exchange = Exchange(runtime, steps.port, key, stand_in)
         self.session = SessionSteps(runtime, steps, self.exchange)
-        self.client = OrderSteps(runtime, steps, ledger, self.exchange.efid)
+        self.client = OrderSteps(runtime, steps, key, self.exchange.efid)
 
     async def ask(self, *questions: Question, step: str = "questions", why: str = "", rule: str = "") -> None:
         """The client must answer them all rightly, at one attempt."""
@@ -42,7 +41,7 @@ class Exam:
             await steps.until(lambda: steps.answers, "answers")
             result["answers"] = answers = steps.answers or {}
             rows = [
-                compare(question.text, question.read(question.truth(self._ledger)), answer)
+                compare(question.text, question.read(question.truth(self._key)), answer)
                 for question, answer in zip(questions, answers.values(), strict=True)
             ]
             if not all(row["matches"] for row in rows):
@@ -107,7 +106,7 @@ class Exam:
         unused = [each for each in instruments if each not in self._chosen]
         if not unused:
             raise CannotRun("too few contracts are listed for this test")
-        traded = self._ledger.traded()
+        traded = self._key.traded()
         chosen = min(self.random.sample(unused, len(unused)), key=lambda each: each in traded)
         self._chosen.add(chosen)
         return chosen

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from cfe_gateway.certify import stand_in
+from cfe_gateway.certify.answer_key import AnswerKey, Ticket
 from cfe_gateway.certify.errors import CannotRun
-from cfe_gateway.certify.ledger import Ledger, Ticket
 from cfe_gateway.certify.requests import TIMES_IN_FORCE
 from cfe_gateway.control import counterparty, desk, faults, orders, ports, risk, trades
 from cfe_gateway.control.clock import MoveClock
@@ -38,8 +38,8 @@ def reference_price(instrument: Instrument) -> int:
 
 
 class Exchange:
-    def __init__(self, runtime: Runtime, port: Port, ledger: Ledger, desk_port: stand_in.StandIn) -> None:
-        self._runtime, self._port, self._ledger, self._stand_in = runtime, port, ledger, desk_port
+    def __init__(self, runtime: Runtime, port: Port, key: AnswerKey, desk_port: stand_in.StandIn) -> None:
+        self._runtime, self._port, self._key, self._stand_in = runtime, port, key, desk_port
         self._venue = runtime.venue
         self._attributes: dict[str, Any] = {}  # as they were before the test
         settings = port.settings
@@ -152,7 +152,7 @@ class Exchange:
             CustomGroupId=custom_group,
             OpenClose="O" if option else "",
         )
-        order = self._ledger.orders.get((stand_in.PORT, cl_ord_id))
+        order = self._key.orders.get((stand_in.PORT, cl_ord_id))
         return Ticket(cl_ord_id, instrument, side, quantity, price, order)
 
     async def firm_modify(self, ticket: Ticket, quantity: int, price: int) -> None:
@@ -177,4 +177,4 @@ class Exchange:
             await self.configure(**self._attributes)
 
     def _last_exec_id(self, ticket: Ticket) -> str:
-        return exec_id_text(self._ledger.last_execution(ticket).exec_id)
+        return exec_id_text(self._key.last_execution(ticket).exec_id)

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Final
 
+from cfe_gateway.certify.answer_key import AnswerKey, Ticket
 from cfe_gateway.certify.errors import Failed, compare, show
 from cfe_gateway.certify.exchange import side_word
-from cfe_gateway.certify.ledger import Ledger, Ticket
 from cfe_gateway.certify.requests import Request, full_instruction, label
 from cfe_gateway.certify.steps import Steps
 from cfe_gateway.certify.transit import LoseInbound
@@ -32,8 +32,8 @@ def describe(instrument: Instrument) -> str:
 class OrderSteps:
     """`refused` says that the exchange may refuse the request, through no fault of the client's."""
 
-    def __init__(self, runtime: Runtime, steps: Steps, ledger: Ledger, efid: str) -> None:
-        self._runtime, self._steps, self._ledger, self._efid = runtime, steps, ledger, efid
+    def __init__(self, runtime: Runtime, steps: Steps, key: AnswerKey, efid: str) -> None:
+        self._runtime, self._steps, self._key, self._efid = runtime, steps, key, efid
         self._port = steps.port
         self._protocol = steps.port.settings.protocol
 
@@ -69,7 +69,7 @@ class OrderSteps:
             for _ in range(count):
                 request, code = await self._take("new_order", expected, refused)
                 cl_ord_id = request.values["id"]
-                order = None if code else self._ledger.orders.get((self._port.name, cl_ord_id))
+                order = None if code else self._key.orders.get((self._port.name, cl_ord_id))
                 if order is None and not code:
                     raise Failed("The exchange did not act on the order: it is a resend, or out of sequence")
                 tickets.append(Ticket(cl_ord_id, instrument, side, quantity, price, order, refusal=code))
@@ -88,7 +88,7 @@ class OrderSteps:
         def is_resend(request: Request) -> bool:
             if request.action != "new_order" or request.values.get("id") != ticket.id:
                 return False
-            ticket.order = self._ledger.orders.get((self._port.name, ticket.id))
+            ticket.order = self._key.orders.get((self._port.name, ticket.id))
             return True
 
         self._steps.optional = is_resend

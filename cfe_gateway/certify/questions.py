@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Final, Literal
 
-from cfe_gateway.certify.ledger import Ledger, Ticket
+from cfe_gateway.certify.answer_key import AnswerKey, Ticket
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.order import BUY
 from cfe_gateway.engine.prices import format_price, parse_price
@@ -20,7 +20,7 @@ class Question:
     text: str
     type: Type
     about: dict[str, Any]
-    truth: Callable[[Ledger], object]
+    truth: Callable[[AnswerKey], object]
 
     def read(self, answer: object) -> str:
         """The answer in one spelling. Raises ValueError if it is not of the question's type."""
@@ -54,7 +54,7 @@ def open_quantity(ticket: Ticket) -> Question:
 def position(instrument: Instrument) -> Question:
     text = f"What is your net position in {instrument.symbol} since the run began? (negative if short)"
     about = {"symbol": instrument.symbol}
-    return Question("position", text, "integer", about, lambda ledger: ledger.position(instrument))
+    return Question("position", text, "integer", about, lambda key: key.position(instrument))
 
 
 def trade_price(ticket: Ticket) -> Question:
@@ -63,7 +63,7 @@ def trade_price(ticket: Ticket) -> Question:
         f"At what price does the last fill of {ticket.id} now stand?",
         "price",
         {"order": ticket.id},
-        lambda ledger: format_price(ledger.last_execution(ticket).price),
+        lambda key: format_price(key.last_execution(ticket).price),
     )
 
 
@@ -78,7 +78,7 @@ def cancel_reason(ticket: Ticket) -> Question:
         f"With which one-letter reason was {ticket.id} cancelled?",
         "text",
         {"order": ticket.id},
-        lambda ledger: ledger.cancel_reasons.get(ticket.order, "") if ticket.order else "",
+        lambda key: key.cancel_reasons.get(ticket.order, "") if ticket.order else "",
     )
 
 

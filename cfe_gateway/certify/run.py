@@ -5,9 +5,9 @@ from typing import Final
 
 import trio
 
+from cfe_gateway.certify.answer_key import AnswerKey
 from cfe_gateway.certify.errors import CannotRun, Failed
 from cfe_gateway.certify.exam import Exam
-from cfe_gateway.certify.ledger import Ledger
 from cfe_gateway.certify.loading import explain
 from cfe_gateway.certify.script import Script, Test
 from cfe_gateway.certify.stand_in import StandIn
@@ -44,7 +44,7 @@ class Run:
         self.reason = ""
         self.steps = Steps(runtime.venue, audience, step_seconds)
         self.results = [_pending(test, self.port, features, only) for test in script.tests]
-        self._ledger = Ledger(self.port.settings.firm)
+        self._key = AnswerKey(self.port.settings.firm)
         self._stand_in = StandIn(runtime, self.port.settings.firm)
         self._login_days: dict[Port, int] = {}
         self._viewed_at: float | None = None  # while it ran
@@ -59,7 +59,7 @@ class Run:
             raise CannotRun(f"no test is left to run. {'. '.join(notes)}")
         self.steps.begin(*self._plan[0][1:])
         runtime.venue.journal.listeners.append(self.steps.notice)
-        runtime.venue.ports.observers.append(self._ledger.observe)
+        runtime.venue.ports.observers.append(self._key.observe)
         runtime.certification = self
 
     async def prepare(self) -> None:
@@ -149,7 +149,7 @@ class Run:
             await self._open(test, exam)
             opening = False
             await test.body(exam)
-            self._login_days[exam.port] = self._ledger.day
+            self._login_days[exam.port] = self._key.day
             self.steps.judge()
             self.steps.test["status"] = "passed"
         except Failed as failed:
@@ -169,8 +169,8 @@ class Run:
             await exam.exchange.advance_until(exam.in_regular_hours)
         day = self._login_days.get(exam.port)
         if day is None or exam.port.connection is None:
-            await exam.session.login(new_day=day not in (None, self._ledger.day))
-        self._login_days[exam.port] = self._ledger.day
+            await exam.session.login(new_day=day not in (None, self._key.day))
+        self._login_days[exam.port] = self._key.day
 
     def _record(self, failed: Failed, rule: str) -> None:
         """Against the step under way, or a step made for it if the test was between two."""
@@ -181,11 +181,11 @@ class Run:
         step["status"] = test["status"] = "failed"
         step["failure"] = {**failure, "rule": failure["rule"] or rule}
         if self.steps.port.connection is not None:
-            self._login_days[self.steps.port] = self._ledger.day
+            self._login_days[self.steps.port] = self._key.day
 
     def _exam(self, test: Test) -> Exam:
         seed = f"{self._runtime.venue.options.seed} {self.script.name} {test.name}"
-        return Exam(self._runtime, self.steps, self._ledger, self._stand_in, seed)
+        return Exam(self._runtime, self.steps, self._key, self._stand_in, seed)
 
     def _port_for(self, test: Test) -> Port:
         if test.needs == "dr_port":

@@ -1,19 +1,15 @@
 """A script is a list of tests for one protocol."""
 
-from __future__ import annotations
-
 import inspect
 import re
 from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal, TypeVar
+from typing import Literal, TypeVar
 
-from cfe_gateway.certify.errors import CannotRun
+from cfe_gateway.certify.errors import CannotRun, rule_for
+from cfe_gateway.certify.exam import Exam
 
-if TYPE_CHECKING:
-    from cfe_gateway.certify.exam import Exam
-
-Body = Callable[["Exam"], Awaitable[None]]
+Body = Callable[[Exam], Awaitable[None]]
 Address = Literal["secondary_port", "dr_port"]
 _Body = TypeVar("_Body", bound=Body)
 _KINDS = {"boe": ("order", "quoting", "purge"), "fix": ("order", "purge", "drop", "odrop")}
@@ -104,11 +100,6 @@ class Script:
             if name not in known:
                 raise CannotRun(f"{self.name} has no {what} {name!r}. It has: {', '.join(known) or 'none'}")
         return [name for name in known if name in names]
-
-
-def rule_for(protocol: str, rule: str) -> str:
-    boe, _, fix = rule.partition(" | ")
-    return fix if fix and protocol == "fix" else boe
 
 
 def _names(words: Iterable[str]) -> list[str]:

@@ -3,9 +3,9 @@
 from typing import Any, Final
 
 from cfe_gateway.certify import questions as q
+from cfe_gateway.certify.answer_key import Ticket
 from cfe_gateway.certify.errors import CannotRun
 from cfe_gateway.certify.exam import Exam
-from cfe_gateway.certify.ledger import Ticket
 from cfe_gateway.certify.script import test
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.order import BUY

@@ -46,7 +46,7 @@ class Execution:
     is_spread: bool
 
 
-class Ledger:
+class AnswerKey:
     def __init__(self, firm: str) -> None:
         self._firm = firm
         self.orders: dict[tuple[str, str], Order] = {}  # by port and first ClOrdId
