@@ -11,7 +11,7 @@ from benchmarks.report import BenchmarkError
 from cfe_gateway.boe import messages
 from cfe_gateway.boe.codec import decode, encode, summarize
 from cfe_gateway.boe.framer import Framer
-from cfe_gateway.boe.layout import Layout
+from cfe_gateway.boe.layout import BoeLayout
 
 BUY, SELL = "1", "2"
 PRICE: Final = Decimal("17.00")
@@ -21,7 +21,7 @@ QUOTE_ACKNOWLEDGEMENT: Final = messages.QUOTE_UPDATE_ACKNOWLEDGEMENT.prefixes[1]
 
 _OPERATOR: Final[dict[str, Any]] = {"ManualOrderIndicator": "N", "OEOID": "OPERATOR1"}
 _OWNER: Final = _OPERATOR | {"Account": "ACCOUNT1", "Capacity": "F", "CtiCode": "2"}
-_SEQUENCE: Final = messages.NEW_ORDER.fields["SequenceNumber"]
+_SEQUENCE: Final = messages.NEW_ORDER["SequenceNumber"]
 _ID_BYTES: Final = len(identifier(0))
 _QUOTE_POSTED: Final = b"AL"  # QuoteResult: new, or modified with loss of priority
 
@@ -81,7 +81,7 @@ class BoeSession(Session):
             self.socket, [_stamp(request, number, number)], messages.PURGE_ACKNOWLEDGEMENT.prefix, check
         )
 
-    def _flow(self, templates: Sequence[bytes], *replies: Layout, subjects: Sequence[int] = ()) -> Flow:
+    def _flow(self, templates: Sequence[bytes], *replies: BoeLayout, subjects: Sequence[int] = ()) -> Flow:
         """Each message draws one of each of `replies`, in that order."""
         numbers = self.numbers(len(templates))
         subjects = subjects or numbers
@@ -104,7 +104,7 @@ def _order(symbol: str, side: str, price: Decimal, group: int) -> bytes:
 
 def _stamp(template: bytes, number: int, subject: int) -> bytes:
     """Every request has its identifier straight after its sequence number."""
-    head, tail = template[: _SEQUENCE.offset], template[_SEQUENCE.end + _ID_BYTES :]
+    head, tail = template[: _SEQUENCE.offset], template[_SEQUENCE.span.stop + _ID_BYTES :]
     return head + number.to_bytes(_SEQUENCE.type.length, "little") + identifier(subject) + tail
 
 
@@ -119,9 +119,9 @@ def _check_login(replies: bytes) -> None:
         raise BenchmarkError(f"the login drew {summarize(frames[0]) if frames else 'nothing'}")
 
 
-def check_replies(layouts: Sequence[Layout], subjects: Sequence[int], replies: bytes) -> None:
+def check_replies(layouts: Sequence[BoeLayout], subjects: Sequence[int], replies: bytes) -> None:
     found: Mapping[bytes, list[bytes]] = {_prefix(layout): [] for layout in layouts}
-    start = messages.ORDER_ACKNOWLEDGEMENT.fields["ClOrdId"].offset  # the same in all of them
+    start = messages.ORDER_ACKNOWLEDGEMENT["ClOrdId"].offset  # the same in all of them
     for frame in _frames(replies):
         prefix = frame[: len(ACKNOWLEDGEMENT)]
         if prefix not in found or (prefix == QUOTE_ACKNOWLEDGEMENT and frame[-2] not in _QUOTE_POSTED):
@@ -131,5 +131,5 @@ def check_replies(layouts: Sequence[Layout], subjects: Sequence[int], replies: b
         require_each(layout.name, found[_prefix(layout)], subjects)
 
 
-def _prefix(layout: Layout) -> bytes:
+def _prefix(layout: BoeLayout) -> bytes:
     return layout.prefixes[1] if layout.group else layout.prefix

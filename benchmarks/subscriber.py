@@ -42,7 +42,7 @@ class Subscriber:
             time.sleep(0.01)
             while self._datagrams:
                 _, _, messages = unframe(self._datagrams.pop())
-                self._executions += sum(message[1] == ORDER_EXECUTED.code for message in messages)
+                self._executions += sum(message[1] == ORDER_EXECUTED.type for message in messages)
         if self._executions != wanted:
             raise BenchmarkError(f"PITCH showed {self._executions} executions of {wanted}")
 

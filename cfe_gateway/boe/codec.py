@@ -6,24 +6,22 @@ list of dicts named `Units`, `Quotes`, `Legs` or `CustomGroupIds`.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
+from cfe_gateway.binary.layout import CodecError as CodecError
+from cfe_gateway.binary.layout import Described as Described
 from cfe_gateway.boe.fields import FIELDS
 from cfe_gateway.boe.framer import START_BYTES
-from cfe_gateway.boe.layout import START_OF_MESSAGE, UNCOUNTED, Block, Field, Layout
+from cfe_gateway.boe.layout import START_OF_MESSAGE, UNCOUNTED, BoeLayout, Group
 from cfe_gateway.boe.meanings import meaning
 from cfe_gateway.boe.messages import BY_NAME, BY_TYPE, CLIENT_HEARTBEAT, LOGIN_REQUEST
 
 _HEADER = CLIENT_HEARTBEAT  # A message that is a header and nothing else.
-_PASSWORD = LOGIN_REQUEST.fields["Password"]
-
-
-class CodecError(ValueError):
-    """Fields that make no message, or bytes that are not one."""
+_PASSWORD = LOGIN_REQUEST["Password"].span
 
 
 @dataclass(frozen=True, slots=True)
-class Message:
+class BoeMessage:
     """A decoded message. Read a field as `message["ClOrdId"]` or `message.ClOrdId`."""
 
     name: str
@@ -58,15 +56,10 @@ class Message:
         return summarize(self.raw)
 
 
-class Described(NamedTuple):
-    name: str
-    offset: int
-    length: int
-    value: str
-    meaning: str
+Message = BoeMessage  # its released name
 
 
-def layout_of(frame: bytes) -> Layout | None:
+def layout_of(frame: bytes) -> BoeLayout | None:
     if len(frame) < 6 or frame[:2] != START_BYTES:
         return None
     return BY_TYPE.get(frame[4] | frame[5] << 8)
@@ -83,35 +76,21 @@ def encode(name: str, /, **fields: Any) -> bytes:
     entries = b""
     if layout.group and layout.count_field:
         given = list(fields.pop(layout.group.name, ()))
-        entries = b"".join(_pack(name, layout.group, _as_fields(layout.group, entry)) for entry in given)
+        entries = b"".join(layout.group.write(_as_fields(layout.group, entry), name) for entry in given)
         fields.setdefault(layout.count_field, len(given))
-    fields.setdefault("StartOfMessage", START_OF_MESSAGE)
-    fields.setdefault("MessageLength", layout.length + len(entries))
-    fields.setdefault("MessageType", layout.type)
-    return _pack(name, layout, fields) + entries
+    header = {"StartOfMessage": START_OF_MESSAGE, "MessageLength": layout.length + len(entries)}
+    return layout.write({**header, "MessageType": layout.type, **fields}) + entries
 
 
-def _as_fields(group: Block, entry: Any) -> Mapping[str, Any]:
+def _as_fields(group: Group, entry: Any) -> Mapping[str, Any]:
     if isinstance(entry, Mapping):
         return entry
     if len(group.fields) > 1:
-        raise CodecError(f"a group entry is a dict of {', '.join(group.fields)}, not {entry!r}")
-    return dict.fromkeys(group.fields, entry)
+        raise CodecError(f"a group entry is a dict of {', '.join(group.named)}, not {entry!r}")
+    return dict.fromkeys(group.named, entry)
 
 
-def _pack(message: str, block: Block, values: Mapping[str, Any]) -> bytes:
-    if unknown := values.keys() - block.fields.keys():
-        raise CodecError(f"{message} has no field {', '.join(sorted(unknown))}")
-    wire = []
-    for name, _, data_type in block.fields.values():
-        try:
-            wire.append(data_type.to_wire(values.get(name)))
-        except ValueError as error:
-            raise CodecError(f"{message} {name}: {error}") from None
-    return block.struct.pack(*wire)
-
-
-def decode(frame: bytes) -> Message:
+def decode(frame: bytes) -> BoeMessage:
     """Read one whole message. Bytes beyond the known fields, which CFE may add, are kept in `trailing`."""
     if len(frame) < _HEADER.size:
         raise CodecError(f"{len(frame)} bytes are less than a header")
@@ -126,48 +105,35 @@ def decode(frame: bytes) -> Message:
     size = layout.declared_size(frame)
     if size > len(frame) or (size < len(frame) and layout.sender == "TPH"):
         raise CodecError(f"MessageLength {length} should be {size - UNCOUNTED} for this {layout.name}")
-    fields = _unpack(layout, frame, 0)
+    fields = layout.read(frame)
     if group := layout.group:
-        fields[group.name] = [_unpack(group, frame, at) for at in range(layout.size, size, group.size)]
-    return Message(layout.name, fields, frame, frame[size:])
-
-
-def _unpack(block: Block, frame: bytes, offset: int) -> dict[str, Any]:
-    pairs = zip(block.fields.values(), block.struct.unpack_from(frame, offset), strict=True)
-    return {name: data_type.from_wire(raw) for (name, _, data_type), raw in pairs}
+        fields[group.name] = [group.read(frame, at) for at in range(layout.size, size, group.size)]
+    return BoeMessage(layout.name, fields, frame, frame[size:])
 
 
 def describe(frame: bytes) -> list[Described]:
     """Every byte of a frame, field by field, with the password masked. Never fails, whatever the bytes."""
     frame = mask_password(frame)
     layout = layout_of(frame)
-    rows, end = [], 0
-    for label, member in _members(layout or _HEADER, frame) if frame[:2] == START_BYTES else ():
-        if member.end > len(frame):
-            break
-        rows.append(_describe(label, member, frame[member.offset : member.end], layout))
-        end = member.end
+    rows = list(_rows(layout, frame)) if frame[:2] == START_BYTES else []
+    end = rows[-1].offset + rows[-1].length if rows else 0
     if rest := frame[end:]:
         rows.append(Described("Undefined", end, len(rest), rest.hex(" ").upper(), ""))
     return rows
 
 
-def _members(layout: Layout, frame: bytes) -> Iterator[tuple[str, Field]]:
-    yield from layout.fields.items()
-    if group := layout.group:
+def _rows(layout: BoeLayout | None, frame: bytes) -> Iterator[Described]:
+    for row in (layout or _HEADER).describe(frame):
+        if row.name == "StartOfMessage":
+            yield row._replace(value=START_BYTES.hex(" ").upper())
+        elif row.name == "MessageType":
+            yield row._replace(meaning=layout.name if layout else "Unknown")
+        else:
+            yield row._replace(meaning=words) if (words := meaning(row.name, row.value)) else row
+    if layout and (group := layout.group):
         for number, start in enumerate(range(layout.size, layout.declared_size(frame), group.size), 1):
-            for name, member in group.fields.items():
-                yield f"{name}[{number}]", member._replace(offset=start + member.offset)
-
-
-def _describe(label: str, member: Field, data: bytes, layout: Layout | None) -> Described:
-    value = member.type.show(member.type.subcon.parse(data))
-    words = meaning(member.name, value)
-    if member.name == "StartOfMessage":
-        value = data.hex(" ").upper()
-    elif member.name == "MessageType":
-        words = layout.name if layout else "Unknown"
-    return Described(label, member.offset, len(data), value, words)
+            for row in group.describe(frame, start):
+                yield Described(f"{row.name}[{number}]", *row[1:4], meaning(row.name, row.value))
 
 
 def summarize(frame: bytes) -> str:
@@ -189,6 +155,6 @@ def mask_password(frame: bytes) -> bytes:
     layout = layout_of(frame)
     if layout is not None and layout is not LOGIN_REQUEST:
         return frame
-    start = _PASSWORD.offset if layout else _HEADER.size
-    hidden = len(frame[start : _PASSWORD.end])
+    start = _PASSWORD.start if layout else _HEADER.size
+    hidden = len(frame[start : _PASSWORD.stop])
     return frame[:start] + b"*" * hidden + frame[start + hidden :]

@@ -1,44 +1,14 @@
-"""BOEv3 "Data Types", as `construct` adapters between wire values and Python values."""
+"""BOEv3 "Data Types"."""
 
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from construct import Adapter, Bytes, FormatField
-
+from cfe_gateway.binary.datatypes import DataType, Padded
 from cfe_gateway.engine.day.times import date_number
 
 PRICE_DECIMALS = 4
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-
-
-class DataType(Adapter):  # type: ignore[misc]
-    """A field type. `code` is its format for the `struct` module."""
-
-    def __init__(self, code: str) -> None:
-        super().__init__(Bytes(int(code[:-1])) if code.endswith("s") else FormatField("<", code))
-        self.code = code
-        self.length: int = self.subcon.sizeof()
-
-    def from_wire(self, raw: Any) -> Any:
-        return raw
-
-    def to_wire(self, value: Any) -> Any:
-        """The value to pack. None is binary zero, every type's default."""
-        if value is None:
-            return 0
-        if not isinstance(value, int) or not 0 <= value < 256**self.length:
-            raise ValueError(f"{value!r} is not a whole number from 0 to {256**self.length - 1}")
-        return value
-
-    def show(self, raw: Any) -> str:
-        return str(self.from_wire(raw))
-
-    def _decode(self, obj: Any, context: Any, path: str) -> Any:
-        return self.from_wire(obj)
-
-    def _encode(self, obj: Any, context: Any, path: str) -> Any:
-        return self.to_wire(obj)
 
 
 class Binary(DataType):
@@ -46,25 +16,9 @@ class Binary(DataType):
         super().__init__({1: "B", 2: "H", 4: "L", 8: "Q"}[length])
 
 
-class Text(DataType):
-    """NUL filled on the right. The alphabet is not enforced here, so that a test can send a wrong one."""
-
+class Text(Padded):
     def __init__(self, length: int) -> None:
-        super().__init__(f"{length}s")
-
-    def from_wire(self, raw: bytes) -> str:
-        return read_text(raw)
-
-    def to_wire(self, value: Any) -> bytes:
-        raw = b"" if value is None else value.encode("latin-1") if isinstance(value, str) else value
-        if not isinstance(raw, bytes):
-            raise ValueError(f"{value!r} is not text")
-        if len(raw) > self.length:
-            raise ValueError(f"{len(raw)} characters do not fit in {self.length}")
-        return raw.ljust(self.length, b"\0")
-
-    def show(self, raw: bytes) -> str:
-        return "".join(chr(byte) if 32 <= byte <= 126 else f"\\x{byte:02x}" for byte in raw.rstrip(b"\0"))
+        super().__init__(length, b"\0", show=_show_text)
 
 
 class Alpha(Text):
@@ -103,7 +57,7 @@ class DateTime(DataType):
     """Nanoseconds since the epoch; an aware `datetime` is accepted too."""
 
     def __init__(self) -> None:
-        super().__init__("Q")
+        super().__init__("Q", show=_show_time)
 
     def to_wire(self, value: Any) -> Any:
         if isinstance(value, datetime):
@@ -111,10 +65,6 @@ class DateTime(DataType):
                 raise ValueError(f"{value.isoformat()} has no time zone")
             value = (value - _EPOCH) // timedelta(microseconds=1) * 1000
         return super().to_wire(value)
-
-    def show(self, raw: int) -> str:
-        seconds, nanoseconds = divmod(raw, 10**9)
-        return f"{_EPOCH + timedelta(seconds=seconds):%Y-%m-%dT%H:%M:%S}.{nanoseconds:09}Z" if raw else "0"
 
 
 class Date(DataType):
@@ -125,6 +75,15 @@ class Date(DataType):
 
     def to_wire(self, value: Any) -> Any:
         return super().to_wire(date_number(value) if isinstance(value, date) else value)
+
+
+def _show_text(text: str) -> str:
+    return "".join(each if " " <= each <= "~" else f"\\x{ord(each):02x}" for each in text)
+
+
+def _show_time(time: int) -> str:
+    seconds, nanoseconds = divmod(time, 10**9)
+    return f"{_EPOCH + timedelta(seconds=seconds):%Y-%m-%dT%H:%M:%S}.{nanoseconds:09}Z" if time else "0"
 
 
 def read_text(raw: bytes) -> str:

@@ -1,6 +1,7 @@
 """The type of every BOEv3 field. A field has the same length in each message that carries it."""
 
-from cfe_gateway.boe.datatypes import Alpha, Alphanumeric, Binary, BinaryPrice, DataType, Date, DateTime, Text
+from cfe_gateway.binary.datatypes import DataType
+from cfe_gateway.boe.datatypes import Alpha, Alphanumeric, Binary, BinaryPrice, Date, DateTime, Text
 
 FIELDS: dict[str, DataType] = {
     "Account": Text(16),

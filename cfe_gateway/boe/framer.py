@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from cfe_gateway.boe.layout import MAX_ENTRIES, PREFIX, START_OF_MESSAGE, UNCOUNTED, Layout, Sender
+from cfe_gateway.boe.layout import MAX_ENTRIES, PREFIX, START_OF_MESSAGE, UNCOUNTED, BoeLayout, Sender
 from cfe_gateway.boe.messages import BY_TYPE, CLIENT_HEARTBEAT
 
 START_BYTES = START_OF_MESSAGE.to_bytes(2, "little")
@@ -81,7 +81,7 @@ class Framer:
             raise InvalidHeader("MessageLength", str(len(frame) - UNCOUNTED), why)
 
 
-def _check_from_tph(layout: Layout | None, message_type: int, length: int) -> None:
+def _check_from_tph(layout: BoeLayout | None, message_type: int, length: int) -> None:
     if layout is None:
         raise InvalidHeader("MessageType", str(message_type), "is not a CFE message type")
     if layout.sender != "TPH":

@@ -4,7 +4,7 @@ from hmac import compare_digest
 from typing import Final
 
 from cfe_gateway.boe import messages
-from cfe_gateway.boe.codec import Message
+from cfe_gateway.boe.codec import BoeMessage
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.ports.port import Port
 
@@ -21,7 +21,7 @@ class LoginRefusal(Refusal):
         self.status = status
 
 
-def check_login(port: Port, request: Message) -> int:
+def check_login(port: Port, request: BoeMessage) -> int:
     """The last sequence number that need not be replayed. Raises LoginRefusal."""
     _check_form(request)
     _check_credentials(port, request)
@@ -32,7 +32,7 @@ def check_login(port: Port, request: Message) -> int:
     return _last_seen(port, request)
 
 
-def _check_form(request: Message) -> None:
+def _check_form(request: BoeMessage) -> None:
     if request.name != messages.LOGIN_REQUEST.name:
         text = "The first message must be a Login Request"
         raise LoginRefusal("M", text, _REQUEST, "MessageType", request.name)
@@ -46,7 +46,7 @@ def _check_form(request: Message) -> None:
         raise LoginRefusal("M", "NumberOfUnits must be 0 or 1", _REQUEST, "NumberOfUnits", count)
 
 
-def _check_credentials(port: Port, request: Message) -> None:
+def _check_credentials(port: Port, request: BoeMessage) -> None:
     settings = port.settings
     for field, expected in zip(("SessionId", "SessionSubId"), settings.identity, strict=True):
         if request[field] != expected:
@@ -55,7 +55,7 @@ def _check_credentials(port: Port, request: Message) -> None:
         raise LoginRefusal("N", "Wrong password", _REQUEST, "Password")
 
 
-def _last_seen(port: Port, request: Message) -> int:
+def _last_seen(port: Port, request: BoeMessage) -> int:
     unit, highest = port.settings.unit, port.sent.last
     if not request["Units"]:
         replay = request["ReplayUnspecifiedUnit"]

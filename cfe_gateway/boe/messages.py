@@ -1,11 +1,12 @@
 """Every BOEv3 message type: its fields after the header, in wire order."""
 
 from functools import partial
+from typing import Final
 
-from cfe_gateway.boe.layout import Group, Layout
+from cfe_gateway.boe.layout import BoeLayout, Group
 
-_session = partial(Layout, version=None)
-_sequenced = partial(Layout, sequenced=True)
+_session = partial(BoeLayout, version=None)
+_sequenced = partial(BoeLayout, sequenced=True)
 
 _UNITS = Group("Units", "UnitNumber UnitSequence")
 _LEG_POSITIONS = Group("Legs", "LegPositionEffect")
@@ -14,7 +15,7 @@ QUOTES = Group("Quotes", "QuoteSymbol Side OpenClose Price OrderQty")
 _QUOTE_UPDATE = """QuoteUpdateId ClearingFirm ClearingAccount CMTANumber Account CustomGroupId Capacity
     CtiCode ManualOrderIndicator OEOID SizeModifier QuoteCnt"""
 _MASS_CANCEL = "MassCancelId ClearingFirm ProductName MassCancelInst ManualOrderIndicator OEOID"
-_MASS_CANCEL_ACKNOWLEDGEMENT = "TransactionTime MassCancelId CancelledOrderCount RequestReceivedTime"
+_MASS_CANCELLED = "TransactionTime MassCancelId CancelledOrderCount RequestReceivedTime"
 
 # fmt: off
 # Session messages
@@ -62,12 +63,12 @@ ORDER_ACKNOWLEDGEMENT_OPTION = _sequenced("OrderAcknowledgementOption", 1523, "C
     ClearingFirm ClearingAccount OrderQty PreventMatch OpenClose LeavesQty BaseLiquidityIndicator
     ExpireTime SubLiquidityIndicator CMTANumber CtiCode ManualOrderIndicator OEOID CumQty FrequentTraderId
     CustOrderHandlingInst CountryCode RequestReceivedTime LegCnt""", _LEG_POSITIONS)
-ORDER_REJECTED = Layout("OrderRejected", 1502, "CFE", """
+ORDER_REJECTED = BoeLayout("OrderRejected", 1502, "CFE", """
     TransactionTime ClOrdId ClearingFirm OrderRejectReason Text""")
 ORDER_MODIFIED = _sequenced("OrderModified", 1503, "CFE", """
     TransactionTime ClOrdId OrigClOrdId OrderId ClearingFirm Price OrdType OrderQty LeavesQty
     BaseLiquidityIndicator StopPx FrequentTraderId CustOrderHandlingInst RequestReceivedTime""")
-MODIFY_REJECTED = Layout("ModifyRejected", 1504, "CFE", """
+MODIFY_REJECTED = BoeLayout("ModifyRejected", 1504, "CFE", """
     TransactionTime ClOrdId OrigClOrdId ClearingFirm ModifyRejectReason Text""")
 ORDER_EXECUTION = _sequenced("OrderExecution", 1505, "CFE", """
     TransactionTime ClOrdId ExecId LastShares LastPx LeavesQty BaseLiquidityIndicator SubLiquidityIndicator
@@ -79,13 +80,14 @@ ORDER_EXECUTION_OPTION = _sequenced("OrderExecutionOption", 1524, "CFE", """
     MultilegReportingType SecondaryExecId""")
 ORDER_CANCELLED = _sequenced("OrderCancelled", 1506, "CFE", """
     TransactionTime ClOrdId ClearingFirm CancelReason RequestReceivedTime""")
-CANCEL_REJECTED = Layout("CancelRejected", 1507, "CFE", """
+CANCEL_REJECTED = BoeLayout("CancelRejected", 1507, "CFE", """
     TransactionTime ClOrdId ClearingFirm CancelRejectReason Text""")
-MASS_CANCEL_ACKNOWLEDGEMENT = Layout("MassCancelAcknowledgement", 1508, "CFE", _MASS_CANCEL_ACKNOWLEDGEMENT)
-MASS_CANCEL_REJECTED = Layout("MassCancelRejected", 1509, "CFE", """
+MASS_CANCEL_ACKNOWLEDGEMENT = BoeLayout("MassCancelAcknowledgement", 1508, "CFE", _MASS_CANCELLED)
+MASS_CANCEL_REJECTED = BoeLayout("MassCancelRejected", 1509, "CFE", """
     TransactionTime MassCancelId MassCancelRejectReason Text""")
-PURGE_ACKNOWLEDGEMENT = Layout("PurgeAcknowledgement", 1510, "CFE", _MASS_CANCEL_ACKNOWLEDGEMENT)
-PURGE_REJECTED = Layout("PurgeRejected", 1511, "CFE", "TransactionTime MassCancelId PurgeRejectReason Text")
+PURGE_ACKNOWLEDGEMENT = BoeLayout("PurgeAcknowledgement", 1510, "CFE", _MASS_CANCELLED)
+PURGE_REJECTED = BoeLayout("PurgeRejected", 1511, "CFE", """
+    TransactionTime MassCancelId PurgeRejectReason Text""")
 TRADE_CANCEL_CORRECT = _sequenced("TradeCancelCorrect", 1512, "CFE", """
     TransactionTime ClOrdId ExecRefId Side BaseLiquidityIndicator ClearingFirm ClearingAccount LastShares
     LastPx CorrectedPrice OrigTime Symbol Capacity MaturityDate OpenClose CMTANumber""")
@@ -95,9 +97,9 @@ TRADE_CANCEL_CORRECT_OPTION = _sequenced("TradeCancelCorrectOption", 1525, "CFE"
 TAS_RESTATEMENT = _sequenced("TASRestatement", 1513, "CFE", """
     TransactionTime ClOrdId ClearingFirm ExecId Side Price Symbol MaturityDate LastShares LastPx FeeCode
     TradeDate ClearingPrice ClearingSymbol MultilegReportingType SecondaryExecId""")
-QUOTE_UPDATE_ACKNOWLEDGEMENT = Layout("QuoteUpdateAcknowledgement", 1515, "CFE", """
+QUOTE_UPDATE_ACKNOWLEDGEMENT = BoeLayout("QuoteUpdateAcknowledgement", 1515, "CFE", """
     TransactionTime QuoteUpdateId RequestReceivedTime QuoteCnt""", QUOTE_RESULTS)
-QUOTE_UPDATE_REJECTED = Layout("QuoteUpdateRejected", 1516, "CFE", """
+QUOTE_UPDATE_REJECTED = BoeLayout("QuoteUpdateRejected", 1516, "CFE", """
     TransactionTime QuoteUpdateId QuoteRejectReason""")
 QUOTE_RESTATED = _sequenced("QuoteRestated", 1517, "CFE", """
     TransactionTime QuoteUpdateId OrderId LeavesQty WorkingPrice QuoteSymbol Side RestatementReason""")
@@ -109,14 +111,14 @@ QUOTE_CANCELLED = _sequenced("QuoteCancelled", 1519, "CFE", """
     TransactionTime QuoteUpdateId OrderId QuoteSymbol Side CancelReason""")
 TAS_QUOTE_RESTATEMENT = _sequenced("TASQuoteRestatement", 1520, "CFE", """
     TransactionTime QuoteUpdateId ExecId QuoteSymbol ClearingSymbol ClearingPrice""")
-RESET_RISK_ACKNOWLEDGEMENT = Layout("ResetRiskAcknowledgement", 1522, "CFE", """
+RESET_RISK_ACKNOWLEDGEMENT = BoeLayout("ResetRiskAcknowledgement", 1522, "CFE", """
     RiskStatusId RiskResetResult RequestReceivedTime""")
 NEW_COMPLEX_INSTRUMENT_ACCEPTED = _sequenced("NewComplexInstrumentAccepted", 1526, "CFE", """
     TransactionTime ClOrdId Symbol NoOfComplexInstruments LegCnt""",
     Group("Legs", "LegSymbol SecurityDesc LegRatioQty LegSide"))
-NEW_COMPLEX_INSTRUMENT_REJECTED = Layout("NewComplexInstrumentRejected", 1527, "CFE", """
+NEW_COMPLEX_INSTRUMENT_REJECTED = BoeLayout("NewComplexInstrumentRejected", 1527, "CFE", """
     TransactionTime ClOrdId ClearingFirm RejectReason Text""")
 # fmt: on
 
-BY_NAME: dict[str, Layout] = {value.name: value for value in globals().values() if isinstance(value, Layout)}
-BY_TYPE: dict[int, Layout] = {layout.type: layout for layout in BY_NAME.values()}
+BY_NAME: Final = {value.name: value for value in globals().values() if isinstance(value, BoeLayout)}
+BY_TYPE: dict[int, BoeLayout] = {layout.type: layout for layout in BY_NAME.values()}

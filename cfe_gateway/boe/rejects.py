@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 from cfe_gateway.boe import messages
 from cfe_gateway.boe.datatypes import read_text, to_microsecond
 from cfe_gateway.boe.fields import FIELDS
-from cfe_gateway.boe.layout import Layout
+from cfe_gateway.boe.layout import BoeLayout
 from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.quotes import QuoteRefusal
@@ -17,10 +17,10 @@ _MESSAGE_TYPE: Final = messages.CLIENT_HEARTBEAT.view("MessageType")
 
 
 class _Reject(NamedTuple):
-    request: Layout
+    request: BoeLayout
     words: str
     echoed: str  # the request's identifier comes first
-    reply: Layout
+    reply: BoeLayout
 
 
 _ORDER: Final = "ClOrdId ClearingFirm"

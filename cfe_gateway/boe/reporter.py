@@ -7,7 +7,7 @@ from cfe_gateway.boe import messages
 from cfe_gateway.boe.codec import encode
 from cfe_gateway.boe.datatypes import to_microsecond
 from cfe_gateway.boe.echo import Echo
-from cfe_gateway.boe.layout import Layout
+from cfe_gateway.boe.layout import BoeLayout
 from cfe_gateway.boe.outbox import Outbox
 from cfe_gateway.engine.events import (
     LEG,
@@ -168,7 +168,7 @@ class BoeReporter:
         header = {"MatchingUnit": port.settings.unit, "SequenceNumber": port.sent.last + 1}
         self._sequenced(encode(name, TransactionTime=time, **header, **fields))
 
-    def _send(self, layout: Layout, *fields: bytes | int, legs: bytes = b"") -> None:
+    def _send(self, layout: BoeLayout, *fields: bytes | int, legs: bytes = b"") -> None:
         """`fields` are those after TransactionTime."""
         port, time = self._port, to_microsecond(self._clock.exchange)
         prefix = layout.prefixes[len(legs)]

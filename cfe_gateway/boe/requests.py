@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any, Final
 
 from cfe_gateway.boe import messages
-from cfe_gateway.boe.codec import Message, decode, encode
+from cfe_gateway.boe.codec import BoeMessage, decode, encode
 from cfe_gateway.boe.datatypes import read_text, to_microsecond
 from cfe_gateway.boe.outbox import Outbox
 from cfe_gateway.boe.reporter import BoeReporter
@@ -209,7 +209,7 @@ class Requests:
         self._outbox.unsequenced(encode(name, MatchingUnit=self._port.settings.unit, **fields))
 
 
-def read_terms(message: Message, make: Callable[..., Details] = Details) -> tuple[InstrumentName, Details]:
+def read_terms(message: BoeMessage, make: Callable[..., Details] = Details) -> tuple[InstrumentName, Details]:
     """The instrument that an order names, and whose the order or quote is."""
     maturity = message.get("MaturityDate", 0)
     name = InstrumentName(
@@ -222,7 +222,7 @@ def read_terms(message: Message, make: Callable[..., Details] = Details) -> tupl
     )
 
 
-def _mass_cancel_request(message: Message) -> MassCancel:
+def _mass_cancel_request(message: BoeMessage) -> MassCancel:
     return MassCancel(
         message.MassCancelInst,
         message.ManualOrderIndicator,

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from cfe_gateway.boe.layout import Block, Layout
+from cfe_gateway.boe.layout import BoeLayout
 from cfe_gateway.boe.meanings import MEANINGS
 from cfe_gateway.boe.messages import BY_TYPE
 
@@ -20,7 +20,7 @@ def export() -> dict[str, str]:
     return {"boe3-layouts.json": json.dumps(document, indent=1) + "\n"}
 
 
-def _message(layout: Layout) -> dict[str, Any]:
+def _message(layout: BoeLayout) -> dict[str, Any]:
     message = {
         "name": layout.name,
         "type": layout.type,
@@ -28,20 +28,13 @@ def _message(layout: Layout) -> dict[str, Any]:
         "sender": layout.sender,
         "sequenced": layout.sequenced,
         "message_length": layout.length,
-        "fields": _fields(layout, 0),
+        "fields": layout.export(),
     }
     if group := layout.group:
         message["group"] = {
             "name": group.name,
             "count": layout.count_field,
             "entry_length": group.size,
-            "fields": _fields(group, layout.size),
+            "fields": group.export(layout.size),
         }
     return message
-
-
-def _fields(block: Block, start: int) -> list[dict[str, Any]]:
-    return [
-        {"name": name, "offset": start + offset, "length": data_type.length, "type": type(data_type).__name__}
-        for name, offset, data_type in block.fields.values()
-    ]

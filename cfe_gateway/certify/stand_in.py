@@ -41,7 +41,7 @@ class StandIn:
         port = runtime.venue.ports.by_name[PORT]
         if self._wire is None or self._wire.closed:
             self._wire = self._log_in(port.settings)
-        known = BY_NAME[name].fields
+        known = BY_NAME[name].named
         details = {field: value for field, value in _DETAILS.items() if field in known}
         number = port.session.last_received + 1
         runtime.receive(self._wire, codec.encode(name, SequenceNumber=number, **details, **fields))

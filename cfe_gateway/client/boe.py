@@ -104,7 +104,7 @@ class BoeClient(BoeConnection):
         return self._request("NewComplexInstrument", "ClOrdId", {"Legs": map(_leg, legs)} | fields)
 
     def _request(self, name: str, id_field: str, fields: dict[str, Any]) -> str:
-        known = BY_NAME[name].fields
+        known = BY_NAME[name].named
         fields = {field: value for field, value in self.defaults.items() if field in known} | fields
         if id_field not in fields:
             fields[id_field] = self.next_id()

@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import Any, Literal, NamedTuple, Self
 
 from cfe_gateway.boe import codec
-from cfe_gateway.boe.codec import Message
+from cfe_gateway.boe.codec import BoeMessage
 from cfe_gateway.boe.framer import Framer
 from cfe_gateway.boe.messages import BY_NAME
 from cfe_gateway.client.fix_session import UnexpectedMessage
@@ -36,7 +36,7 @@ class Disconnected(ConnectionError):
 
 
 class LoginRefused(UnexpectedMessage):
-    def __init__(self, response: Message) -> None:
+    def __init__(self, response: BoeMessage) -> None:
         super().__init__(
             f"login refused: {response['LoginResponseText']} ({response['LoginResponseStatus']})"
         )
@@ -66,7 +66,7 @@ class BoeConnection:
         self.timeout = timeout
         self.last_sent = 0
         self.last_received = 0
-        self.replayed: list[Message] = []
+        self.replayed: list[BoeMessage] = []
         self.record: deque[Record] = deque(maxlen=RECORD_LIMIT)
         self._socket: socket.socket | None = None
         self._inbox: deque[bytes] = deque()
@@ -117,7 +117,7 @@ class BoeConnection:
 
     def login(
         self, replay: str = "R", *, since: int | None = None, wait: bool = True, **fields: Any
-    ) -> Message:
+    ) -> BoeMessage:
         """Connect if need be, log in, and return the Login Response or raise LoginRefused.
 
         Replay starts after `since`, by default the last message read. With `replay="S"` and no `since`
@@ -148,7 +148,7 @@ class BoeConnection:
         self.replayed = self.receive_until("ReplayComplete")[:-1] if wait else []
         return response
 
-    def logout(self) -> Message:
+    def logout(self) -> BoeMessage:
         """Log out and return the Logout Response. Messages still on their way are only recorded."""
         self.send("LogoutRequest")
         response = self.receive_until("LogoutResponse")[-1]
@@ -180,7 +180,7 @@ class BoeConnection:
             self._sent_at = time.monotonic()
             self.record.append(Record("sent", codec.mask_password(data)))
 
-    def receive(self, timeout: float | None = None, *, heartbeats: bool = False) -> Message:
+    def receive(self, timeout: float | None = None, *, heartbeats: bool = False) -> BoeMessage:
         """The next message, passing over heartbeats unless asked. Raises TimeoutError or Disconnected."""
         timeout = self.timeout if timeout is None else timeout
         deadline = time.monotonic() + timeout
@@ -193,7 +193,7 @@ class BoeConnection:
             if heartbeats or message.name != "ServerHeartbeat":
                 return message
 
-    def expect(self, name: str, /, timeout: float | None = None, **fields: Any) -> Message:
+    def expect(self, name: str, /, timeout: float | None = None, **fields: Any) -> BoeMessage:
         """The next message, which must have this name and these field values."""
         message = self.receive(timeout, heartbeats=name == "ServerHeartbeat")
         if message.name != name or not message.matches(**fields):
@@ -201,14 +201,14 @@ class BoeConnection:
             raise UnexpectedMessage(f"expected {wanted}, received {message}")
         return message
 
-    def receive_until(self, name: str, timeout: float | None = None) -> list[Message]:
+    def receive_until(self, name: str, timeout: float | None = None) -> list[BoeMessage]:
         """Every message up to and including the first of this name. The timeout is for each."""
         messages = [self.receive(timeout)]
         while messages[-1].name != name:
             messages.append(self.receive(timeout))
         return messages
 
-    def drain(self, quiet: float = 0.1) -> list[Message]:
+    def drain(self, quiet: float = 0.1) -> list[BoeMessage]:
         """Every message until none comes for `quiet` seconds or the connection ends."""
         messages = []
         with suppress(TimeoutError, Disconnected):

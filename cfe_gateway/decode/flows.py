@@ -2,74 +2,27 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from heapq import heappop, heappush
-from itertools import count as serial
 from typing import Final
 
-from cfe_gateway.decode.network import FIN, RST, SYN, Segment, Skipped, segment_of
+from cfe_gateway.capture.network import SYN, Segment, Skipped, segment_of
+from cfe_gateway.capture.streams import WRAP, Direction
 from cfe_gateway.decode.records import Frame, Gap, Place, Protocol, Session, Stream, count
 from cfe_gateway.decode.splitter import Splitter
 from cfe_gateway.feed.messages import HEADER
 
 MOST_FLOWS: Final = 2_048
-MOST_WAITING: Final = 1_024  # segments behind a hole, before it is taken as lost
 MOST_WAITING_BYTES: Final = 64 << 20  # in all flows together
-_WRAP: Final = 1 << 32
-_PACKETS_TO_SETTLE: Final = 16
 
 Items = Iterator[Frame | Gap]
 
 
-class _Direction:
-    """One direction of a TCP connection. Positions count from its first captured segment."""
-
+class _Direction(Direction[Place, Frame | Gap]):
     def __init__(self, splitter: Splitter, first: int, settled: bool) -> None:
-        self.splitter = splitter
-        self.first = first
-        self.settled = settled  # whether the stream's start is known; without a SYN, earlier bytes may follow
-        self.waiting_bytes = 0
-        self._start = self._next = 0
-        self._waiting: list[tuple[int, int, Segment, Place]] = []
-        self._arrival = serial()
+        super().__init__(splitter, first, settled)
+        self.stream = splitter.stream
 
-    def add(self, sequence: int, segment: Segment, place: Place) -> Items:
-        position = self._next + (sequence - self.first - self._next + _WRAP // 2) % _WRAP - _WRAP // 2
-        if segment.payload or segment.missing:
-            heappush(self._waiting, (position, next(self._arrival), segment, place))
-            self.waiting_bytes += len(segment.payload)
-        if (
-            self.settled
-            or self.splitter.could_start(segment.payload)
-            or len(self._waiting) > _PACKETS_TO_SETTLE
-        ):
-            yield from self.deliver(MOST_WAITING)
-        if self.settled and position < self._start and len(segment.payload) > 1:  # one byte is a keep-alive
-            early = count(min(len(segment.payload), self._start - position), "byte")
-            text = f"{early} came too late to be put in order"
-            yield Gap(text, place, self.splitter.stream, damage=False)
-        if segment.flags & (FIN | RST) and self.settled and position + len(segment.payload) == self._next:
-            yield from self.splitter.finish()
-
-    def deliver(self, keep: int) -> Items:
-        """Pass on what is in order, and give up on holes until at most `keep` segments wait."""
-        waiting = self._waiting
-        if waiting and not self.settled:
-            self._start = self._next = waiting[0][0]
-            self.settled = True
-        while waiting and (waiting[0][0] <= self._next or len(waiting) > keep):
-            position, _, segment, place = heappop(waiting)
-            self.waiting_bytes -= len(segment.payload)
-            if position > self._next:
-                yield from self.splitter.lose(position - self._next, place)
-            yield from self.splitter.feed(segment.payload[max(0, self._next - position) :], place)
-            self._next = max(self._next, position + len(segment.payload))
-            if (lost := position + len(segment.payload) + segment.missing - self._next) > 0:
-                yield from self.splitter.lose(lost, place)
-                self._next += lost
-
-    def finish(self) -> Items:
-        yield from self.deliver(0)
-        yield from self.splitter.finish()
+    def late(self, size: int, place: Place) -> Items:
+        yield Gap(f"{count(size, 'byte')} came too late to be put in order", place, self.stream, damage=False)
 
 
 class Flows:
@@ -101,7 +54,7 @@ class Flows:
 
     def _segment(self, segment: Segment, place: Place) -> Items:
         key, opens = (segment.source, segment.destination), bool(segment.flags & SYN)
-        sequence = (segment.sequence + opens) % _WRAP
+        sequence = (segment.sequence + opens) % WRAP
         if opens and key in self._tcp and self._tcp[key].first != sequence:  # the addresses are used again
             yield from self._close(key)
         if len(self._tcp) >= MOST_FLOWS and key not in self._tcp:
@@ -116,7 +69,7 @@ class Flows:
 
     def _open(self, segment: Segment, first: int, opens: bool) -> _Direction:
         reverse = self._tcp.get((segment.destination, segment.source))
-        session = reverse.splitter.stream.session if reverse else Session()
+        session = reverse.stream.session if reverse else Session()
         stream = Stream(segment.source, segment.destination, "tcp", session)
         return _Direction(Splitter(stream, self._protocol), first, settled=opens)
 

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Final, Literal
 
-from cfe_gateway.decode import capture, fixlog, source
+from cfe_gateway.capture import reader as capture
+from cfe_gateway.capture.network import link_of
+from cfe_gateway.decode import fixlog, source
 from cfe_gateway.decode.flows import Flows
 from cfe_gateway.decode.hexdump import Row, read_hex
-from cfe_gateway.decode.network import link_of
-from cfe_gateway.decode.records import Frame, Gap, Place, Protocol, Session, Stream, count
+from cfe_gateway.decode.records import Frame, Gap, Place, Protocol, Session, Stream, Unreadable, count
 from cfe_gateway.decode.splitter import Splitter
 
 Format = Literal["hex", "raw", "pcap", "log"]
@@ -66,12 +67,14 @@ def _raw(chunks: Iterable[bytes], protocol: Protocol | None) -> Items:
 
 
 def _capture(head: bytes, chunks: Iterable[bytes], protocol: Protocol | None) -> Items:
+    if not head.startswith(capture.MAGIC):
+        raise Unreadable("not a pcap or pcapng file")
     flows = Flows(protocol)
-    for item in capture.read_capture(head, chunks):
-        if isinstance(item, Gap):
-            yield item
-        else:
-            yield from flows.feed(item.link, item.data, Place(packet=item.number, time=item.time))
+    try:
+        for packet in capture.read_capture(head, chunks):
+            yield from flows.feed(packet.link, packet.data, Place(packet=packet.number, time=packet.time))
+    except capture.Damaged as damage:
+        yield Gap(f"The capture is damaged: {damage}", Place(damage.offset))
     yield from flows.finish()
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from cfe_gateway.boe import codec as boe
-from cfe_gateway.decode.records import Decoded, Field, Frame, Gap, Protocol, Sender, count
+from cfe_gateway.decode.records import Decoded, Frame, Gap, Protocol, Sender, ShownField, count
 from cfe_gateway.decode.splitter import FEED_TYPES
 from cfe_gateway.feed import codec as feed
 from cfe_gateway.feed.framing import FeedError, packet, unframe
@@ -38,7 +38,9 @@ def _cut_short(frame: Frame) -> Gap:
     return Gap(f"The message is cut short after {count(len(frame.data), 'byte')}", frame.place, frame.stream)
 
 
-def _decoded(frame: Frame, protocol: str, name: str, sender: Sender | None, fields: list[Field]) -> Decoded:
+def _decoded(
+    frame: Frame, protocol: str, name: str, sender: Sender | None, fields: list[ShownField]
+) -> Decoded:
     return Decoded(protocol, name, sender, fields, frame.place, frame.stream, len(frame.data))
 
 
@@ -46,7 +48,7 @@ def _boe(frame: Frame) -> Decoded:
     layout, stream = boe.layout_of(frame.data), frame.stream
     if layout:
         stream.sender = "firm" if layout.sender == "TPH" else "cfe"
-    fields = [Field(*row) for row in boe.describe(frame.data)]
+    fields = [ShownField(*row) for row in boe.describe(frame.data)]
     # Bytes beyond the fields, or of a damaged message, may be the rest of a login.
     sound = layout is not None and frame.whole and layout.sender == "CFE"
     if not sound and fields and fields[-1].name == "Undefined":
@@ -58,7 +60,7 @@ def _fix(frame: Frame, exchange_ids: tuple[str, ...]) -> Decoded:
     fields, secret = [], False
     for row in fix.describe(frame.data):
         secret = row.tag in fix.SECRETS or (secret and not row.tag)  # a delimiter within a password
-        fields.append(Field(*row[:3], "***" if secret else row.value, row.meaning, row.tag or None))
+        fields.append(ShownField(*row[:3], "***" if secret else row.value, row.meaning, row.tag or None))
     values = {each.tag: each.value for each in fields}
     definition = MESSAGES.get(values.get(tags.MSG_TYPE, ""))
     if definition and definition.msg_type == PURGE_REQUEST.msg_type and tags.CUSTOM_GROUP_ID_CNT in values:
@@ -87,7 +89,7 @@ def _feed(frame: Frame, protocol: Protocol | None) -> Iterator[Decoded | Gap]:
     session.feed = chosen or next((_ONLY[raw[1]] for raw in messages if raw[1] in _ONLY), session.feed)
     label = session.feed or "feed"
     if not messages:
-        fields = [Field(*row) for row in feed.describe("pitch", frame.data)]
+        fields = [ShownField(*row) for row in feed.describe("pitch", frame.data)]
         sender = "cfe" if frame.stream.transport == "udp" or sequence else frame.stream.sender
         yield Decoded(
             label, "Heartbeat", sender, fields, frame.place, frame.stream, HEADER.size, unit, sequence
@@ -105,9 +107,9 @@ def _feed(frame: Frame, protocol: Protocol | None) -> Iterator[Decoded | Gap]:
         yield Decoded(label, name, frame.stream.sender, fields, place, frame.stream, len(raw), *header)
 
 
-def _feed_fields(which: Feed, raw: bytes) -> tuple[str, list[Field]]:
+def _feed_fields(which: Feed, raw: bytes) -> tuple[str, list[ShownField]]:
     rows = feed.describe(which, packet([raw]))[len(HEADER.fields) :]
-    fields = [Field(*row._replace(offset=row.offset - HEADER.size)) for row in rows]
+    fields = [ShownField(*row._replace(offset=row.offset - HEADER.size)) for row in rows]
     if raw[1] not in LAYOUTS[which] and len(raw) == LOGIN.size:  # perhaps a mistyped Login
         fields[-1] = fields[-1]._replace(value="(hidden)")
     return rows[1].meaning, fields

@@ -7,7 +7,7 @@ from typing import Any, Final
 
 from cfe_gateway.boe.fields import FIELDS
 from cfe_gateway.decode.reader import Totals
-from cfe_gateway.decode.records import Decoded, Field, Finding, Gap, Place, Stream, count
+from cfe_gateway.decode.records import Decoded, Finding, Gap, Place, ShownField, Stream, count
 
 NEVER_JUDGED: Final = (
     "credentials, sequence numbers, message rates, trading state, the book, price limits or risk settings"
@@ -85,7 +85,7 @@ def summary_as_json(totals: Totals) -> str:
     return json.dumps({"kind": "summary", **asdict(totals)})
 
 
-def _says_much(field: Field, item: Decoded) -> bool:
+def _says_much(field: ShownField, item: Decoded) -> bool:
     if item.protocol == "fix":
         return field.tag not in _FIX_FRAMING
     unset = (
@@ -94,7 +94,7 @@ def _says_much(field: Field, item: Decoded) -> bool:
     return bool(field.value.strip()) and bool(field.meaning or not unset) and field.name not in _FRAMING
 
 
-def _label(field: Field) -> str:
+def _label(field: ShownField) -> str:
     return f"{field.name}({field.tag})" if field.tag and not field.name.startswith("Tag ") else field.name
 
 

@@ -55,7 +55,7 @@ class Gap(NamedTuple):
     damage: bool = True  # otherwise it is merely something else, such as a log's own lines
 
 
-class Field(NamedTuple):
+class ShownField(NamedTuple):
     name: str
     offset: int
     length: int
@@ -86,7 +86,7 @@ class Decoded:
     protocol: str
     name: str
     sender: Sender | None
-    fields: list[Field]
+    fields: list[ShownField]
     place: Place
     stream: Stream
     length: int

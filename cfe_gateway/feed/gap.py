@@ -11,7 +11,7 @@ from cfe_gateway.feed.outlet import Outlet
 from cfe_gateway.feed.service import Client, Login, Service, Tell
 
 
-class Limits(Protocol):
+class GapAllowance(Protocol):
     @property
     def count(self) -> int: ...
 
@@ -31,7 +31,9 @@ class Limits(Protocol):
 class GapRequestProxy(Service):
     request = GAP_REQUEST
 
-    def __init__(self, hub: Hub, feed: Feed, logins: Sequence[Login], limits: Limits, tell: Tell) -> None:
+    def __init__(
+        self, hub: Hub, feed: Feed, logins: Sequence[Login], limits: GapAllowance, tell: Tell
+    ) -> None:
         super().__init__(hub, feed, [hub.outlets[feed, unit] for unit in hub.units], logins, tell)
         self._limits = limits
         # By session and status code: the period being counted, and its requests. It outlasts connections.

@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Callable
 from typing import Literal
 
+from cfe_gateway.capture.writer import Address
 from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.feed.framing import frame, packet
-from cfe_gateway.feed.pcap import Address
 
 Fault = Literal["lose", "duplicate", "reorder"]
 Sink = Callable[[Address, bytes], None]

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from cfe_gateway.binary.datatypes import DataType
+from cfe_gateway.binary.layout import Block, Layout
 from cfe_gateway.feed.datatypes import (
     DATE,
     EPOCH,
@@ -13,16 +15,15 @@ from cfe_gateway.feed.datatypes import (
     SHORT_PRICE,
     SYMBOL,
     TIME_OF_DAY,
+    TYPE,
     U8,
     U16,
     U32,
     VARIANCE,
-    DataType,
     bit_field,
     one_of,
     text,
 )  # fmt: skip
-from cfe_gateway.feed.layout import Block, Layout
 
 Feed = Literal["pitch", "top"]
 
@@ -35,10 +36,17 @@ _TOP_CONDITION = one_of({**_ANY_TRADE, "X": "Trade break"})
 
 HEADER = Block("Sequenced Unit Header", hdr_length=U16, hdr_count=U8, hdr_unit=U8, hdr_sequence=U32)
 
+
+def _message(code: int, name: str, /, **types: DataType) -> Layout:
+    return Layout(name, code, length=U8, message_type=TYPE, **types)
+
+
+UNKNOWN = _message(0, "Unknown")
+
 # Gap Request Proxy and Spin Server
 
-LOGIN = Layout(0x01, "Login", session_sub_id=text(4), username=text(4), filler=text(2), password=PASSWORD)
-LOGIN_RESPONSE = Layout(
+LOGIN = _message(0x01, "Login", session_sub_id=text(4), username=text(4), filler=text(2), password=PASSWORD)
+LOGIN_RESPONSE = _message(
     0x02, "Login Response",
     status=one_of({"A": "Accepted", "N": "Not authorized", "B": "Session in use", "S": "Invalid session"}),
 )  # fmt: skip
@@ -52,26 +60,26 @@ GAP_STATUS = {
     "I": "Invalid unit",
     "U": "Unit unavailable",
 }
-GAP_REQUEST = Layout(0x03, "Gap Request", unit=U8, sequence=U32, count=U16)
-GAP_RESPONSE = Layout(0x04, "Gap Response", unit=U8, sequence=U32, count=U16, status=one_of(GAP_STATUS))
-SPIN_IMAGE_AVAILABLE = Layout(0x80, "Spin Image Available", sequence=U32)
-SPIN_REQUEST = Layout(0x81, "Spin Request", sequence=U32)
-SPIN_RESPONSE = Layout(
+GAP_REQUEST = _message(0x03, "Gap Request", unit=U8, sequence=U32, count=U16)
+GAP_RESPONSE = _message(0x04, "Gap Response", unit=U8, sequence=U32, count=U16, status=one_of(GAP_STATUS))
+SPIN_IMAGE_AVAILABLE = _message(0x80, "Spin Image Available", sequence=U32)
+SPIN_REQUEST = _message(0x81, "Spin Request", sequence=U32)
+SPIN_RESPONSE = _message(
     0x82, "Spin Response", sequence=U32, order_count=U32,
     status=one_of({"A": "Accepted", "O": "Out of range", "S": "Spin already in progress"}),
 )  # fmt: skip
-SPIN_FINISHED = Layout(0x83, "Spin Finished", sequence=U32)
+SPIN_FINISHED = _message(0x83, "Spin Finished", sequence=U32)
 
 # Both feeds
 
 
 def _timed(code: int, name: str, /, **types: DataType) -> Layout:
-    return Layout(code, name, time_offset=OFFSET, **types)
+    return _message(code, name, time_offset=OFFSET, **types)
 
 
 # fmt: off
-TIME = Layout(0x20, "Time", time=TIME_OF_DAY, epoch_time=EPOCH)
-TIME_REFERENCE = Layout(
+TIME = _message(0x20, "Time", time=TIME_OF_DAY, epoch_time=EPOCH)
+TIME_REFERENCE = _message(
     0xB1, "Time Reference", midnight_reference=EPOCH, time=TIME_OF_DAY, time_offset=OFFSET, trade_date=DATE,
 )
 UNIT_CLEAR = _timed(0x97, "Unit Clear")
@@ -191,6 +199,6 @@ TOP = (
 # fmt: on
 
 LAYOUTS: dict[str, dict[int, Layout]] = {
-    "pitch": {layout.code: layout for layout in (*SESSION, *PITCH)},
-    "top": {layout.code: layout for layout in (*SESSION, *TOP)},
+    "pitch": {layout.type: layout for layout in (*SESSION, *PITCH)},
+    "top": {layout.type: layout for layout in (*SESSION, *TOP)},
 }

@@ -17,7 +17,7 @@ from cfe_gateway.feed.reference import Figures, trade_condition
 # Time, side, quantity, symbol, price. A tuple, so that an image of the book is one dict copy.
 _Resting = tuple[int, bytes, int, bytes, int]
 
-_TIME_CODES = (m.TIME.code, m.TIME_REFERENCE.code)
+_TIME_CODES = (m.TIME.type, m.TIME_REFERENCE.type)
 _OBFUSCATED = 2 * 36**11  # above every real order id, and still twelve digits in base 36
 
 

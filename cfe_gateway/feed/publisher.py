@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ClassVar
 
+from cfe_gateway.binary.layout import Layout
 from cfe_gateway.engine import market_events as events
 from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.day.times import date_number
@@ -14,7 +15,6 @@ from cfe_gateway.feed import messages as m
 from cfe_gateway.feed import reference
 from cfe_gateway.feed.history import History
 from cfe_gateway.feed.image import Image, Timed
-from cfe_gateway.feed.layout import Layout
 from cfe_gateway.feed.reference import STATUS_CODES, Figures
 from cfe_gateway.feed.timeline import Timeline
 

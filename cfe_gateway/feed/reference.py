@@ -49,7 +49,7 @@ def definition(instrument: Instrument, now: int) -> bytes:
     second, offset = divmod(now, SECOND)
     fixed = layout.struct.pack(
         layout.size + m.LEG.size * len(legs),
-        layout.code,
+        layout.type,
         offset,
         instrument.symbol.encode(),
         second,

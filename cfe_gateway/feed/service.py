@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from hmac import compare_digest
 from typing import Any, ClassVar, Literal, Protocol
 
+from cfe_gateway.binary.layout import Layout
 from cfe_gateway.engine.clock import NEVER, SECOND
-from cfe_gateway.feed.codec import Message, decode_packet
+from cfe_gateway.feed.codec import FeedMessage, decode_packet
 from cfe_gateway.feed.framing import FeedError, PacketReader, packet
 from cfe_gateway.feed.hub import Hub
-from cfe_gateway.feed.layout import Layout
 from cfe_gateway.feed.lines import HEARTBEAT_INTERVAL
 from cfe_gateway.feed.messages import HEADER, LOGIN, LOGIN_RESPONSE, Feed
 from cfe_gateway.feed.outlet import Outlet
@@ -19,7 +19,7 @@ SILENCE_LIMIT = 10 * SECOND  # two of the client's five-second heartbeats
 
 Tell = Callable[[Literal["login", "refusal", "violation", "info"], str, str], None]  # kind, text, section
 
-_PASSWORD = LOGIN.span("password")
+_PASSWORD = LOGIN["password"].span
 
 
 class Connection(Protocol):
@@ -139,14 +139,14 @@ class Service(ABC):
             if not client.connection.closed:
                 self._message(client, message)
 
-    def masked(self, message: Message) -> bytes:
+    def masked(self, message: FeedMessage) -> bytes:
         """Anything but a request may be a Login, or a faulty one."""
         if message.layout is self.request:
             return message.raw
         shown = _PASSWORD.start if message.layout is LOGIN else 2
         return message.raw[:shown].ljust(len(message.raw), b"*")
 
-    def _message(self, client: Client, message: Message) -> None:
+    def _message(self, client: Client, message: FeedMessage) -> None:
         expected = self.request if client.session else LOGIN
         if message.layout is not expected:
             why = f"Expected {expected.name}, but got Message Type 0x{message.raw[1]:02X} ({message.name})"

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from cfe_gateway.feed.layout import Block, Field
+from cfe_gateway.binary.layout import Block
 from cfe_gateway.feed.messages import HEADER, INSTRUMENT_DEFINITION, LAYOUTS, LEG
 
 _VERSIONS = {"pitch": "1.2.19", "top": "1.2.20"}
@@ -29,14 +29,4 @@ def _feed(feed: str) -> dict[str, Any]:
 
 
 def _block(block: Block) -> dict[str, Any]:
-    return {"name": block.name, "length": block.size, "fields": [_field(field) for field in block.fields]}
-
-
-def _field(field: Field) -> dict[str, Any]:
-    kind = field.type
-    entry = {"name": field.name, "offset": field.offset, "length": field.length, "type": kind.name}
-    if kind.codes:
-        entry["values"] = dict(kind.codes)
-    if kind.bits:
-        entry["bits"] = list(kind.bits)
-    return entry
+    return {"name": block.name, "length": block.size, "fields": block.export()}

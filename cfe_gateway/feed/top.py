@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from cfe_gateway.binary.layout import Layout
 from cfe_gateway.engine import market_events as events
 from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.engine import Engine
@@ -12,7 +13,6 @@ from cfe_gateway.engine.order import BUY, SELL
 from cfe_gateway.feed import messages as m
 from cfe_gateway.feed.datatypes import SHORT_PRICE_UNIT, fits_short
 from cfe_gateway.feed.image import Timed
-from cfe_gateway.feed.layout import Layout
 from cfe_gateway.feed.publisher import Publisher
 from cfe_gateway.feed.reference import MAX_QUANTITY, STATUS_CODES, Figures, trade_condition
 

@@ -14,7 +14,7 @@ from cfe_gateway.boe import framer as boe_framer
 from cfe_gateway.boe.messages import LOGIN_REQUEST
 from cfe_gateway.config.feeds import FeedLogin
 from cfe_gateway.feed import messages as feed
-from cfe_gateway.feed.codec import Message, decode_packet
+from cfe_gateway.feed.codec import FeedMessage, decode_packet
 from cfe_gateway.feed.framing import FeedError, PacketReader
 from cfe_gateway.feed.service import Service
 from cfe_gateway.fix import codec as fix
@@ -25,9 +25,9 @@ Piece = bytes | list[bytes]  # a message, or in a list the start of some garbage
 Reader = Callable[[bytes], list[Piece]]
 
 _GARBAGE: Final = {"boe": b"??", "fix": b"8=FIX\x01?", "pitch": bytes(8), "top": bytes(8)}
-_BOE_PASSWORD: Final = slice(LOGIN_REQUEST.fields["Password"].offset, LOGIN_REQUEST.fields["Password"].end)
+_BOE_PASSWORD: Final = LOGIN_REQUEST["Password"].span
 _BOE_LOGIN: Final = LOGIN_REQUEST.type.to_bytes(2, "little")
-_FEED_PASSWORD: Final = feed.LOGIN.span("password")
+_FEED_PASSWORD: Final = feed.LOGIN["password"].span
 _FIX_SECRET: Final = re.compile(rb"(?<![0-9])(?:%b)=" % b"|".join(b"%d" % tag for tag in sorted(fix.SECRETS)))
 
 
@@ -98,7 +98,7 @@ class FeedReader:
             pieces.append([b""])
         return pieces
 
-    def _masked(self, message: Message) -> bytes:
+    def _masked(self, message: FeedMessage) -> bytes:
         masked = self._service.masked(message)
         if message.layout is feed.LOGIN:
             right = self._passwords.get(message.fields["session_sub_id"])

@@ -5,16 +5,16 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any, Final, get_args
 
+from cfe_gateway.capture.recording import Recording
+from cfe_gateway.capture.writer import Address
 from cfe_gateway.config.feeds import Destination
 from cfe_gateway.config.model import Config
 from cfe_gateway.engine.engine import Engine
-from cfe_gateway.feed.capture import Capture
 from cfe_gateway.feed.gap import GapRequestProxy
 from cfe_gateway.feed.hub import Hub
 from cfe_gateway.feed.lines import Channel, Sink
 from cfe_gateway.feed.messages import Feed
 from cfe_gateway.feed.outlet import Outlet
-from cfe_gateway.feed.pcap import Address
 from cfe_gateway.feed.reference import Figures
 from cfe_gateway.feed.service import Service
 from cfe_gateway.feed.spin import SpinServer
@@ -32,7 +32,7 @@ class Feeds:
         self.endpoints: dict[str, Service] = {}
         self.listeners: list[Listener] = []
         self.subscribers: dict[int, Destination] = {}
-        self.capture: Capture | None = None
+        self.capture: Recording | None = None
         self.publish = self.hub.publish
         self.deadline = self.hub.deadline
         self.tick = self.hub.tick
@@ -74,7 +74,7 @@ class Feeds:
     def set_capturing(self, capturing: bool) -> None:
         """Begin a new capture of every unit's A line, or discard the present one."""
         limit = self.settings.capture_megabytes << 20
-        self.capture = Capture(self._clock, limit) if capturing else None
+        self.capture = Recording(self._clock, limit) if capturing else None
         self._connect()
 
     def snapshot(self) -> dict[str, Any]:

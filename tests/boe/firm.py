@@ -73,7 +73,7 @@ class Firm:
         if layout.sequenced:
             self.sequence = fields.setdefault("SequenceNumber", self.sequence + 1)
         return encode(
-            name, **{field: value for field, value in REQUIRED.items() if field in layout.fields} | fields
+            name, **{field: value for field, value in REQUIRED.items() if field in layout.named} | fields
         )
 
     def send(self, name, **fields):

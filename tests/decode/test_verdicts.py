@@ -24,7 +24,7 @@ BY_ID = "55=0003i4|200=|205=|"
 def boe(name, **fields):
     defaults = {**REQUIRED, "ClearingFirm": "ZZZZ", "SequenceNumber": 0 if BY_NAME[name].is_session else 900}
     return encode(
-        name, **{key: value for key, value in defaults.items() if key in BY_NAME[name].fields} | fields
+        name, **{key: value for key, value in defaults.items() if key in BY_NAME[name].named} | fields
     )
 
 

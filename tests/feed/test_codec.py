@@ -1,11 +1,10 @@
 import json
 import random
-import struct
 
 import pytest
 
 from cfe_gateway.feed import messages as m
-from cfe_gateway.feed import pcap, specs
+from cfe_gateway.feed import specs
 from cfe_gateway.feed.codec import FeedError, decode_packet, describe, encode
 from cfe_gateway.feed.framing import PacketReader, frame, packet, unframe
 from tests.feed.test_examples import EXAMPLES
@@ -94,18 +93,3 @@ def test_exported_layouts_have_the_offsets_of_table_18():
     messages = json.loads(specs.export()["pitch-layouts.json"])["messages"]
     trade = next(each for each in messages if each["type"] == "0x2A")
     assert [field["offset"] for field in trade["fields"]] == [0, 1, 2, 6, 14, 15, 19, 25, 33, 41]
-
-
-def test_pcap_udp_record():
-    record = pcap.udp_record(5_000_000_007, ("192.168.0.1", 1), ("192.168.0.199", 2), bytes(87))
-    assert struct.unpack_from("<IIII", record) == (5, 7, 129, 129)
-    assert record[28:58] == bytes.fromhex(
-        "0800 4500 0073 0000 4000 4011 B861 C0A80001 C0A800C7 0001 0002 005F 0000"
-    )
-
-
-def test_pcap_tcp_numbers_each_direction():
-    streams, client, server = pcap.TcpStreams(), ("127.0.0.1", 1), ("127.0.0.1", 2)
-    sent = [(client, server, b"abc"), (server, client, b"de"), (client, server, b"f")]
-    records = [streams.record(0, *each) for each in sent]
-    assert [struct.unpack_from(">II", record, 54) for record in records] == [(1, 1), (1, 4), (4, 3)]

@@ -123,7 +123,8 @@ def test_example_decodes_and_encodes_byte_for_byte(feed, layout, text, values):
     assert message.layout is layout
     assert tuple(message.fields.values())[2:] == values
     assert encode(layout, **dict(list(message.fields.items())[2:])) == raw
-    declared = layout.declaration.parse(raw)
+    parsed = layout.declaration.parse(raw)
+    declared = {key: kind.to_wire(parsed[key]) for key, _, kind in layout.fields}
     assert layout.struct.unpack_from(raw) == tuple(declared[field.key] for field in layout.fields)
 
 

@@ -5,10 +5,10 @@ import struct
 import pytest
 from pydantic import ValidationError
 
+from cfe_gateway.capture.recording import Recording
 from cfe_gateway.config.feeds import FeedSettings
 from cfe_gateway.control.feeds import AddFeedFault, AddFeedSubscriber, ClearFeedFaults, SetFeedCapture
 from cfe_gateway.engine.clock import Clock
-from cfe_gateway.feed.capture import Capture
 from cfe_gateway.feed.history import History
 from tests.feed.exchange import FeedExchange, Tap
 
@@ -113,7 +113,7 @@ def test_the_capture_holds_what_line_a_sent(exchange):
 
 
 def test_a_full_capture_stops_growing():
-    capture = Capture(Clock(0, 0), limit=250)
+    capture = Recording(Clock(0, 0), limit=250)
     for size in (100, 100, 1):
         capture.record(("127.0.0.1", 1), bytes(size))
     assert (len(capture.data), capture.full) == (24 + 58 + 100, True)

@@ -111,8 +111,8 @@ class Checker:
                 next((each.value for each in message.fields if each.tag == tags.TRANSACT_TIME), "")
             )
         elif frame.kind == "boe" and (layout := boe.layout_of(frame.data)) and len(frame.data) >= layout.size:
-            if field := layout.fields.get("TransactionTime"):
-                stamp = _plausible(int.from_bytes(frame.data[field.offset : field.end], "little"))
+            if field := layout.named.get("TransactionTime"):
+                stamp = _plausible(int.from_bytes(frame.data[field.span], "little"))
             if frame.stream.transport:  # elsewhere two sessions may be mixed
                 _learn_unit(frame.stream.session, message)
         self._exchange_time = stamp or self._exchange_time

@@ -5,9 +5,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar, Final, Literal, Self
 
+from cfe_gateway.binary.layout import Field
 from cfe_gateway.boe import codec as boe
 from cfe_gateway.boe.datatypes import Binary, Date
-from cfe_gateway.boe.layout import Field, Layout
+from cfe_gateway.boe.layout import BoeLayout
 from cfe_gateway.fix import codec as fix
 from cfe_gateway.fix import tags
 from cfe_gateway.fix.echo import SECURITY_TYPES
@@ -90,7 +91,7 @@ class BoeRequest(Request):
         """The frame's header is valid."""
         layout = boe.layout_of(frame)
         assert layout is not None
-        self._layout: Layout = layout
+        self._layout: BoeLayout = layout
         self._data = bytearray(frame)
 
     @property
@@ -125,9 +126,9 @@ class BoeRequest(Request):
 
     def _slots(self, name: str) -> list[Field]:
         layout = self._layout
-        if name in layout.fields:
-            return [layout.fields[name]]
-        if layout.group is None or (field := layout.group.fields.get(name)) is None:
+        if name in layout.named:
+            return [layout[name]]
+        if layout.group is None or (field := layout.group.named.get(name)) is None:
             return []
         starts = range(layout.size, len(self._data), layout.group.size)
         return [field._replace(offset=start + field.offset) for start in starts]

@@ -5,7 +5,7 @@ from ipaddress import IPv4Address
 from pathlib import Path
 from typing import Final
 
-from cfe_gateway.feed import pcap
+from cfe_gateway.capture import writer
 from cfe_gateway.store.database import Database
 from cfe_gateway.store.export.traffic import Party, Traffic
 
@@ -18,7 +18,7 @@ _CLIENT_PORTS: Final = range(32_768, 65_536)
 def write_capture(database: Database, path: Path) -> int:
     count = 0
     with path.open("wb") as file:
-        file.write(pcap.FILE_HEADER)
+        file.write(writer.FILE_HEADER)
         for record in _records(database):
             file.write(record)
             count += 1
@@ -26,7 +26,7 @@ def write_capture(database: Database, path: Path) -> int:
 
 
 def _records(database: Database) -> Iterator[bytes]:
-    traffic, streams = Traffic(), pcap.TcpStreams()
+    traffic, streams = Traffic(), writer.TcpStreams()
     for batch in database.batches():
         for time, _, party, direction, data in traffic.of(batch):
             if direction != "kept" and data:
@@ -34,10 +34,10 @@ def _records(database: Database) -> Iterator[bytes]:
                 source, destination = (client, server) if direction == "in" else (server, client)
                 yield streams.record(time, source, destination, data)
         for host, port, payload in batch.rows("datagrams"):
-            yield pcap.udp_record(batch.rows("time")[0], _FEED_SOURCE, (host, port), payload)
+            yield writer.udp_record(batch.rows("time")[0], _FEED_SOURCE, (host, port), payload)
 
 
-def _client(party: Party) -> pcap.Address:
+def _client(party: Party) -> writer.Address:
     try:
         host = str(IPv4Address(party.peer))
     except ValueError:

@@ -4,7 +4,6 @@ import struct
 from collections.abc import Iterable, Iterator
 from typing import Final, NamedTuple
 
-from cfe_gateway.decode.records import Gap, Place, Unreadable
 from cfe_gateway.engine.clock import SECOND
 
 # Magic number: byte order, and nanoseconds in a unit of the time's fraction.
@@ -37,8 +36,10 @@ class _Interface(NamedTuple):
     seconds: int  # added to every time
 
 
-class _Damaged(Exception):
-    """Nothing after this can be found."""
+class Damaged(Exception):
+    """Nothing can be found after the record at `offset`."""
+
+    offset = 0
 
 
 class _File:
@@ -59,25 +60,24 @@ class _File:
 
     def read(self, size: int) -> bytes:
         if not 0 <= size <= _LARGEST:
-            raise _Damaged("a record's length is impossible")
+            raise Damaged("a record's length is impossible")
         if not self.has(size):
-            raise _Damaged("the file ends within a record")
+            raise Damaged("the file ends within a record")
         data = bytes(self._buffer[:size])
         del self._buffer[:size]
         self.offset += size
         return data
 
 
-def read_capture(head: bytes, chunks: Iterable[bytes]) -> Iterator[Packet | Gap]:
-    """`head` is how the chunks start."""
-    if not head.startswith(MAGIC):
-        raise Unreadable("not a pcap or pcapng file")
+def read_capture(head: bytes, chunks: Iterable[bytes]) -> Iterator[Packet]:
+    """`head` is how the chunks start, and starts with one of `MAGIC`. Raises Damaged."""
     file = _File(chunks)
     try:
         yield from _pcapng(file) if head.startswith(_SECTION) else _pcap(file)
-    except (_Damaged, struct.error) as error:
-        why = error if isinstance(error, _Damaged) else "a block is too short for its fields"
-        yield Gap(f"The capture is damaged: {why}", Place(file.record))
+    except (Damaged, struct.error) as error:
+        damage = error if isinstance(error, Damaged) else Damaged("a block is too short for its fields")
+        damage.offset = file.record
+        raise damage from None
 
 
 def _pcap(file: _File) -> Iterator[Packet]:
@@ -110,12 +110,12 @@ def _blocks(file: _File) -> Iterator[tuple[str, int, bytes]]:
         start = file.read(12)
         if start.startswith(_SECTION):
             if start[8:] not in _BYTE_ORDERS:
-                raise _Damaged("a section has no byte order")
+                raise Damaged("a section has no byte order")
             order = _BYTE_ORDERS[start[8:]]
         kind, size = struct.unpack_from(order + "II", start)
         block = start + file.read(size - 12)
         if block[-4:] != start[4:8]:
-            raise _Damaged("a block's two lengths differ")
+            raise Damaged("a block's two lengths differ")
         yield order, kind, block[8:-4]
 
 
@@ -141,7 +141,7 @@ def _packet(order: str, kind: int, body: bytes, interfaces: list[_Interface], nu
         )
         ticks, start = high << 32 | low, 20
     if index >= len(interfaces):
-        raise _Damaged("a packet names no known interface")
+        raise Damaged("a packet names no known interface")
     interface = interfaces[index]
     time = None if ticks is None else ticks * SECOND // interface.ticks + interface.seconds * SECOND
     time = time if time is not None and 0 <= time < 2**63 else None

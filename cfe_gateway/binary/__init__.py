@@ -1,0 +1,1 @@
+"""Fixed-layout binary messages, each declared once."""
