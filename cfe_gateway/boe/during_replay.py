@@ -7,8 +7,8 @@ from cfe_gateway.boe.datatypes import PRICE_DECIMALS
 from cfe_gateway.boe.login import SEQUENCING
 from cfe_gateway.boe.requests import read_terms
 from cfe_gateway.engine.refusal import Reason, Refusal
-from cfe_gateway.ports.copies import Rejected
 from cfe_gateway.ports.port import Port
+from cfe_gateway.ports.requests import NewOrder
 
 
 def refuse_during_replay(port: Port, frame: bytes) -> NoReturn:
@@ -18,12 +18,10 @@ def refuse_during_replay(port: Port, frame: bytes) -> NoReturn:
         case "NewOrder" | "NewOrderOption":
             name, details = read_terms(request)
             terms = (request.Side, request.OrderQty, int(request.Price.scaleb(PRICE_DECIMALS)))
-            order = Rejected(
-                request.ClOrdId, name.symbol, None, details, *terms, refusal.reason, refusal.text
-            )
-            port.orders.turned_away(order, name)
+            order = NewOrder(request.ClOrdId, name, details, *terms, request.OrdType, request.TimeInForce)
+            port.orders.turned_away(order.rejected(None, refusal), name)
         case "ModifyOrder":
             port.orders.modify_turned_away(request.OrigClOrdId, request.CancelOrigOnReject, refusal)
         case "CancelOrder" | "NewComplexInstrument" | "QuoteUpdate" | "QuoteUpdateOption":
-            port.window.is_full(port.clock.real, None, request.get("QuoteCnt", 1))
+            port.gate.count(request.get("QuoteCnt", 1))
     raise refusal

@@ -16,7 +16,7 @@ _REPLAY_COMPLETE: Final = encode(messages.REPLAY_COMPLETE.name)
 _HEARTBEAT: Final = encode(messages.SERVER_HEARTBEAT.name)
 
 
-class Outbox:
+class BoeOutbox:
     def __init__(self, port: Port) -> None:
         self._port = port
         self._clock = port.clock

@@ -1,7 +1,8 @@
 """The reply to each kind of refused request. It echoes the request's own bytes, however wrong they are."""
 
 import re
-from typing import Final, NamedTuple
+from struct import Struct
+from typing import Final
 
 from cfe_gateway.boe import messages
 from cfe_gateway.boe.datatypes import read_text, to_microsecond
@@ -13,51 +14,36 @@ from cfe_gateway.ports.quotes import QuoteRefusal
 from cfe_gateway.ports.resets import reset_result
 
 _UNPRINTABLE: Final = re.compile(r"[^ -~]")
+_ORDER: Final = "ClOrdId ClearingFirm"
 _MESSAGE_TYPE: Final = messages.CLIENT_HEARTBEAT.view("MessageType")
 
 
-class _Reject(NamedTuple):
-    request: BoeLayout
-    words: str
-    echoed: str  # the request's identifier comes first
-    reply: BoeLayout
+def _entry(request: str, words: str, echoed: str, reply: str) -> tuple[int, tuple[str, Struct, BoeLayout]]:
+    layout = messages.BY_NAME[request]
+    return layout.type, (words, layout.view(echoed), messages.BY_NAME[reply])
 
 
-_ORDER: Final = "ClOrdId ClearingFirm"
-_REJECTS: Final = {
-    entry.request.type: (entry, entry.request.view(entry.echoed))
-    for entry in (
-        _Reject(messages.NEW_ORDER, "New Order", _ORDER, messages.ORDER_REJECTED),
-        _Reject(messages.NEW_ORDER_OPTION, "New Order", _ORDER, messages.ORDER_REJECTED),
-        _Reject(
-            messages.MODIFY_ORDER,
-            "Modify Order",
-            "ClOrdId OrigClOrdId ClearingFirm",
-            messages.MODIFY_REJECTED,
-        ),
-        _Reject(messages.CANCEL_ORDER, "Cancel Order", "OrigClOrdId ClearingFirm", messages.CANCEL_REJECTED),
-        _Reject(
-            messages.MASS_CANCEL_ORDER, "Mass Cancel Order", "MassCancelId", messages.MASS_CANCEL_REJECTED
-        ),
-        _Reject(messages.PURGE_ORDERS, "Purge Orders", "MassCancelId", messages.PURGE_REJECTED),
-        _Reject(messages.QUOTE_UPDATE, "Quote Update", "QuoteUpdateId", messages.QUOTE_UPDATE_REJECTED),
-        _Reject(
-            messages.QUOTE_UPDATE_OPTION, "Quote Update", "QuoteUpdateId", messages.QUOTE_UPDATE_REJECTED
-        ),
-        _Reject(messages.RESET_RISK, "Reset Risk", "RiskStatusId", messages.RESET_RISK_ACKNOWLEDGEMENT),
-        _Reject(
-            messages.NEW_COMPLEX_INSTRUMENT,
-            "New Complex Instrument",
-            _ORDER,
-            messages.NEW_COMPLEX_INSTRUMENT_REJECTED,
-        ),
+# A request, its name in the log, the fields that the reply echoes (its identifier first), and the reply.
+_REJECTS: Final = dict(
+    _entry(*row)
+    for row in (
+        ("NewOrder", "New Order", _ORDER, "OrderRejected"),
+        ("NewOrderOption", "New Order", _ORDER, "OrderRejected"),
+        ("ModifyOrder", "Modify Order", "ClOrdId OrigClOrdId ClearingFirm", "ModifyRejected"),
+        ("CancelOrder", "Cancel Order", "OrigClOrdId ClearingFirm", "CancelRejected"),
+        ("MassCancelOrder", "Mass Cancel Order", "MassCancelId", "MassCancelRejected"),
+        ("PurgeOrders", "Purge Orders", "MassCancelId", "PurgeRejected"),
+        ("QuoteUpdate", "Quote Update", "QuoteUpdateId", "QuoteUpdateRejected"),
+        ("QuoteUpdateOption", "Quote Update", "QuoteUpdateId", "QuoteUpdateRejected"),
+        ("ResetRisk", "Reset Risk", "RiskStatusId", "ResetRiskAcknowledgement"),
+        ("NewComplexInstrument", "New Complex Instrument", _ORDER, "NewComplexInstrumentRejected"),
     )
-}
+)
 
 
 def reject(port: Port, frame: bytes, refusal: Refusal) -> bytes:
     """Explain the refusal in the log, and return the reply."""
-    (_, words, _, reply), view = _REJECTS[_MESSAGE_TYPE.unpack_from(frame)[0]]
+    words, view, reply = _REJECTS[_MESSAGE_TYPE.unpack_from(frame)[0]]
     echoed = view.unpack_from(frame)
     time = to_microsecond(port.clock.exchange)
     if reply is messages.RESET_RISK_ACKNOWLEDGEMENT:

@@ -8,18 +8,9 @@ from cfe_gateway.boe.codec import encode
 from cfe_gateway.boe.datatypes import to_microsecond
 from cfe_gateway.boe.echo import Echo
 from cfe_gateway.boe.layout import BoeLayout
-from cfe_gateway.boe.outbox import Outbox
-from cfe_gateway.engine.events import (
-    LEG,
-    SIMPLE,
-    Accepted,
-    Cancelled,
-    Carried,
-    Fill,
-    Modified,
-    TasRestated,
-    TradeCorrected,
-)
+from cfe_gateway.boe.outbox import BoeOutbox
+from cfe_gateway.engine import events
+from cfe_gateway.engine.events import LEG, SIMPLE
 from cfe_gateway.engine.order import MARKET, SIDE_CODES, Order
 from cfe_gateway.ports.copies import Copy
 from cfe_gateway.ports.port import Port
@@ -37,7 +28,7 @@ _EXECUTION: Final = messages.ORDER_EXECUTION
 class BoeReporter:
     """Implements `ports.link.Reporter`."""
 
-    def __init__(self, port: Port, outbox: Outbox) -> None:
+    def __init__(self, port: Port, outbox: BoeOutbox) -> None:
         self._port = port
         self._clock = port.clock
         self._sequenced = outbox.sequenced
@@ -45,12 +36,12 @@ class BoeReporter:
         self.sent_time_in_force = b""  # of the order in hand; the engine makes a market order's IOC
 
     # fmt: off
-    def accepted(self, event: Accepted) -> None:
+    def accepted(self, event: events.Accepted) -> None:
         order = event.order
         liquidity = _ADDED if event.rests else _REMOVED
         self._acknowledge(order, order.quantity, 0, liquidity, _NO_SUB_LIQUIDITY, self._port.received_time)
 
-    def carried(self, event: Carried) -> None:
+    def carried(self, event: events.Carried) -> None:
         self._acknowledge(event.order, event.leaves, event.filled, _ADDED, _CARRIED, 0)
 
     def _acknowledge(
@@ -80,7 +71,7 @@ class BoeReporter:
             received,
         ))
 
-    def filled(self, event: Fill) -> None:
+    def filled(self, event: events.Fill) -> None:
         order, trade, liquidity = event.order, event.trade, event.liquidity
         port, now, echo = self._port, self._clock.exchange, self._echo(order.details, trade.instrument)
         if order.is_quote:
@@ -101,7 +92,7 @@ class BoeReporter:
             event.multileg.encode(), 0 if event.multileg == SIMPLE else trade.spread_exec_id,
         ))
 
-    def modified(self, event: Modified) -> None:
+    def modified(self, event: events.Modified) -> None:
         order = event.order
         echo = self._echo(order.details, order.instrument)
         self._send(
@@ -111,7 +102,7 @@ class BoeReporter:
             self._port.received_time,
         )
 
-    def cancelled(self, event: Cancelled) -> None:
+    def cancelled(self, event: events.Cancelled) -> None:
         order = event.order
         if order.is_quote:
             self._send(
@@ -130,7 +121,7 @@ class BoeReporter:
             quote.instrument.symbol.encode(), _SIDES[quote.side], _LIQUIDITY,
         )
 
-    def tas_restated(self, event: TasRestated) -> None:
+    def tas_restated(self, event: events.TasRestated) -> None:
         fill, clearing_symbol = event.fill, event.clearing_instrument.symbol.encode()
         order, trade = fill.order, fill.trade
         echo, symbol = self._echo(order.details, trade.instrument), trade.instrument.symbol.encode()
@@ -147,7 +138,7 @@ class BoeReporter:
                 fill.multileg.encode(), 0 if fill.multileg == SIMPLE else trade.spread_exec_id,
             )
 
-    def trade_corrected(self, event: TradeCorrected) -> None:
+    def trade_corrected(self, event: events.TradeCorrected) -> None:
         fill, trade = event.fill, event.fill.trade
         echo = self._echo(fill.order.details, trade.instrument)
         self._send(
@@ -175,7 +166,7 @@ class BoeReporter:
         self._sequenced(layout.pack(prefix, port.settings.unit, port.sent.last + 1, time, *fields) + legs)
 
 
-def _open_close(fill: Fill) -> bytes:
+def _open_close(fill: events.Fill) -> bytes:
     details = fill.order.details
     if fill.multileg != LEG or not details.leg_position_effects:
         return details.open_close.encode()

@@ -1,21 +1,21 @@
 """Application messages from the TPH, turned into calls on the port. A handler raises Refusal to reject."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Final
 
 from cfe_gateway.boe import messages
 from cfe_gateway.boe.codec import BoeMessage, decode, encode
 from cfe_gateway.boe.datatypes import read_text, to_microsecond
-from cfe_gateway.boe.outbox import Outbox
+from cfe_gateway.boe.outbox import BoeOutbox
 from cfe_gateway.boe.reporter import BoeReporter
 from cfe_gateway.engine.order import BUY, LIMIT, SELL, SIDE_CODES, Details
-from cfe_gateway.ports.complex import create_complex
-from cfe_gateway.ports.mass_cancel import MassCancel, Outcome, mass_cancel, purge
+from cfe_gateway.ports.mass_cancel import MassCancel, Outcome
 from cfe_gateway.ports.naming import InstrumentName
-from cfe_gateway.ports.orders import Modify
 from cfe_gateway.ports.port import Port
-from cfe_gateway.ports.resets import SUCCESS, reset_risk
+from cfe_gateway.ports.requests import Modify, NewOrder
+from cfe_gateway.ports.resets import SUCCESS
+from cfe_gateway.ports.services import Services
 
 _MOST_CACHED: Final = 4_096
 
@@ -53,14 +53,14 @@ _CANCEL: Final = messages.CANCEL_ORDER.body.unpack
 
 
 class Requests:
-    def __init__(self, port: Port, outbox: Outbox, reporter: BoeReporter) -> None:
-        self._port = port
-        self._outbox = outbox
-        self._reporter = reporter
+    def __init__(self, port: Port, services: Services, outbox: BoeOutbox, reporter: BoeReporter) -> None:
+        self._port, self._orders, self._services = port, port.orders, services
+        self._outbox, self._reporter = outbox, reporter
         self._known: dict[object, tuple[InstrumentName, Details]] = {}
         # The port checks each Details object once, so equal values must be the same object.
         self._details: Callable[..., Details] = lru_cache(_MOST_CACHED)(Details)
         self._usual_text = lru_cache(_MOST_CACHED)(read_text)
+        cancel, purge = services.mass_cancels.cancel, services.mass_cancels.purge
         self.handlers: dict[int, Callable[[bytes], None]] = {
             messages.NEW_ORDER.type: self._new_order,
             messages.NEW_ORDER_OPTION.type: self._new_order_option,
@@ -68,8 +68,8 @@ class Requests:
             messages.CANCEL_ORDER.type: self._cancel_order,
             messages.QUOTE_UPDATE.type: self._quote_update,
             messages.QUOTE_UPDATE_OPTION.type: lambda frame: self._quote_update(frame, options=True),
-            messages.MASS_CANCEL_ORDER.type: self._mass_cancel,
-            messages.PURGE_ORDERS.type: self._purge,
+            messages.MASS_CANCEL_ORDER.type: partial(self._mass_cancel, cancel, "MassCancelAcknowledgement"),
+            messages.PURGE_ORDERS.type: partial(self._mass_cancel, purge, "PurgeAcknowledgement"),
             messages.RESET_RISK.type: self._reset_risk,
             messages.NEW_COMPLEX_INSTRUMENT.type: self._new_complex_instrument,
         }
@@ -80,19 +80,10 @@ class Requests:
         key = (firm, symbol, maturity, rest)
         name, details = self._known.get(key) or self._learn(key, frame)
         self._reporter.sent_time_in_force = time_in_force
-        self._port.orders.new(
-            cl_ord_id.rstrip(b"\0").decode("latin-1"),
-            name,
-            details,
-            _CODES[side],
-            quantity,
-            price,
-            _ORD_TYPES[ord_type],
-            _CODES[time_in_force],
-            min_qty,
-            stop_price,
-            expire_time,
-        )
+        self._orders.new(NewOrder(
+            cl_ord_id.rstrip(b"\0").decode("latin-1"), name, details, _CODES[side], quantity, price,
+            _ORD_TYPES[ord_type], _CODES[time_in_force], min_qty, stop_price, expire_time,
+        ))  # fmt: skip
 
     def _new_order_option(self, frame: bytes) -> None:
         cl_ord_id, side, quantity, firm, price, ord_type, time_in_force, symbol, expire_time, rest = (
@@ -102,7 +93,7 @@ class Requests:
         name, details = self._known.get(key) or self._learn(key, frame)
         self._reporter.sent_time_in_force = time_in_force
         terms = (_CODES[side], quantity, price, _ORD_TYPES[ord_type], _CODES[time_in_force])
-        self._port.orders.new(read_text(cl_ord_id), name, details, *terms, 0, 0, expire_time)
+        self._orders.new(NewOrder(read_text(cl_ord_id), name, details, *terms, expire_time=expire_time))
 
     def _learn(self, key: object, frame: bytes) -> tuple[InstrumentName, Details]:
         """Read in full the fields that seldom change, the first time that these bytes come."""
@@ -116,26 +107,16 @@ class Requests:
         (cl_ord_id, orig_cl_ord_id, efid, quantity, price, ord_type, cancel_on_reject, stop_price, manual,
          oeoid, trader, handling) = _MODIFY(frame)  # fmt: skip
         usual = self._usual_text
-        request = Modify(
-            read_text(cl_ord_id),
-            read_text(orig_cl_ord_id),
-            quantity,
-            price,
-            _CODES[manual],
-            usual(oeoid),
-            usual(efid),
-            _ORD_TYPES[ord_type],
-            stop_price,
-            usual(trader),
-            _CODES[handling],
+        self._orders.modify(Modify(
+            read_text(cl_ord_id), read_text(orig_cl_ord_id), quantity, price, _CODES[manual], usual(oeoid),
+            usual(efid), _ORD_TYPES[ord_type], stop_price, usual(trader), _CODES[handling],
             _CODES[cancel_on_reject],
-        )
-        self._port.orders.modify(request)
+        ))  # fmt: skip
 
     def _cancel_order(self, frame: bytes) -> None:
         orig_cl_ord_id, efid, manual, oeoid = _CANCEL(frame)
         usual = self._usual_text
-        self._port.orders.cancel(read_text(orig_cl_ord_id), usual(efid), _CODES[manual], usual(oeoid))
+        self._orders.cancel(read_text(orig_cl_ord_id), usual(efid), _CODES[manual], usual(oeoid))
 
     def _quote_update(self, frame: bytes, options: bool = False) -> None:
         port, usual = self._port, self._usual_text
@@ -155,17 +136,10 @@ class Requests:
             + b"".join([_QUOTE_RESULT(order_id, result.encode(), b"") for order_id, result in results])
         )
 
-    def _mass_cancel(self, frame: bytes) -> None:
-        request = _mass_cancel_request(decode(frame))
-        self._summarize("MassCancelAcknowledgement", request, mass_cancel(self._port, request))
-
-    def _purge(self, frame: bytes) -> None:
-        request = _mass_cancel_request(decode(frame))
-        self._summarize("PurgeAcknowledgement", request, purge(self._port, request))
-
-    def _summarize(self, name: str, request: MassCancel, outcome: Outcome) -> None:
-        port = self._port
-        port.publish()  # the cancels come before their summary
+    def _mass_cancel(self, carry_out: Callable[[Port, MassCancel], Outcome], name: str, frame: bytes) -> None:
+        port, request = self._port, _mass_cancel_request(decode(frame))
+        outcome = carry_out(port, request)
+        self._services.publish()  # the cancels come before their summary
         if outcome.acknowledge:
             self._reply(
                 name,
@@ -177,7 +151,8 @@ class Requests:
 
     def _reset_risk(self, frame: bytes) -> None:
         request, port = decode(frame), self._port
-        reset_risk(port, request.RiskReset, request.ClearingFirm, request.ProductName, request.CustomGroupId)
+        target = request.ClearingFirm, request.ProductName, request.CustomGroupId
+        self._services.resets.reset(port, request.RiskReset, *target)
         self._reply(
             "ResetRiskAcknowledgement",
             RiskStatusId=request.RiskStatusId,
@@ -188,7 +163,8 @@ class Requests:
     def _new_complex_instrument(self, frame: bytes) -> None:
         request = decode(frame)
         legs = [(leg["LegSymbol"], leg["LegRatioQty"], leg["LegSide"]) for leg in request.Legs]
-        created = create_complex(self._port, request.ClOrdId, request.ClearingFirm, legs, reduce=False)
+        create = self._services.complex_instruments.create
+        created = create(self._port, request.ClOrdId, request.ClearingFirm, legs, reduce=False)
         self._reporter.report(
             "NewComplexInstrumentAccepted",
             ClOrdId=request.ClOrdId,
@@ -223,12 +199,6 @@ def read_terms(message: BoeMessage, make: Callable[..., Details] = Details) -> t
 
 
 def _mass_cancel_request(message: BoeMessage) -> MassCancel:
-    return MassCancel(
-        message.MassCancelInst,
-        message.ManualOrderIndicator,
-        message.OEOID,
-        message.MassCancelId,
-        message.ClearingFirm,
-        message.ProductName,
-        tuple(entry["CustomGroupId"] for entry in message.get("CustomGroupIds", ())),
-    )
+    names = "MassCancelInst", "ManualOrderIndicator", "OEOID", "MassCancelId", "ClearingFirm", "ProductName"
+    groups = tuple(entry["CustomGroupId"] for entry in message.get("CustomGroupIds", ()))
+    return MassCancel._make([*(message[name] for name in names), groups])

@@ -8,15 +8,16 @@ from cfe_gateway.boe.during_replay import refuse_during_replay
 from cfe_gateway.boe.framer import Framer, InvalidHeader
 from cfe_gateway.boe.layout import UNCOUNTED
 from cfe_gateway.boe.login import SEQUENCE_AHEAD, SEQUENCING, LoginRefusal, check_login
-from cfe_gateway.boe.outbox import Outbox
+from cfe_gateway.boe.outbox import BoeOutbox
 from cfe_gateway.boe.rejects import reject, wire_text
 from cfe_gateway.boe.reporter import BoeReporter
 from cfe_gateway.boe.requests import Requests
 from cfe_gateway.engine.clock import NEVER, SECOND
 from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.ports.link import Connection
-from cfe_gateway.ports.notices import Conduct, Notice
+from cfe_gateway.ports.notices import Conduct
 from cfe_gateway.ports.port import Port
+from cfe_gateway.ports.services import Services
 
 SILENCE_SECONDS: Final = 5
 _SILENCE: Final = f"Nothing received for {SILENCE_SECONDS} seconds"
@@ -34,11 +35,11 @@ _UNDEFINED: Final = b"\xb0\xe3\xff\x7f\x01"  # start bytes among them, to trip a
 class BoeSession:
     """Implements `ports.link.Session`."""
 
-    def __init__(self, port: Port) -> None:
-        self._port = port
-        self._outbox = Outbox(port)
+    def __init__(self, port: Port, services: Services) -> None:
+        self._port, self._publish = port, services.publish
+        self._outbox = BoeOutbox(port)
         self.reporter = BoeReporter(port, self._outbox)
-        self._handlers = Requests(port, self._outbox, self.reporter).handlers
+        self._handlers = Requests(port, services, self._outbox, self.reporter).handlers
         self._framers: dict[Connection, Framer] = {}
         self._heard_at: dict[Connection, int] = {}
         self.last_received = 0
@@ -68,7 +69,7 @@ class BoeSession:
             # Only the header is kept: a password could lie anywhere in the rest.
             connection.received(framer.pending[: _HEADER.size])
             rule = "BOEv3 Handling of Invalid Message Headers"
-            port.ports.notify(Notice("violation", port.name, str(error), rule, "", error.field, error.value))
+            port.tell("violation", str(error), rule, field=error.field, value=error.value)
             connection.close(f"Invalid header: {error}")
 
     def deadline(self) -> int:
@@ -132,7 +133,7 @@ class BoeSession:
             handler(frame)
         except Refusal as refusal:
             self._outbox.unsequenced(reject(port, frame, refusal))
-        port.publish()
+        self._publish()
 
     def _bad_header(self, unit: int, sequence: int) -> None:
         if not sequence:
@@ -165,7 +166,7 @@ class BoeSession:
             last_seen = check_login(port, codec.decode(frame))
         except LoginRefusal as refusal:
             conduct: Conduct | None = "wrong_recovery_number" if refusal.status == SEQUENCE_AHEAD else None
-            port.ports.notify(Notice.of_refusal(port.name, "Login", "", refusal, refusal.status, conduct))
+            port.explain("Login", "", refusal, refusal.status, conduct)
             connection.send_session(_login_response(refusal.status, refusal.text))
             connection.close(f"Login refused: {refusal.text}")
             return

@@ -14,7 +14,7 @@ from cfe_gateway.engine.events import (
 )
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.order import Order
-from cfe_gateway.ports.ports import PortEvent
+from cfe_gateway.ports.quotes import PortEvent
 
 
 @dataclass(eq=False)

@@ -42,8 +42,8 @@ class Exchange:
         self._runtime, self._port, self._key, self._stand_in = runtime, port, key, desk_port
         self._venue = runtime.venue
         self._attributes: dict[str, Any] = {}  # as they were before the test
-        settings = port.settings
-        self.efids = list(settings.allowed_efids or self._venue.ports.firms[settings.firm].efids)
+        settings, self.firms = port.settings, runtime.venue.ports.firms
+        self.efids = list(settings.allowed_efids or self.firms[settings.firm].efids)
         self.efid = settings.default_efid or self.efids[0]
 
     @property

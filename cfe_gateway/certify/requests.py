@@ -14,7 +14,7 @@ from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.fix import codec as fix
 from cfe_gateway.fix import messages, tags
 from cfe_gateway.fix.timestamps import parse_timestamp
-from cfe_gateway.ports.naming import InstrumentName, find_instrument
+from cfe_gateway.ports.naming import InstrumentName
 from cfe_gateway.ports.port import Port
 
 SIDES: Final = {"1": "buy", "2": "sell"}
@@ -166,7 +166,7 @@ def _interpret(port: Port, request: Request) -> None:
             values.get("symbol", ""), values["maturity"], values.get("name", ""), values["option"]
         )
         with suppress(Refusal):
-            values["symbol"] = find_instrument(port.engine, name, None).symbol
+            values["symbol"] = port.gate.find(name).symbol
 
 
 def _leg(symbol: object, side: str, ratio: object) -> dict[str, object]:

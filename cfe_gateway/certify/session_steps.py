@@ -37,7 +37,7 @@ class SessionSteps:
         await self._exchange.fault("refuse_login", count=1_000)
         await self.drop_connection()
         with self._login_step("retry-login", why, False):
-            await steps.until(lambda: port.refuse_logins < 1_000, "an attempt to log in")
+            await steps.until(lambda: port.faults.refuse_logins < 1_000, "an attempt to log in")
             end = trio.current_time() + seconds
             await steps.until(lambda: trio.current_time() >= end, "the end of the refusals")
             await self._exchange.fault("refuse_login", count=0)

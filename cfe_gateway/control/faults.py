@@ -34,15 +34,15 @@ class FaultsView(TypedDict):
 
 
 def faults_view(venue: Venue, port: Port) -> FaultsView:
-    faults, race = venue.faults.get(port.name) or Faults(), port.before_amendment
+    faults, race = venue.faults.get(port.name) or Faults(), port.faults.before_amendment
     return {
         "drop_outbound": faults.lose,
         "delay_outbound": faults.delay_ms,
         "split_writes": faults.split_bytes,
         "silence": faults.silent,
         "append_unknown": faults.extend is not None,
-        "refuse_login": port.refuse_logins,
-        "refuse_order": len(port.refuse_orders),
+        "refuse_login": port.faults.refuse_logins,
+        "refuse_order": len(port.faults.refuse_orders),
         "fill_before_amendment": race.count if isinstance(race, FillAhead) else 0,
     }
 
@@ -134,7 +134,7 @@ class RefuseLogin(Settings):
     count: Times = 1
 
     def put_on(self, port: Port, venue: Venue) -> None:
-        port.refuse_logins = self.count
+        port.faults.refuse_logins = self.count
 
 
 class RefuseOrder(Settings):
@@ -147,7 +147,7 @@ class RefuseOrder(Settings):
 
     def put_on(self, port: Port, venue: Venue) -> None:
         _require_orders(port)
-        port.refuse_orders = [Refusal(self.reason, self.text, _RULE) for _ in range(self.count)]
+        port.faults.refuse_orders = [Refusal(self.reason, self.text, _RULE) for _ in range(self.count)]
 
 
 class FillBeforeAmendment(Settings):
@@ -159,8 +159,8 @@ class FillBeforeAmendment(Settings):
 
     def put_on(self, port: Port, venue: Venue) -> None:
         _require_orders(port)
-        race = FillAhead(venue.house.counterparty, port, self.count, self.quantity)
-        port.before_amendment = race if self.count else None
+        race = FillAhead(venue.house.counterparty, port, venue.ports.publish, self.count, self.quantity)
+        port.faults.before_amendment = race if self.count else None
 
 
 Fault = Annotated[
@@ -201,7 +201,7 @@ class ClearPortFaults(Operation):
         faults = venue.faults[port.name]  # open connections hold this very object
         faults.lose = faults.delay_ms = faults.split_bytes = 0
         faults.silent, faults.extend = False, None
-        port.refuse_logins, port.refuse_orders, port.before_amendment = 0, [], None
+        port.faults.clear()
         return faults_view(venue, port)
 
 

@@ -25,6 +25,7 @@ class PortState(TypedDict):
     firm: str
     protocol: str
     kind: str
+    port_type: str
     unit: int | None
     vendor: str | None
     connected: bool
@@ -56,13 +57,14 @@ def port_state(venue: Venue, port: Port, now: Clock) -> PortState:
         "firm": settings.firm,
         "protocol": settings.protocol,
         "kind": settings.kind,
+        "port_type": settings.port_type,
         "unit": settings.unit,
         "vendor": settings.vendor,
         "connected": port.connection is not None,
         "promoted": port.promoted,
         "last_received": port.session.last_received,
         "last_sent": port.sent.last,
-        "messages_this_second": port.window.used(now.real),
+        "messages_this_second": port.gate.window.used(now.real),
         "live_orders": len(port.orders.live),
         "attributes": settings.model_dump(mode="json", include=set(PortAttributes.model_fields)),
         "faults": faults_view(venue, port),
@@ -93,7 +95,7 @@ class AddPort(Operation):
             raise Refusal(Reason.DUPLICATE_ID, "A port already has this name", "", "name", self.name)
         if len(venue.ports.settings) >= MOST_PORTS:
             raise Refusal(Reason.ADMIN, f"There are already {MOST_PORTS} ports", "", "name", self.name)
-        if self.settings.unit is not None and self.settings.unit not in _units(venue):
+        if self.settings.unit is not None and self.settings.unit not in venue.ports.units.numbers:
             raise ValueError(f"unit: no product trades on unit {self.settings.unit}")
         return {self.name: self.settings}
 
@@ -141,12 +143,8 @@ class FailOverUnit(Operation):
     seconds: OutageSeconds = 0
 
     def apply(self, venue: Venue) -> None:
-        if self.unit not in _units(venue):
+        if self.unit not in venue.ports.units.numbers:
             raise NotFound(f"There is no matching unit {self.unit}")
-        if venue.ports.is_unit_down(self.unit):
+        if venue.ports.units.is_down(self.unit):
             raise Refusal(Reason.ADMIN, "The unit is already failing over", _FAILOVER, "unit", self.unit)
         venue.ports.fail_over(self.unit, self.seconds)
-
-
-def _units(venue: Venue) -> set[int]:
-    return {product.unit for product in venue.engine.products.values()}

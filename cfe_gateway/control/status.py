@@ -34,7 +34,7 @@ def status_view(venue: Venue, now: Clock) -> StatusView:
         "system_up": engine.running,
         "states": {name: standing.state for name, standing in engine.day.states.of.items()},
         "connected": [port.name for port in venue.ports if port.connection is not None],
-        "units_down": [unit for unit, end in venue.ports.outages.items() if end > now.exchange],
+        "units_down": [unit for unit, end in venue.ports.units.outages.items() if end > now.exchange],
         "live_orders": len(engine.market.orders.by_id),
         "last_exec_id": exec_id_text(latest[0][0].exec_id) if latest else None,
         "last_message_id": journal.last_message,

@@ -47,15 +47,6 @@ class Engine:
         """False from SystemStopped to SystemStarted."""
         return self.day.running
 
-    @property
-    def cancels_day_orders_between_segments(self) -> Callable[[str], bool]:
-        """By port name: Multi-Segment Holiday Day Order Handling."""
-        return self.day.port_cancels_day_orders
-
-    @cancels_day_orders_between_segments.setter
-    def cancels_day_orders_between_segments(self, cancels: Callable[[str], bool]) -> None:
-        self.day.port_cancels_day_orders = cancels
-
     def next_due(self) -> int:
         """The exchange time of the next scheduled step, never one in the past.
 

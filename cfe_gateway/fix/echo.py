@@ -7,6 +7,7 @@ from cfe_gateway.engine.order import Details
 from cfe_gateway.fix import tags
 from cfe_gateway.fix.codec import fragment
 from cfe_gateway.ports.port import Port
+from cfe_gateway.ports.settings import PortSettings
 
 Values = dict[int, object]
 
@@ -56,7 +57,7 @@ def clearing(details: Details) -> Values:
     return {tags.CMTA_NUMBER: details.cmta_number, tags.CLEARING_ACCOUNT: details.clearing_account}
 
 
-def ownership(port: Port, details: Details) -> Values:
+def ownership(port: Port, details: Details, source: PortSettings | None) -> Values:
     settings = port.settings
     return {
         tags.ACCOUNT: details.account if settings.send_account or settings.kind not in DROP_KINDS else "",
@@ -68,13 +69,12 @@ def ownership(port: Port, details: Details) -> Values:
         tags.OEOID: details.oeoid,
         tags.CUST_ORDER_HANDLING_INST: details.handling_inst,
         tags.FREQUENT_TRADER_ID: details.frequent_trader_id,
-        **origin(port, details),
+        **origin(port, source),
     }
 
 
-def origin(port: Port, details: Details) -> Values:
+def origin(port: Port, source: PortSettings | None) -> Values:
     """On a drop port that asks for them, the ids of the port that the order came in on."""
-    source = port.ports.by_name.get(details.port)
-    if source is None or source is port or not port.settings.send_original_ids:
+    if source is None or port.settings.kind not in DROP_KINDS or not port.settings.send_original_ids:
         return {}
-    return dict(zip((tags.ORIG_COMP_ID, tags.ORIG_SUB_ID), source.settings.identity, strict=True))
+    return dict(zip((tags.ORIG_COMP_ID, tags.ORIG_SUB_ID), source.identity, strict=True))

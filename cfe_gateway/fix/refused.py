@@ -51,9 +51,9 @@ def copy_cancel_reject(port: Port, request: Fields, order: Order | None, refusal
         if settings.watch_efids is None or efid in settings.watch_efids:
             shown = request if settings.send_account else {**request, tags.ACCOUNT: ""}
             _, body = rejects.cancel_reject(shown, order, refusal)
-            header, origin = echo.addressee(details), echo.origin(drop, details)
+            header, origin = echo.addressee(details), echo.origin(drop, port.settings)
             text = echo.conforming(header) + body + echo.conforming(origin)
-            cast(FixReporter, drop.reporter).outbox.send("9", text)
+            cast(FixReporter, drop.session.reporter).outbox.send("9", text)
 
 
 def _details(port: Port, fields: Fields) -> Details:
@@ -66,7 +66,7 @@ def _details(port: Port, fields: Fields) -> Details:
 
 
 def _instrument(port: Port, fields: Fields) -> Instrument | None:
-    return _if_readable(lambda: port.find(reading.instrument_name(fields)))
+    return _if_readable(lambda: port.gate.find(reading.instrument_name(fields)))
 
 
 def _if_readable(read: Callable[[], _Value]) -> _Value | None:

@@ -3,37 +3,30 @@
 from collections.abc import Callable
 from typing import Any
 
-from cfe_gateway.engine.events import (
-    Accepted,
-    Cancelled,
-    Carried,
-    Fill,
-    Modified,
-    TasRestated,
-    TradeCorrected,
-)
+from cfe_gateway.engine import events
 from cfe_gateway.engine.order import Order
 from cfe_gateway.fix.outbox import Outbox, Rendered
 from cfe_gateway.fix.reports import Reports
 from cfe_gateway.fix.timestamps import format_timestamp
 from cfe_gateway.ports.copies import Copy, OrderEvent, Rejected
 from cfe_gateway.ports.port import Port
+from cfe_gateway.ports.services import Services
 
 
 class FixReporter:
-    def __init__(self, port: Port) -> None:
+    def __init__(self, port: Port, services: Services) -> None:
         self._port = port
         self.outbox = Outbox(port, self._render_copy)
-        reports = self._reports = Reports(port)
+        reports = self._reports = Reports(port, services)
         self._renderers: dict[type, tuple[str, Callable[[Any, str, str], str]]] = {
-            Accepted: ("8", reports.accepted),
-            Modified: ("8", reports.modified),
-            Fill: ("8", reports.filled),
-            Cancelled: ("8", reports.cancelled),
-            Carried: ("8", reports.carried),
-            TasRestated: ("8", reports.tas_restated),
+            events.Accepted: ("8", reports.accepted),
+            events.Modified: ("8", reports.modified),
+            events.Fill: ("8", reports.filled),
+            events.Cancelled: ("8", reports.cancelled),
+            events.Carried: ("8", reports.carried),
+            events.TasRestated: ("8", reports.tas_restated),
             Rejected: ("8", reports.rejected),
-            TradeCorrected: ("UCC", reports.trade_corrected),
+            events.TradeCorrected: ("UCC", reports.trade_corrected),
         }
 
     def _report(self, event: OrderEvent) -> None:
@@ -44,7 +37,7 @@ class FixReporter:
 
     accepted = modified = cancelled = carried = tas_restated = trade_corrected = _report
 
-    def filled(self, event: Fill) -> None:
+    def filled(self, event: events.Fill) -> None:
         """A fill has its trade's ExecID, so the hot path need not make one."""
         time = format_timestamp(self._port.clock.exchange, self._port.settings.microsecond_timestamps)
         self.outbox.send("8", self._reports.filled(event, "", time))

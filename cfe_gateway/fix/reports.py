@@ -23,6 +23,7 @@ from cfe_gateway.fix import echo, rejects, tags
 from cfe_gateway.fix.timestamps import format_timestamp
 from cfe_gateway.ports.copies import Rejected
 from cfe_gateway.ports.port import Port
+from cfe_gateway.ports.services import Services
 
 _MOST_CACHED = 4_096
 _NO_TRADE = "32=0\x0131=0\x01"
@@ -32,8 +33,8 @@ _TRADE_TYPES = {"block": "828=1\x01", "ecrp": "828=2\x01"}
 class Reports:
     """The reports of one port, which may be a drop port."""
 
-    def __init__(self, port: Port) -> None:
-        self._port = port
+    def __init__(self, port: Port, services: Services) -> None:
+        self._port, self._market, self._source = port, services.market, services.settings.get
         self._settings = port.settings
         self._is_drop = port.settings.kind in echo.DROP_KINDS
         self._echoes: dict[tuple[Details, Instrument], tuple[str, str]] = {}
@@ -90,7 +91,7 @@ class Reports:
             order,
             f"20=3\x01150=D\x0139={status}\x01378={reason}\x0117=0\x0111={order.cl_ord_id}\x01",
             _progress(order, event.leaves, event.filled, event.notional),
-            f"{_NO_TRADE}9730=A\x0175={self._port.engine.market.trade_date}\x0160={time}\x01",
+            f"{_NO_TRADE}9730=A\x0175={self._market.trade_date}\x0160={time}\x01",
         )
 
     def tas_restated(self, event: TasRestated, exec_id: str, time: str) -> str:
@@ -119,7 +120,7 @@ class Reports:
                 tags.SIDE: SIDE_CODES[fill.side],
                 tags.TRADE_LIQUIDITY_INDICATOR: fill.liquidity,
                 **echo.clearing(order.details),
-                **echo.origin(port, order.details),
+                **echo.origin(port, self._source(order.details.port)),
                 tags.CORRECTED_PRICE: None if event.price is None else format_price(event.price),
                 tags.LAST_SHARES: trade.quantity,
                 tags.LAST_PX: format_price(trade.price),
@@ -137,7 +138,7 @@ class Reports:
         terms = {
             tags.CL_ORD_ID: event.cl_ord_id,
             **names,
-            **echo.ownership(port, event.details),
+            **echo.ownership(port, event.details, self._source(event.details.port)),
             tags.SIDE: event.side,
             tags.ORDER_QTY: event.quantity,
             tags.ORDER_PRICE: None if event.price is None else format_price(event.price),
@@ -159,7 +160,7 @@ class Reports:
         key = details, instrument
         if (cached := self._echoes.get(key)) is None:
             names = echo.symbology(port, instrument, details.by_expiry) | echo.security_type(instrument)
-            fixed = echo.conforming(names | echo.ownership(port, details))
+            fixed = echo.conforming(names | echo.ownership(port, details, self._source(details.port)))
             cached = self._echoes[key] = echo.conforming(echo.addressee(details)), fixed
         order_id = order_id_text(order.order_id)
         terms = f"37={order_id}\x01{cached[1]}54={SIDE_CODES[side]}\x0159={time_in_force}\x01"
@@ -191,7 +192,7 @@ class Reports:
     def _exec_id(self, exec_id: int, side: int) -> str:
         """Both sides of a trade share an ExecID, unless a drop port that sees both asks otherwise."""
         if self._is_drop and self._port.settings.unique_wash_exec_ids:
-            _, fills = self._port.engine.market.trades.get(exec_id) or (None, ())
+            _, fills = self._market.trades.get(exec_id) or (None, ())
             if sum(fill.order.details.firm == self._port.settings.firm for fill in fills) > 1:
                 return exec_id_text(exec_id) + ("B" if side == BUY else "S")
         return exec_id_text(exec_id)

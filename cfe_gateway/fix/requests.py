@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from cfe_gateway.engine.clock import MILLISECOND
-from cfe_gateway.engine.events import Cancelled
 from cfe_gateway.engine.order import SIDE_CODES, Details, Order
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.fix import messages, reading, refused, rejects, tags
@@ -14,18 +13,21 @@ from cfe_gateway.fix.outbox import Outbox
 from cfe_gateway.fix.reading import Fields
 from cfe_gateway.fix.rejects import RULE, in_fix_terms, invalid
 from cfe_gateway.fix.validation import missing
-from cfe_gateway.ports.complex import create_complex
 from cfe_gateway.ports.fields import bad_cl_ord_id, is_cl_ord_id
-from cfe_gateway.ports.mass_cancel import MassCancel, Outcome, mass_cancel, purge
+from cfe_gateway.ports.mass_cancel import MassCancel, Outcome
 from cfe_gateway.ports.naming import InstrumentName
-from cfe_gateway.ports.orders import Modify, duplicate
+from cfe_gateway.ports.orders import duplicate
 from cfe_gateway.ports.port import Port
-from cfe_gateway.ports.resets import reset_risk
+from cfe_gateway.ports.requests import Modify, NewOrder
+from cfe_gateway.ports.services import Services
 
 
 class Requests:
-    def __init__(self, port: Port, outbox: Outbox, is_recovering: Callable[[], bool]) -> None:
+    def __init__(
+        self, port: Port, services: Services, outbox: Outbox, is_recovering: Callable[[], bool]
+    ) -> None:
         self._port, self._outbox, self._is_recovering = port, outbox, is_recovering
+        self._services, self._publish = services, services.publish
         self._details = reading.DetailsReader()
         self.cancel_ids = CancelIds(port.sent)
         # A purge port refuses orders as an order port would. A drop port's stream is copies alone.
@@ -46,7 +48,10 @@ class Requests:
         try:
             self._check_fresh(fields)
             name, details = reading.instrument_name(fields), self._details.read(message)
-            terms = (
+            request = NewOrder(
+                fields[tags.CL_ORD_ID],
+                name,
+                details,
                 fields[tags.SIDE],
                 reading.quantity(fields, tags.ORDER_QTY),
                 reading.limit_price(fields),
@@ -63,17 +68,17 @@ class Requests:
             port.orders.turned_away(refused.unread_order(port, fields, in_fix_terms(fault)))
             return
         try:
-            port.orders.new(fields[tags.CL_ORD_ID], name, details, *terms)
+            port.orders.new(request)
         except Refusal as refusal:
             refused.reject_order(port, self._outbox, fields, in_fix_terms(refusal))
-        port.publish()
+        self._publish()
 
     def _reset_risk(self, letters: str, name: InstrumentName, details: Details) -> None:
         port = self._port
-        port.require_kind("New Order", "order")
+        port.gate.require_kind("New Order", "order")
         if not details.custom_group and set(letters) <= set("CD"):  # beside other letters they do nothing
             raise invalid(tags.CUSTOM_GROUP_ID, "", "given to reset a custom group")
-        target = port.efid(details.efid), port.find(name).product.name, details.custom_group
+        target = port.gate.efid(details.efid), port.gate.find(name).product.name, details.custom_group
         if not self._try_reset(letters, *target):
             # The limit is on each level, so one that was just reset does not hold up the others.
             for letter in dict.fromkeys(letters):
@@ -82,7 +87,7 @@ class Requests:
 
     def _try_reset(self, letters: str, efid: str, product: str, custom_group: int) -> bool:
         try:
-            reset_risk(self._port, letters, efid, product, custom_group)
+            self._services.resets.reset(self._port, letters, efid, product, custom_group)
         except Refusal as refusal:
             if refusal.reason != Reason.RATE_EXCEEDED:
                 raise
@@ -123,7 +128,7 @@ class Requests:
             port.orders.modify(request)
         except Refusal as refusal:
             self._reject_amendment(message, order, refusal)
-        port.publish()
+        self._publish()
 
     def _cancel(self, message: Message) -> None:
         port, fields = self._port, message.fields
@@ -143,21 +148,15 @@ class Requests:
             else:
                 if tags.CUSTOM_GROUP_ID in fields:
                     port.tell("info", "CustomGroupID(7699) ignored: only a purge port cancels by it", RULE)
-                self._summarise(fields, mass_cancel(port, _mass_cancel(fields)))
+                self._summarise(fields, self._services.mass_cancels.cancel(port, _mass_cancel(fields)))
         except Refusal as refusal:
             self._reject_amendment(message, order, refusal)
-        port.publish()
+        self._publish()
 
     def _cancel_one(self, fields: Fields, target: reading.Target) -> None:
-        sender = (
-            fields.get(tags.ON_BEHALF_OF_COMP_ID),
-            fields[tags.MANUAL_ORDER_INDICATOR],
-            fields[tags.OEOID],
-        )
-        self._port.orders.cancel(target.orig_cl_ord_id, *sender, target.order_id)
-        for event in self._port.ports.events:
-            if isinstance(event, Cancelled) and event.requested:
-                event.request_id = fields[tags.CL_ORD_ID]
+        efid = fields.get(tags.ON_BEHALF_OF_COMP_ID)
+        sender = efid, fields[tags.MANUAL_ORDER_INDICATOR], fields[tags.OEOID]
+        self._port.orders.cancel(target.orig_cl_ord_id, *sender, target.order_id, fields[tags.CL_ORD_ID])
 
     def _reject_amendment(self, message: Message, order: Order | None, refusal: Refusal) -> None:
         refusal = in_fix_terms(refusal)
@@ -178,14 +177,16 @@ class Requests:
             self._check_cancel_is_timely(fields)
             if 0 in groups:
                 raise invalid(tags.CUSTOM_GROUP_ID, 0, "1 to 65535")
-            self._summarise(fields, purge(self._port, _mass_cancel(fields, groups)))
+            self._summarise(
+                fields, self._services.mass_cancels.purge(self._port, _mass_cancel(fields, groups))
+            )
         except Refusal as refusal:
             refusal = in_fix_terms(refusal)
             self._port.explain(messages.PURGE_REQUEST.name, fields.get(tags.MASS_CANCEL_ID, ""), refusal)
             self._outbox.send("9", rejects.purge_reject(fields, refusal))
 
     def _summarise(self, fields: Fields, outcome: Outcome) -> None:
-        self._port.publish()
+        self._publish()
         if outcome.acknowledge:
             identifier = fields[tags.MASS_CANCEL_ID]
             self._outbox.send("8", f"20=3\x01150=M\x017695={identifier}\x017696={outcome.cancelled}\x01")
@@ -201,7 +202,8 @@ class Requests:
             if fields[tags.SECURITY_TYPE] != "MLO":
                 raise invalid(tags.SECURITY_TYPE, fields[tags.SECURITY_TYPE], "MLO")
             efid = fields.get(tags.ON_BEHALF_OF_COMP_ID, "")
-            created = create_complex(port, fields[tags.CL_ORD_ID], efid, legs, reduce=True)
+            create = self._services.complex_instruments.create
+            created = create(port, fields[tags.CL_ORD_ID], efid, legs, reduce=True)
         except Refusal as refusal:
             refusal = in_fix_terms(refusal)
             port.explain(message.name, fields[tags.CL_ORD_ID], refusal)
@@ -216,7 +218,7 @@ class Requests:
                     {tags.LEG_SYMBOL: leg.symbol, tags.LEG_RATIO_QTY: abs(ratio), tags.LEG_SIDE: side}
                 )
         self._outbox.send("d", reply)
-        port.publish()
+        self._publish()
 
     def _ignores(self, message: Message, seen: bool) -> bool:
         """A PossResend that may have been seen gets no reply, unless PossDupFlag has it refused."""

@@ -18,6 +18,7 @@ from cfe_gateway.fix.validation import Form, RejectReason, SessionFault, missing
 from cfe_gateway.ports.link import Connection
 from cfe_gateway.ports.notices import Conduct
 from cfe_gateway.ports.port import Port
+from cfe_gateway.ports.services import Services
 
 BEGIN_STRING = "FIX.4.2"
 MAX_GARBLED_IN_A_ROW = 100
@@ -27,13 +28,13 @@ _RULE = "FIX 4.2 session layer"
 
 
 class FixSession:
-    def __init__(self, port: Port) -> None:
+    def __init__(self, port: Port, services: Services) -> None:
         self._port = port
-        self.reporter = FixReporter(port)
+        self.reporter = FixReporter(port, services)
         self._outbox = self.reporter.outbox
         self._inbox = Inbox()
         self._heartbeats = Heartbeats(port.clock, self._outbox)
-        self._requests = Requests(port, self._outbox, self._is_recovering)
+        self._requests = Requests(port, services, self._outbox, self._is_recovering)
         self._framers: dict[Connection, Framer] = {}
         self._garbled = 0
         self._logout_text = ""

@@ -1,7 +1,7 @@
 """A change of attributes does not reach carried GTC and GTD orders (BOEv3 Port Attributes)."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple, Self
 
@@ -23,6 +23,9 @@ class CancelRules(NamedTuple):
         return cls(*(getattr(settings, name) for name in cls._fields))
 
 
+Scope = Callable[[CancelRules], str]  # `all` of a port's orders and quotes, those for the `day`, or `none`
+
+
 class OrderRules:
     """Which rules each of a port's orders is under. OrderIds only rise, so a range of them names a night."""
 
@@ -30,12 +33,18 @@ class OrderRules:
         self.current = CancelRules.of(settings)
         self._carried: list[tuple[int, CancelRules]] = []  # each with the highest OrderId that it covers
 
+    def configure(self, settings: PortSettings) -> None:
+        self.current = CancelRules.of(settings)
+
     def __call__(self, order: Order) -> CancelRules:
         if order.time_in_force in LONG_LIVED:
             index = bisect_left(self._carried, order.order_id, key=itemgetter(0))
             if index < len(self._carried):
                 return self._carried[index][1]
         return self.current
+
+    def reaches(self, scope: Scope, order: Order) -> bool:
+        return scope(self(order)) in (("all",) if order.time_in_force in LONG_LIVED else ("all", "day"))
 
     def in_use(self) -> list[CancelRules]:
         return [self.current, *(rules for _, rules in self._carried)]

@@ -1,18 +1,10 @@
 """Drop copies, kept unrendered until a drop port asks for them."""
 
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import TypeVar
 
-from cfe_gateway.engine.events import (
-    Accepted,
-    Cancelled,
-    Carried,
-    Fill,
-    Modified,
-    TasRestated,
-    TradeCorrected,
-)
+from cfe_gateway.engine import events
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.order import Details
 from cfe_gateway.engine.refusal import Reason
@@ -33,8 +25,9 @@ class Rejected:
     text: str
 
 
-OrderEvent = Accepted | Modified | Fill | Cancelled | Carried | TasRestated | TradeCorrected
-_OfOrder = TypeVar("_OfOrder", bound=Accepted | Modified | Fill | Cancelled | Carried)
+_Change = events.Accepted | events.Modified | events.Fill | events.Cancelled | events.Carried
+OrderEvent = _Change | events.TasRestated | events.TradeCorrected
+_OfOrder = TypeVar("_OfOrder", bound=_Change)
 
 
 @dataclass(slots=True, eq=False)
@@ -59,22 +52,14 @@ class Copy:
         event = self.event
         if isinstance(event, Rejected):
             return event
-        if isinstance(event, TasRestated | TradeCorrected):
+        if isinstance(event, events.TasRestated | events.TradeCorrected):
             return replace(event, fill=self._on_old_order(event.fill))
         return self._on_old_order(event)
 
     def _on_old_order(self, event: _OfOrder) -> _OfOrder:
-        order = replace(
-            event.order,
-            details=self.details,
-            cl_ord_id=self.cl_ord_id,
-            quantity=self.quantity,
-            price=self.price,
-            ord_type=self.ord_type,
-            time_in_force=self.time_in_force,
-            stop_price=self.stop_price,
-            modify_count=self.modify_count,
-        )
         old = copy(event)
-        old.order = order
+        old.order = replace(event.order, **{name: getattr(self, name) for name in _TERMS})
         return old
+
+
+_TERMS = [field.name for field in fields(Copy)][3:]  # all that follow the event

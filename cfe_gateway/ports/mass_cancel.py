@@ -1,7 +1,10 @@
 """Mass cancels and purges, with their lockouts (Rule 513A(j)(v))."""
 
+from collections.abc import Mapping
+from functools import partial
 from typing import Final, NamedTuple
 
+from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.live import Kind
 from cfe_gateway.engine.products.product import Product
 from cfe_gateway.engine.refusal import Reason, Refusal
@@ -10,6 +13,8 @@ from cfe_gateway.ports import fields
 from cfe_gateway.ports.fields import invalid
 from cfe_gateway.ports.naming import find_product
 from cfe_gateway.ports.port import Port
+from cfe_gateway.ports.settings import PortSettings
+from cfe_gateway.ports.throttle import Windows
 
 IDENTICAL_A_SECOND: Final = 20
 MAX_CUSTOM_GROUPS: Final = 10
@@ -42,56 +47,71 @@ class _Instruction(NamedTuple):
     asset: str
 
 
-def mass_cancel(port: Port, request: MassCancel) -> Outcome:
-    """Reaches the orders and quotes of this port alone."""
-    port.require_kind("Mass Cancel Order", "order", "quoting")
-    return _carry_out(port, request, {port.name})
+class _Filter(NamedTuple):
+    """Two requests with the same filter are identical."""
 
+    groups: frozenset[int]
+    product: Product | None
+    efid: str
+    lockout: str
+    instruments: str
+    long_lived: str
 
-def purge(port: Port, request: MassCancel) -> Outcome:
-    """Reaches all the firm's ports: on this port's unit for BOE, on every unit for FIX."""
-    port.require_kind("Purge Orders", "purge")
-    firm = port.settings.firm
-    return _carry_out(port, request, {other.name for other in port.ports if other.settings.firm == firm})
-
-
-def _carry_out(port: Port, request: MassCancel, reach: set[str]) -> Outcome:
-    instruction = _parse(request.instruction)
-    fields.check_operator(request.manual, request.oeoid)
-    groups = frozenset(request.custom_groups) - {0}
-    _check(request, instruction, groups)
-    unit = port.settings.unit
-    efid = port.efid(request.efid) if request.efid else ""
-    product = find_product(port.engine, request.product, unit) if request.product else None
-    if unit is not None:
-        port.check_unit_up(unit)
-    identical = (groups, product, efid, instruction.lockout, instruction.instruments, instruction.long_lived)
-    if port.windows.get(identical, port.clock.real).is_full(port.clock.real, IDENTICAL_A_SECOND):
-        raise Refusal(Reason.RATE_EXCEEDED, f"Over {IDENTICAL_A_SECOND} identical requests a second", _RULE)
-
-    def wanted(kind: Kind) -> bool:
+    def passes(self, instruction: _Instruction, ports: set[str], units: list[int], kind: Kind) -> bool:
         return (
-            kind.port in reach
-            and unit in (None, kind.product.unit)
-            and (instruction.efid_filter == "A" or kind.efid == efid)
-            and product in (None, kind.product)
-            and (not groups or kind.custom_group in groups)
-            and instruction.instruments in ("B", "C" if kind.is_spread else "S")
-            and not (kind.long_lived and instruction.long_lived == "P")
+            kind.port in ports
+            and kind.product.unit in units
+            and (instruction.efid_filter == "A" or kind.efid == self.efid)
+            and self.product in (None, kind.product)
+            and (not self.groups or kind.custom_group in self.groups)
+            and self.instruments in ("B", "C" if kind.is_spread else "S")
+            and not (kind.long_lived and self.long_lived == "P")
             and instruction.asset in ("A", "O" if kind.product.is_option else "F")
         )
 
-    market = port.engine.market
-    if instruction.lockout == "L":
-        port.engine.risk.lock(_lockouts(port, efid, product, groups))
-    orders = [order for order in market.orders.select(wanted) if order.instrument.orders_loaded]
-    silent = instruction.style == "S"
-    market.cancel_all(orders, Reason.USER_REQUESTED, "User requested", "Rule 513A(j)(v)", silent=silent)
-    locked = f", {efid} locked out" if instruction.lockout == "L" else ""
-    port.tell(
-        "cancel", f"Mass cancel {request.instruction}: {len(orders)} cancelled{locked}", "Rule 513A(j)(v)"
-    )
-    return Outcome(len(orders), instruction.style != "M")
+
+class MassCancels:
+    def __init__(self, engine: Engine, settings: Mapping[str, PortSettings]) -> None:
+        self._engine, self._settings = engine, settings
+        self._identical = Windows()
+
+    def cancel(self, port: Port, request: MassCancel) -> Outcome:
+        """Reaches the orders and quotes of this port alone."""
+        port.gate.require_kind("Mass Cancel Order", "order", "quoting")
+        return self._carry_out(port, request, {port.name})
+
+    def purge(self, port: Port, request: MassCancel) -> Outcome:
+        """Reaches all the firm's ports: on this port's unit for BOE, on every unit for FIX."""
+        port.gate.require_kind("Purge Orders", "purge")
+        reach = {name for name, other in self._settings.items() if other.firm == port.settings.firm}
+        return self._carry_out(port, request, reach)
+
+    def _carry_out(self, port: Port, request: MassCancel, reach: set[str]) -> Outcome:
+        instruction, market, units = _parse(request.instruction), self._engine.market, port.gate.units()
+        wanted = self._admit(port, request, instruction)
+        if instruction.lockout == "L":
+            self._engine.risk.lock(_lockouts(wanted, units))
+        chosen = market.orders.select(partial(wanted.passes, instruction, reach, units))
+        orders = [order for order in chosen if order.instrument.orders_loaded]
+        rule, silent = "Rule 513A(j)(v)", instruction.style == "S"
+        market.cancel_all(orders, Reason.USER_REQUESTED, "User requested", rule, silent=silent)
+        locked = f", {wanted.efid} locked out" if instruction.lockout == "L" else ""
+        port.tell("cancel", f"Mass cancel {request.instruction}: {len(orders)} cancelled{locked}", rule)
+        return Outcome(len(orders), instruction.style != "M")
+
+    def _admit(self, port: Port, request: MassCancel, instruction: _Instruction) -> _Filter:
+        fields.check_operator(request.manual, request.oeoid)
+        groups, unit, now = frozenset(request.custom_groups) - {0}, port.settings.unit, port.clock.real
+        _check(request, instruction, groups)
+        efid = port.gate.efid(request.efid) if request.efid else ""
+        product = find_product(self._engine, request.product, unit) if request.product else None
+        if unit is not None:
+            port.gate.check_unit_up(unit)
+        wanted = _Filter(groups, product, efid, *instruction[2:5])
+        if self._identical.get((port.name, wanted), now).is_full(now, IDENTICAL_A_SECOND):
+            text = f"Over {IDENTICAL_A_SECOND} identical requests a second"
+            raise Refusal(Reason.RATE_EXCEEDED, text, _RULE)
+        return wanted
 
 
 def _parse(text: str) -> _Instruction:
@@ -121,13 +141,14 @@ def _check(request: MassCancel, instruction: _Instruction, groups: frozenset[int
         raise invalid("ProductName", request.product, "blank with custom groups", "BOEv3 Purge Orders")
 
 
-def _lockouts(port: Port, efid: str, product: Product | None, groups: frozenset[int]) -> list[Lockout]:
+def _lockouts(wanted: _Filter, units: list[int]) -> list[Lockout]:
     """A lockout takes no account of the other filters, so it covers futures and options alike."""
+    groups, product, efid, *_ = wanted
     if product is not None:
         return [Lockout(efid, product.unit, product.is_option, product.name)]
     return [
         Lockout(efid, unit, options, "", group)
-        for unit in port.ports.units_of(port)
+        for unit in units
         for options in (False, True)
         for group in groups or (0,)
     ]

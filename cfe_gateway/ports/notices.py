@@ -1,9 +1,11 @@
 """What the log, the API and the Portal are told, beyond what the wire carries."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Final, Literal
 
-from cfe_gateway.engine.refusal import Refusal
+from cfe_gateway.engine.instrument import SUSPENDED
+from cfe_gateway.engine.refusal import Reason, Refusal
 
 NoticeKind = Literal["login", "logout", "refusal", "violation", "cancel", "info"]
 Conduct = Literal[
@@ -15,6 +17,11 @@ Conduct = Literal[
     "reconnect_storm",
     "wrong_recovery_number",
 ]
+_CONDUCT: Final[dict[Reason, Conduct]] = {
+    Reason.RATE_EXCEEDED: "rate_limit",
+    Reason.DURING_REPLAY: "order_during_replay",
+    Reason.DUPLICATE_ID: "reused_cl_ord_id",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,9 +36,22 @@ class Notice:
     subject: str = ""  # the ClOrdId or other id of the request
     conduct: Conduct | None = None
 
-    @classmethod
-    def of_refusal(
-        cls, port: str, request: str, subject: str, refusal: Refusal, code: str, conduct: Conduct | None
-    ) -> "Notice":
-        text = f"{request} refused: {refusal.text}"
-        return cls("refusal", port, text, refusal.rule, code, refusal.field, refusal.value, subject, conduct)
+
+class PortNotices:
+    def __init__(self, port: str, notify: Callable[[Notice], None]) -> None:
+        self._port, self._notify = port, notify
+
+    def tell(
+        self, kind: NoticeKind, text: str, rule: str = "", conduct: Conduct | None = None, **about: str
+    ) -> None:
+        self._notify(Notice(kind, self._port, text, rule, conduct=conduct, **about))
+
+    def explain(
+        self, request: str, subject: str, refusal: Refusal, code: str = "", conduct: Conduct | None = None
+    ) -> None:
+        """Log a refusal. `code` is what the wire carried, where that is not the refusal's own."""
+        if refusal.field == "State" and refusal.value == SUSPENDED and refusal.reason == Reason.ADMIN:
+            conduct = "order_before_pre_open"
+        text, conduct = f"{request} refused: {refusal.text}", conduct or _CONDUCT.get(refusal.reason)
+        about = code or refusal.reason.value, refusal.field, refusal.value, subject
+        self._notify(Notice("refusal", self._port, text, refusal.rule, *about, conduct))

@@ -1,131 +1,55 @@
 """New orders, modifies and cancels on one port. Each raises Refusal or leaves events to publish."""
 
-from __future__ import annotations
-
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import Final
 
+from cfe_gateway.engine.events import Cancelled
 from cfe_gateway.engine.instrument import Instrument
+from cfe_gateway.engine.market.market import Market
 from cfe_gateway.engine.order import GTD, IOC, LIMIT, MARKET, SIDE_CODES, SIDES, STOP_LIMIT, Details, Order
 from cfe_gateway.engine.refusal import Reason, Refusal, ReplacementRefusal
 from cfe_gateway.ports import fields
+from cfe_gateway.ports.carried import OrderRules, Scope
 from cfe_gateway.ports.copies import Rejected
 from cfe_gateway.ports.fields import invalid, is_cl_ord_id
+from cfe_gateway.ports.gate import Gate
 from cfe_gateway.ports.naming import InstrumentName
-
-if TYPE_CHECKING:
-    from cfe_gateway.ports.port import Port
+from cfe_gateway.ports.notices import PortNotices
+from cfe_gateway.ports.requests import Modify, NewOrder
 
 MAX_MODIFIES: Final = 1_679_615
 _TIMES_IN_FORCE: Final = frozenset("01346")
 _REMEMBERED_IDS: Final = 50_000
 
 
-class Modify(NamedTuple):
-    """None keeps what the order has; "" takes the port's default."""
-
-    cl_ord_id: str
-    orig_cl_ord_id: str
-    quantity: int
-    price: int | None  # None only if the message has none
-    manual: str
-    oeoid: str
-    efid: str | None = None
-    ord_type: str | None = None
-    stop_price: int | None = None
-    frequent_trader_id: str | None = None
-    handling_inst: str | None = None
-    cancel_on_reject: str = ""
-    side: str | None = None
-    order_id: int | None = None  # takes precedence over orig_cl_ord_id
-    fault: Refusal | None = None  # what the protocol found wrong; cancel on reject applies to it too
-
-
-class OrderEntry:
-    def __init__(self, port: Port) -> None:
-        self._port = port
-        self._market = port.engine.market
-        self._takes_orders = port.settings.kind in ("order", "quoting") and not port.standby
+class PortOrders:
+    def __init__(
+        self, gate: Gate, market: Market, notices: PortNotices,
+        copy_rejected: Callable[[Rejected, InstrumentName | None], None],
+    ) -> None:  # fmt: skip
+        self._gate, self._market, self._notices, self._copy = gate, market, notices, copy_rejected
+        self._takes_orders = gate.settings.kind in ("order", "quoting") and not gate.standby
+        self.rules = OrderRules(gate.settings)
         self.live: dict[str, Order] = {}  # by ClOrdId
         # Two generations, so that remembering ids for the conduct check takes bounded memory.
         self._recent_ids: set[str] = set()
         self._older_ids: set[str] = set()
 
-    def new(
-        self,
-        cl_ord_id: str,
-        name: InstrumentName,
-        sent: Details,
-        side: str,
-        quantity: int,
-        price: int | None,
-        ord_type: str,
-        time_in_force: str,
-        min_qty: int,
-        stop_price: int,
-        expire_time: int,
-    ) -> None:
-        """Codes are the wire's, unchecked. `sent` should be the same object for the same values."""
-        port = self._port
-        settings = port.settings
-        instrument = port.named.get(name)
+    def new(self, request: NewOrder) -> None:
         try:
-            if not self._takes_orders:
-                port.require_kind("New Order", "order", "quoting")
-            if port.window.is_full(port.clock.real, settings.message_rate_limit):
-                raise port.over_rate(settings.message_rate_limit)
-            if not is_cl_ord_id(cl_ord_id):
-                raise fields.bad_cl_ord_id(cl_ord_id)
-            if cl_ord_id in self.live:
-                raise duplicate(cl_ord_id)
-            if instrument is None or instrument.expired:
-                instrument = port.find(name)
-            if instrument.product.is_test or settings.symbol_rate_limit:
-                port.check_instrument_rate(instrument)
-            details = port.accepted_details.get(sent) or port.accept(sent)
-            # FIX may leave the legs out; BOE always states their number.
-            if details.leg_position_effects or (name.option and settings.protocol == "boe"):
-                _check_leg_count(details, instrument)
-            if side not in SIDES:
-                raise invalid("Side", side, "1 or 2", "Rule 403(b)(i)")
-            if not 0 < quantity * instrument.largest_leg <= settings.max_order_size:
-                raise fields.bad_quantity(quantity * instrument.largest_leg, settings.max_order_size)
-            if time_in_force not in _TIMES_IN_FORCE and (time_in_force or ord_type != MARKET):
-                raise invalid("TimeInForce", time_in_force, "0, 1, 3, 4 or 6", "Rule 404(a)(vii)")
-            if ord_type != LIMIT or price is None:
-                price = _checked_price(instrument, ord_type, price, stop_price)
-                time_in_force = IOC if ord_type == MARKET else time_in_force
-            if time_in_force == GTD and not expire_time:
-                raise invalid("ExpireTime", "", "given for a GTD order", "Rule 404(a)(vii)(C)")
-            if port.drop_lost or port.refuse_orders or port.ports.outages:
-                port.check_available(instrument)
-            order = Order(
-                cl_ord_id,
-                instrument,
-                details,
-                SIDES[side],
-                quantity,
-                price,
-                ord_type,
-                time_in_force,
-                min_qty,
-                stop_price,
-                expire_time,
-            )
+            order = self._admit(request)
             self._market.submit(order)
         except Refusal as refusal:
-            why = (refusal.reason, refusal.text)
-            self._copy(Rejected(cl_ord_id, name.symbol, instrument, sent, side, quantity, price, *why), name)
+            self._copy(request.rejected(self._gate.named.get(request.name), refusal), request.name)
             raise
         if order.leaves:
-            self.live[cl_ord_id] = order
-        self._remember(cl_ord_id)
+            self.live[order.cl_ord_id] = order
+        self._remember(order.cl_ord_id)
 
     def turned_away(self, order: Rejected, name: InstrumentName | None = None) -> None:
         """A new order that its protocol refused is counted and copied like any other."""
-        port = self._port
-        port.window.is_full(port.clock.real, None)
+        self._gate.count()
         self._copy(order, name)
 
     def modify_turned_away(self, orig_cl_ord_id: str, cancel_on_reject: str, refusal: Refusal) -> None:
@@ -137,13 +61,13 @@ class OrderEntry:
 
     def modify(self, request: Modify) -> None:
         """Over the rate limit a modify is carried out as a cancel, and draws no reject."""
-        port, market = self._port, self._market
-        port.require_kind("Modify Order", "order", "quoting")
+        market = self._market
+        self._gate.require_kind("Modify Order", "order", "quoting")
         over_rate = self._count(self.find(request.orig_cl_ord_id, request.order_id))
         order = self._target(request.orig_cl_ord_id, request.order_id)
         if over_rate is not None:
             market.check_cancel(order)
-            port.explain("Modify Order", request.cl_ord_id, over_rate)
+            self._notices.explain("Modify Order", request.cl_ord_id, over_rate)
             market.cancel(order, over_rate.reason, over_rate.text, "Rule 513A(h)(vi)")
             return
         try:
@@ -154,21 +78,24 @@ class OrderEntry:
             raise
 
     def cancel(
-        self, orig_cl_ord_id: str, efid: str | None, manual: str, oeoid: str, order_id: int | None = None
-    ) -> None:
-        """An `efid` of None is the order's own."""
-        port = self._port
-        port.require_kind("Cancel Order", "order", "quoting")
+        self, orig_cl_ord_id: str, efid: str | None, manual: str, oeoid: str, order_id: int | None = None,
+        request_id: str = "",
+    ) -> None:  # fmt: skip
+        """An `efid` of None is the order's own. Only a FIX cancel has an id of its own."""
+        self._gate.require_kind("Cancel Order", "order", "quoting")
         self._count(self.find(orig_cl_ord_id, order_id))  # Rule 513A(h)(v): counted, never throttled
         order = self._target(orig_cl_ord_id, order_id)
         try:
             self._check_sender(order, efid, manual, oeoid)
             self._market.check_cancel(order)
         except Refusal as refusal:
-            if port.rules(order).cancel_on_cancel_reject:
+            if self.rules(order).cancel_on_cancel_reject:
                 self._cancel_on_reject(order, refusal)
             raise
+        mark = len(self._market.events)
         self._market.cancel(order, Reason.USER_REQUESTED, "User requested", "Rule 404(a)(v)", requested=True)
+        if request_id and isinstance(event := self._market.events[mark], Cancelled):
+            event.request_id = request_id
 
     def find(self, cl_ord_id: str, order_id: int | None = None) -> Order | None:
         """This port's live order, by OrderId if there is one."""
@@ -177,35 +104,46 @@ class OrderEntry:
         order = self._market.orders.by_id.get(order_id)
         return order if order is not None and self.live.get(order.cl_ord_id) is order else None
 
+    def within(self, scope: Scope, unit: int | None) -> list[Order]:
+        """The orders and quotes that a disconnect cancels."""
+        name, rules = self._gate.name, self.rules
+        reach = {False: scope(rules.current) != "none", True: "all" in map(scope, rules.in_use())}
+        orders = self._market.orders.select(
+            lambda kind: kind.port == name and reach[kind.long_lived] and unit in (None, kind.product.unit)
+        )
+        return [order for order in orders if order.instrument.orders_loaded and rules.reaches(scope, order)]
+
     def start_day(self) -> None:
         self._recent_ids.clear()
         self._older_ids.clear()
 
-    def _copy(self, order: Rejected, name: InstrumentName | None) -> None:
-        port, settings = self._port, self._port.settings
-        if port.order_drops:
-            if order.instrument is None and name is not None:
-                with suppress(Refusal):
-                    order.instrument = port.find(name)
-            efid = order.details.efid or settings.default_efid or ""
-            order.details = replace(order.details, port=port.name, firm=settings.firm, efid=efid)
-            port.ports.copy_rejected(port, order)
+    def _admit(self, request: NewOrder) -> Order:
+        gate, cl_ord_id, name = self._gate, request.cl_ord_id, request.name
+        settings = gate.settings
+        if not self._takes_orders:
+            gate.require_kind("New Order", "order", "quoting")
+        if over_rate := gate.count():
+            raise over_rate
+        if not is_cl_ord_id(cl_ord_id):
+            raise fields.bad_cl_ord_id(cl_ord_id)
+        if cl_ord_id in self.live:
+            raise duplicate(cl_ord_id)
+        instrument = gate.named.get(name)
+        if instrument is None or instrument.expired:
+            instrument = gate.find(name)
+        if (instrument.product.is_test or settings.symbol_rate_limit) and (over := gate.count_in(instrument)):
+            raise over
+        details = gate.accepted.get(request.details) or gate.accept(request.details)
+        # FIX may leave the legs out; BOE always states their number.
+        if details.leg_position_effects or (name.option and settings.protocol == "boe"):
+            _check_leg_count(details, instrument)
+        order = _checked_order(request, instrument, details, settings.max_order_size)
+        gate.check_available(instrument)
+        return order
 
     def _modify(self, order: Order, request: Modify) -> None:
-        port, quantity, old_id = self._port, request.quantity, order.cl_ord_id
-        if request.fault is not None:
-            raise request.fault
-        if not is_cl_ord_id(request.cl_ord_id):
-            raise fields.bad_cl_ord_id(request.cl_ord_id)
-        self._check_sender(order, request.efid, request.manual, request.oeoid)
-        if request.cancel_on_reject not in ("", "Y", "N"):
-            raise invalid("CancelOrigOnReject", request.cancel_on_reject, "Y or N", "BOEv3 Modify Order")
-        if request.side not in (None, SIDE_CODES[order.side]):
-            raise invalid("Side", request.side, "that of the order", "Rule 404(a)(vi)")
-        contracts = quantity * order.instrument.largest_leg
-        most = port.settings.max_order_size if quantity > order.quantity else fields.MAX_QUANTITY
-        if not 0 <= contracts <= most:
-            raise fields.bad_quantity(contracts, most)
+        quantity, old_id = request.quantity, order.cl_ord_id
+        self._check_modify(order, request)
         ord_type = order.ord_type if request.ord_type is None else request.ord_type
         stop_price = order.stop_price if request.stop_price is None else request.stop_price
         price = _checked_price(order.instrument, ord_type, request.price, stop_price)
@@ -215,7 +153,7 @@ class OrderEntry:
             raise duplicate(request.cl_ord_id)
         if order.modify_count >= MAX_MODIFIES:
             raise Refusal(Reason.ADMIN, f"Over {MAX_MODIFIES} modifies today", "BOEv3 Modify Order")
-        port.check_available(order.instrument)
+        self._gate.check_available(order.instrument)
         details, billing_changed = self._modified_details(order.details, request)
         self._market.modify(
             order, request.cl_ord_id, quantity, price, ord_type, stop_price, details, billing_changed
@@ -226,11 +164,26 @@ class OrderEntry:
         if request.cl_ord_id != old_id:
             self._remember(request.cl_ord_id)
 
+    def _check_modify(self, order: Order, request: Modify) -> None:
+        if request.fault is not None:
+            raise request.fault
+        if not is_cl_ord_id(request.cl_ord_id):
+            raise fields.bad_cl_ord_id(request.cl_ord_id)
+        self._check_sender(order, request.efid, request.manual, request.oeoid)
+        if request.cancel_on_reject not in ("", "Y", "N"):
+            raise invalid("CancelOrigOnReject", request.cancel_on_reject, "Y or N", "BOEv3 Modify Order")
+        if request.side not in (None, SIDE_CODES[order.side]):
+            raise invalid("Side", request.side, "that of the order", "Rule 404(a)(vi)")
+        contracts, grows = request.quantity * order.instrument.largest_leg, request.quantity > order.quantity
+        most = self._gate.settings.max_order_size if grows else fields.MAX_QUANTITY
+        if not 0 <= contracts <= most:
+            raise fields.bad_quantity(contracts, most)
+
     def _modified_details(self, old: Details, request: Modify) -> tuple[Details, bool]:
         """The new details, and whether they differ by more than the operator, which costs priority."""
         trader = old.frequent_trader_id if request.frequent_trader_id is None else request.frequent_trader_id
         handling = old.handling_inst if request.handling_inst is None else request.handling_inst
-        handling = handling or self._port.settings.default_handling_inst
+        handling = handling or self._gate.settings.default_handling_inst
         billing_changed = (trader, handling) != (old.frequent_trader_id, old.handling_inst)
         if not billing_changed and (request.manual, request.oeoid) == (old.manual, old.oeoid):
             return old, False
@@ -243,39 +196,27 @@ class OrderEntry:
 
     def _count(self, order: Order | None) -> Refusal | None:
         """Count a modify or a cancel, and return the limit that it is over."""
-        port = self._port
-        if port.window.is_full(port.clock.real, port.settings.message_rate_limit):
-            return port.over_rate(port.settings.message_rate_limit)
-        try:
-            if order is not None:
-                port.check_instrument_rate(order.instrument)
-        except Refusal as refusal:
-            return refusal
-        return None
+        return self._gate.count() or (self._gate.count_in(order.instrument) if order else None)
 
     def _target(self, cl_ord_id: str, order_id: int | None) -> Order:
-        port = self._port
         order = self.find(cl_ord_id, order_id)
-        if order is not None and port.before_amendment is not None:
-            port.before_amendment(order)
-            port.publish()
+        if order is not None and (fault := self._gate.faults.before_amendment):
+            fault(order)
         if order is None or not order.leaves:
             raise Refusal(Reason.UNKNOWN_ORDER, "Unknown order", "Rule 405", "OrigClOrdId", cl_ord_id)
-        if port.ports.outages:
-            port.check_unit_up(order.instrument.product.unit)
+        self._gate.check_unit_up(order.instrument.product.unit)
         return order
 
     def _check_sender(self, order: Order, efid: str | None, manual: str, oeoid: str) -> None:
         details = order.details
-        if efid is not None and (efid or self._port.settings.default_efid) != details.efid:
-            raise invalid(
-                "ClearingFirm", self._port.efid(efid), "that of the order", "Rule 403(c)(ii), (d)(iii)"
-            )
+        if efid is not None and (efid or self._gate.settings.default_efid) != details.efid:
+            rule = "Rule 403(c)(ii), (d)(iii)"
+            raise invalid("ClearingFirm", self._gate.efid(efid), "that of the order", rule)
         if manual != details.manual or oeoid != details.oeoid:
             fields.check_operator(manual, oeoid)
 
     def _wants_cancel(self, order: Order, asked: str) -> bool:
-        return asked == "Y" or (asked != "N" and self._port.rules(order).cancel_on_reject)
+        return asked == "Y" or (asked != "N" and self.rules(order).cancel_on_reject)
 
     def _cancel_on_reject(self, order: Order, refusal: Refusal) -> None:
         if order.instrument.orders_loaded:
@@ -286,7 +227,7 @@ class OrderEntry:
         recent = self._recent_ids
         if cl_ord_id in recent or cl_ord_id in self._older_ids:
             text = f"ClOrdId {cl_ord_id} was already used today"
-            self._port.tell("violation", text, "BOEv3 New Order, ClOrdId", "reused_cl_ord_id")
+            self._notices.tell("violation", text, "BOEv3 New Order, ClOrdId", "reused_cl_ord_id")
         recent.add(cl_ord_id)
         if len(recent) >= _REMEMBERED_IDS:
             self._older_ids, self._recent_ids = recent, set()
@@ -295,6 +236,25 @@ class OrderEntry:
 def duplicate(cl_ord_id: str) -> Refusal:
     text = "A live order has this ClOrdId"
     return Refusal(Reason.DUPLICATE_ID, text, "BOEv3 New Order, ClOrdId", "ClOrdId", cl_ord_id)
+
+
+def _checked_order(request: NewOrder, instrument: Instrument, details: Details, most: int) -> Order:
+    price, ord_type, time_in_force = request.price, request.ord_type, request.time_in_force
+    if (side := SIDES.get(request.side)) is None:
+        raise invalid("Side", request.side, "1 or 2", "Rule 403(b)(i)")
+    if not 0 < request.quantity * instrument.largest_leg <= most:
+        raise fields.bad_quantity(request.quantity * instrument.largest_leg, most)
+    if time_in_force not in _TIMES_IN_FORCE and (time_in_force or ord_type != MARKET):
+        raise invalid("TimeInForce", time_in_force, "0, 1, 3, 4 or 6", "Rule 404(a)(vii)")
+    if ord_type != LIMIT or price is None:
+        price = request.price = _checked_price(instrument, ord_type, price, request.stop_price)
+        time_in_force = IOC if ord_type == MARKET else time_in_force
+    if time_in_force == GTD and not request.expire_time:
+        raise invalid("ExpireTime", "", "given for a GTD order", "Rule 404(a)(vii)(C)")
+    return Order(
+        request.cl_ord_id, instrument, details, side, request.quantity, price, ord_type, time_in_force,
+        request.min_qty, request.stop_price, request.expire_time,
+    )  # fmt: skip
 
 
 def _only_reduces(order: Order, quantity: int, price: int, ord_type: str, stop_price: int) -> bool:

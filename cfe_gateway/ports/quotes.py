@@ -1,21 +1,18 @@
 """Bulk messages on a quoting port (Rule 404(b)). To the engine a quote is a Day limit order."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Final
+from typing import Final, cast
 
-from cfe_gateway.engine.events import Cancelled, Fill
+from cfe_gateway.engine.engine import Engine
+from cfe_gateway.engine.events import Cancelled, Event, Fill
 from cfe_gateway.engine.instrument import QUEUING, Instrument
 from cfe_gateway.engine.order import LIMIT, SIDES, Details, Order
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.ports import fields
+from cfe_gateway.ports.gate import MOST_CACHED, Gate
+from cfe_gateway.ports.notices import PortNotices
 from cfe_gateway.ports.orders import MAX_MODIFIES
-
-if TYPE_CHECKING:
-    from cfe_gateway.ports.port import Port
 
 MAX_QUOTES: Final = 20
 REDUCE: Final = "R"
@@ -53,19 +50,14 @@ class QuoteRefusal(Refusal):
     """A Quote Update refused whole, with its Quote Reason Code."""
 
     def __init__(
-        self,
-        code: str,
-        text: str,
-        rule: str,
-        field: str = "",
-        value: object = "",
+        self, code: str, text: str, rule: str, field: str = "", value: object = "",
         reason: Reason = Reason.ADMIN,
-    ) -> None:
+    ) -> None:  # fmt: skip
         super().__init__(reason, text, rule, field, value)
         self.code = code
 
     @classmethod
-    def of(cls, refusal: Refusal) -> QuoteRefusal:
+    def of(cls, refusal: Refusal) -> "QuoteRefusal":
         code = _CODE_BY_REASON.get(refusal.reason) or _CODE_BY_FIELD.get(refusal.field, "a")
         return cls(code, refusal.text, refusal.rule, refusal.field, refusal.value, refusal.reason)
 
@@ -78,10 +70,13 @@ class QuoteRestated:
     leaves: int
 
 
-class Quoting:
-    def __init__(self, port: Port) -> None:
-        self._port = port
-        self._market = port.engine.market
+PortEvent = Event | QuoteRestated
+
+
+class PortQuotes:
+    def __init__(self, gate: Gate, engine: Engine, notices: PortNotices) -> None:
+        self._gate, self._notices = gate, notices
+        self._market, self._instruments, self._risk = engine.market, engine.instruments, engine.risk
         self._details: dict[tuple[Details, str], Details] = {}
         self.live: dict[tuple[str, Instrument, int], Order] = {}  # Rule 404(b)(ii)(F); may hold finished ones
 
@@ -113,12 +108,11 @@ class Quoting:
     def _check(
         self, update_id: str, sent: Details, size_modifier: str, quotes: Sequence[Quote]
     ) -> list[tuple[Instrument, Details]]:
-        port = self._port
-        port.require_kind("Quote Update", "quoting")
+        gate = self._gate
+        gate.require_kind("Quote Update", "quoting")
         if not 1 <= len(quotes) <= MAX_QUOTES:
             raise QuoteRefusal("L", f"QuoteCnt must be 1 to {MAX_QUOTES}", _RULE, "QuoteCnt", len(quotes))
-        limit = port.settings.message_rate_limit
-        over_rate = port.window.is_full(port.clock.real, limit, len(quotes))
+        over_rate = gate.count(len(quotes))
         if not fields.is_quote_update_id(update_id):
             raise QuoteRefusal("Q", "Invalid QuoteUpdateId", "Rule 403(e)(i)", "QuoteUpdateId", update_id)
         if size_modifier not in ("", REDUCE):
@@ -128,46 +122,44 @@ class Quoting:
         if len(quotes) > 1:
             _check_together(instruments, quotes)
         first = instruments[0]
-        port.check_unit_up(first.product.unit)
+        gate.check_unit_up(first.product.unit)
         # Rule 513A(h)(vii)(C): a message of plain cancels is counted, and passes any limit.
         if all(_cancels(first, price, quantity, size_modifier == REDUCE) for *_, price, quantity in quotes):
-            with suppress(Refusal):
-                port.check_instrument_rate(*instruments)
+            gate.count_in(*instruments)
             return checked
-        if over_rate:
-            raise port.over_rate(limit)
-        port.check_instrument_rate(*instruments)
-        port.check_available(first)
-        if port.engine.risk.guarantees.get(checked[0][1].efid) == "closing_only" and any(
+        if over_rate := over_rate or gate.count_in(*instruments):
+            raise over_rate
+        gate.check_available(first)
+        if self._risk.guarantees.get(checked[0][1].efid) == "closing_only" and any(
             details.open_close != "C" for _, details in checked
         ):
             raise QuoteRefusal("d", "Only closing quotes accepted", "Rule 1101(d)", "OpenClose")
         return checked
 
     def _check_quote(self, sent: Details, quote: Quote) -> tuple[Instrument, Details]:
-        port = self._port
+        gate = self._gate
         symbol, side, open_close, _, quantity = quote
         details = self._details.get((sent, open_close)) or self._accept(sent, open_close)
-        instrument = port.engine.instruments.by_symbol.get(symbol)
+        instrument = self._instruments.by_symbol.get(symbol)
         if instrument is None or instrument.legs:
             text = "Symbol not found" if instrument is None else "A spread cannot be quoted"
             raise QuoteRefusal("S", text, "Rule 404(b)(ii)(D)", "QuoteSymbol", symbol)
-        if instrument.product.unit != port.settings.unit:
+        if instrument.product.unit != gate.settings.unit:
             text = f"Symbol is on unit {instrument.product.unit}"
             raise QuoteRefusal("M", text, "BOEv3 Port Types", "QuoteSymbol", symbol)
         if side not in SIDES:
             raise QuoteRefusal("s", "Side must be 1 or 2", "Rule 403(f)(i)", "Side", side)
-        if quantity > port.settings.max_order_size:
-            text = f"Maximum order size is {port.settings.max_order_size}"
+        if quantity > gate.settings.max_order_size:
+            text = f"Maximum order size is {gate.settings.max_order_size}"
             raise QuoteRefusal("x", text, "BOEv3 Port Attributes, Maximum Order Size", "OrderQty", quantity)
         return instrument, details
 
     def _accept(self, sent: Details, open_close: str) -> Details:
-        port = self._port
-        if len(self._details) >= 4_096:
+        gate = self._gate
+        if len(self._details) >= MOST_CACHED:
             self._details.clear()
-        whole = replace(sent, open_close=open_close, country=port.settings.quote_country)
-        details = fields.accept_details(whole, port.name, port.settings, port.efid(sent.efid))
+        whole = replace(sent, open_close=open_close, country=gate.settings.quote_country)
+        details = fields.accept_details(whole, gate.name, gate.settings, gate.efid(sent.efid))
         self._details[sent, open_close] = details
         return details
 
@@ -239,7 +231,7 @@ class Quoting:
 
     def _restated(self, quote: Order, leaves: int, mark: int) -> bool:
         """Whether the quote just entered met the other side. If so its restatement joins the events."""
-        events = self._port.ports.events
+        events = cast("list[PortEvent]", self._market.events)
         if len(events) <= mark + 1:
             return False
         event = events[mark + 1]
@@ -254,7 +246,7 @@ class Quoting:
 
     def _refuse(self, quote: Order, resting: Order | None, refusal: Refusal) -> tuple[int, str]:
         result = _RESULT_BY_REASON.get(refusal.reason) or _RESULT_BY_FIELD.get(refusal.field, "u")
-        self._port.explain("Quote", quote.cl_ord_id, refusal, result)
+        self._notices.explain("Quote", quote.cl_ord_id, refusal, result)
         if resting is None:
             return 0, result
         if resting.instrument.orders_loaded:

@@ -165,6 +165,14 @@ class PortSettings(PortAttributes):
         return self
 
     @property
+    def port_type(self) -> str:
+        """What to ask Cboe for, in the terms of Rulebook Chapter 1. A BOE port serves a single unit."""
+        unit = "unit " if self.protocol == "boe" else ""
+        if self.kind in ("order", "quoting"):
+            return f"{unit}{self.kind} match capacity allocation"
+        return f"{unit}purge port" if self.kind == "purge" else "logical port"
+
+    @property
     def identity(self) -> tuple[str, str]:
         """The pair of ids with which the firm logs in."""
         if self.protocol == "boe":

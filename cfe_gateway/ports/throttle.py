@@ -4,8 +4,13 @@ from collections.abc import Hashable
 from typing import Final
 
 from cfe_gateway.engine.clock import SECOND
+from cfe_gateway.engine.refusal import Reason, Refusal
 
 _MOST_WINDOWS: Final = 10_000
+
+
+def over_rate(limit: int | None, where: str = "") -> Refusal:
+    return Refusal(Reason.RATE_EXCEEDED, f"Over {limit} messages a second{where}", "Rule 513A(h)(iii)")
 
 
 class Window:

@@ -11,7 +11,7 @@ from cfe_gateway.engine.order import BUY
 from cfe_gateway.engine.prices import exec_id_text, format_price
 from cfe_gateway.engine.products.chicago import chicago_datetime
 from cfe_gateway.ports.notices import Notice
-from cfe_gateway.ports.ports import PortEvent
+from cfe_gateway.ports.quotes import PortEvent
 from cfe_gateway.server.console import Console, printable
 from cfe_gateway.venue.journal import Entry
 from cfe_gateway.venue.venue import Venue

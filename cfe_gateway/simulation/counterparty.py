@@ -1,5 +1,6 @@
 """The scripted counterparty. It trades through the book, so firms and feeds see only what CFE could send."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Final
 
@@ -71,6 +72,7 @@ class FillAhead:
 
     counterparty: Counterparty
     port: Port
+    publish: Callable[[], None]
     count: int
     quantity: int | None  # None fills all that is open
 
@@ -82,6 +84,8 @@ class FillAhead:
                 "info", f"{order.cl_ord_id} could not be filled ahead: {refusal.text}", refusal.rule
             )
             return
+        finally:
+            self.publish()
         self.count -= 1
         if not self.count:
-            self.port.before_amendment = None
+            self.port.faults.before_amendment = None

@@ -11,7 +11,7 @@ from cfe_gateway.engine.events import Cancelled, Fill
 from cfe_gateway.engine.instrument import TRADING, Instrument
 from cfe_gateway.engine.order import BUY, IOC, SELL
 from cfe_gateway.engine.refusal import Refusal
-from cfe_gateway.ports.ports import PortEvent
+from cfe_gateway.ports.quotes import PortEvent
 from cfe_gateway.simulation.counterparty import Counterparty
 from cfe_gateway.simulation.maker import MAKER_EFID, Maker
 from cfe_gateway.simulation.trader import Trader

@@ -11,7 +11,7 @@ from typing import Any, Final
 from cfe_gateway.engine.order import Order
 from cfe_gateway.ports.copies import Copy
 from cfe_gateway.ports.port import Port
-from cfe_gateway.ports.ports import PortEvent
+from cfe_gateway.ports.quotes import PortEvent
 from cfe_gateway.store.archive import DETAILS, Archive, instrument_stream
 from cfe_gateway.store.batch import encode
 from cfe_gateway.store.database import Place

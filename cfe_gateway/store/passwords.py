@@ -9,6 +9,7 @@ from typing import Any, Final
 from cfe_gateway.config.model import Config
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.ports import STANDBY_SUFFIX
+from cfe_gateway.ports.settings import PortSettings
 
 STAND_IN: Final = "XXXXXXXXXX"  # as long as the field, so that it needs no padding
 ITERATIONS: Final = 50_000
@@ -54,10 +55,10 @@ class Passwords:
             salt = secrets.token_bytes(16)
             self.verifiers[name] = salt, ITERATIONS, _digest(password, salt, ITERATIONS)
 
-    def admit(self, port: Port, sent: str) -> bool:
+    def admit(self, settings: Mapping[str, PortSettings], port: Port, sent: str) -> bool:
         """Whether this is a password of the port. If so, it is the one that its session will look for."""
         name = port.name.removesuffix(STANDBY_SUFFIX)
-        known = port.ports.settings[name].password or "", self._recalled.get(name, "")
+        known = settings[name].password or "", self._recalled.get(name, "")
         right = any(each and compare_digest(sent.encode(), each.encode()) for each in known)
         if not right and name in self._forgotten:
             salt, iterations, digest = self.verifiers[name]

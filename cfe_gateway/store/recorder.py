@@ -159,7 +159,7 @@ class Recorder:
             service = self.venue.feeds.endpoints[name]
             return service.feed, FeedReader(service, self.venue.config.feeds.logins)
         if port.settings.protocol == "boe":
-            return "boe", BoeReader(partial(self._passwords.admit, port))
+            return "boe", BoeReader(partial(self._passwords.admit, self.venue.ports.settings, port))
         return "fix", FixReader()
 
     def _output(self, wire: Wire, ports: list[Port]) -> tuple[int, str, list[bytes] | None, bool]:

@@ -70,7 +70,7 @@ def disconnect_all(venue: Venue, state: State) -> None:
     """Whoever was logged in has lost the connection."""
     for name, saved in family(state, "port").items():
         if saved["connected"] and (port := venue.ports.by_name.get(name)):
-            port.disconnected("The exchange restarted")
+            venue.ports.disconnected(port, "The exchange restarted")
 
 
 def _restore_sessions(venue: Venue, ports: dict[str, Any]) -> None:

@@ -20,6 +20,7 @@ from cfe_gateway.ports.link import MessageLog, Session
 from cfe_gateway.ports.notices import Notice
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.ports import STANDBY_SUFFIX, Ports
+from cfe_gateway.ports.services import Services
 from cfe_gateway.simulation.house import House
 from cfe_gateway.venue.admission import MOST_AWAITING_LOGIN, Admission
 from cfe_gateway.venue.feeds import Feeds
@@ -38,8 +39,8 @@ class _Operation(Protocol):
     def apply(self, venue: "Venue") -> Any: ...
 
 
-def _make_session(port: Port) -> Session:
-    return BoeSession(port) if port.settings.protocol == "boe" else FixSession(port)
+def _make_session(port: Port, services: Services) -> Session:
+    return (BoeSession if port.settings.protocol == "boe" else FixSession)(port, services)
 
 
 class Venue:
@@ -184,7 +185,7 @@ class Venue:
             wire.endpoint.closed(wire)
             wire.endpoint = None
         if wire.port is not None and wire.port.connection is wire:
-            wire.port.disconnected(wire.why)
+            self.ports.disconnected(wire.port, wire.why)
         else:
             self.journal.notify(Notice("info", wire.name, f"Connection closed: {wire.why}"))
 

@@ -199,7 +199,8 @@ def test_a_cancel_that_races_the_last_fill_is_too_late(exchange, alpha, bravo):
     alpha.order("O1")
     ports = exchange.venue.ports.by_name
     sell = bravo.frame("D", f"11=S1|{merged(ORDER, '54=2')}")
-    ports["alpha-fix"].before_amendment = lambda _: ports["bravo-fix"].session.receive(bravo.link.wire, sell)
+    seller = ports["bravo-fix"].session
+    ports["alpha-fix"].faults.before_amendment = lambda _: seller.receive(bravo.link.wire, sell)
     fill, reject = alpha.cancel("11=C1|41=O1")
     has(fill, "150=2")
     has(reject, "35=9|37=171WC1000001|39=2|102=0|58=J: Too late to cancel")

@@ -182,8 +182,7 @@ def test_cancel_ids_survive_a_crash(exchange, alpha):
     alpha.link.close()
     port = exchange.venue.ports.by_name["alpha-fix"]
     saved = json.dumps(port.session.snapshot())
-    port.session = FixSession(port)
-    port.reporter = port.session.reporter
+    port.session = FixSession(port, exchange.venue.ports.services)
     port.session.restore(json.loads(saved))
     alpha.connect().logon().order("O1")
     for cancel in cancels:

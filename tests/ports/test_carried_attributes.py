@@ -62,7 +62,7 @@ def test_each_night_s_orders_keep_their_own_scope_through_a_snapshot():
     exchange.configure("alpha-boe", cancel_on_disconnect="day")
     ports = exchange.venue.ports
     state = json.loads(json.dumps(ports.snapshot()))
-    ports.by_name["alpha-boe"].rules.restore([])
+    ports.by_name["alpha-boe"].orders.rules.restore([])
     ports.restore(state, {name: settings.password for name, settings in ports.settings.items()})
     firm.link.close()
     assert resting(exchange) == ["OLD"]

@@ -202,7 +202,7 @@ def test_an_input_that_fails_half_way_is_stored_as_far_as_it_went(exchange, monk
     exchange.configure("alpha-boe", cancel_on_disconnect="none")
     firm = Firm(exchange)
     firm.order("B", quantity=3)
-    monkeypatch.setattr(exchange.venue.ports.by_name["alpha-boe"].reporter, "filled", None)
+    monkeypatch.setattr(exchange.venue.ports.by_name["alpha-boe"].session.reporter, "filled", None)
     with pytest.raises(TypeError):
         firm.order("S", SELL)
     exchange.restart()

@@ -38,7 +38,7 @@ async def wash_trade(t: Exam) -> None:
 @test("Rule 415; CFE FIX, TrdType(828)", feature="blocks")
 async def block_trade(t: Exam) -> None:
     """A Block Trade arrives with no order behind it"""
-    future, firms = t.future(), t.port.ports.firms
+    future, firms = t.future(), t.exchange.firms
     own = firms[t.port.settings.firm]
     other = next((firm for firm in firms.values() if firm is not own and firm.reporters), None)
     if other is None or not own.reporters or future.product.block is None:

@@ -146,5 +146,5 @@ async def throttling(t: Exam) -> None:
 async def lower_rate_limit(t: Exam, limit: int) -> None:
     """Once the window that earlier tests opened has closed."""
     t.tolerate("rate_limit")
-    await trio.sleep(max(0, t.port.window.end - t.port.clock.real) / SECOND)
+    await trio.sleep(max(0, t.port.gate.window.end - t.port.clock.real) / SECOND)
     await t.exchange.configure(message_rate_limit=limit)

@@ -95,7 +95,6 @@ class Scratch:
             )
         port = ports.by_name[name]
         port.configure(settings)
-        port.named.clear()
         port.sent.clear()
         port.session.start_day()
         port.orders.start_day()

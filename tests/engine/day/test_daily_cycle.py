@@ -111,7 +111,7 @@ def test_cancel_only_lasts_until_five_minutes_after_the_latest_product_closes():
 
 def test_multi_segment_holiday_day_order_handling():
     exchange = Exchange("2026-01-19T09:00")
-    exchange.engine.cancels_day_orders_between_segments = lambda port: port == ALFB.port
+    exchange.engine.day.port_cancels_day_orders = lambda port: port == ALFB.port
     exchange.buy(exchange.future(), 1, "15")
     exchange.buy(exchange.future(), 1, "15", ALFB, time_in_force=GTC)
     day = exchange.buy(exchange.future(), 1, "15", ALFB)

@@ -21,6 +21,19 @@ def test_a_port_shows_its_session_and_credentials(exchange, api, vx):
     assert not api.get("/ports/alpha-boe@dr")["connected"]
 
 
+def test_a_ports_type_is_given_in_the_terms_of_chapter_1(api):
+    types = {(port["protocol"], port["kind"]): port["port_type"] for port in api.get("/ports")}
+    assert types == {
+        ("boe", "order"): "unit order match capacity allocation",
+        ("boe", "quoting"): "unit quoting match capacity allocation",
+        ("boe", "purge"): "unit purge port",
+        ("fix", "order"): "order match capacity allocation",
+        ("fix", "purge"): "purge port",
+        ("fix", "drop"): "logical port",
+        ("fix", "odrop"): "logical port",
+    }
+
+
 def test_firms(api):
     alpha, bravo = api.get("/firms")
     assert (alpha["name"], list(alpha["efids"]), bravo["reporters"]) == (

@@ -90,6 +90,7 @@ def test_ports_show_sessions_copy_credentials_and_set_faults(portal, exchange, s
     row = portal.rows("Ports").first
     expect_cells(row, "alpha-boe", "BOE order, unit 1", "Connected", "1", "1", used, "1")
 
+    expect(portal.panel("Credentials")).to_contain_text("Type: unit order match capacity allocation")
     password = exchange.ports["alpha-boe"]["password"]
     expect(portal.panel("Credentials")).not_to_contain_text(password)
     portal.press("Copy Password")

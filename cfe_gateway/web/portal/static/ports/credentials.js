@@ -22,6 +22,7 @@ const LABELS = {
 export function credentialsPanel() {
   const subject = h("span", { class: "subject" });
   const list = h("dl", { class: "credentials" });
+  const type = h("p", { class: "hint" });
   const reveal = checkbox("reveal");
   const revealField = field("Show the password", reveal);
   let login = null;
@@ -36,6 +37,7 @@ export function credentialsPanel() {
 
   function draw(port) {
     login = port.login;
+    patch(type, `Type: ${port.port_type}`);
     revealField.hidden = !login.password;
     patch(
       subject,
@@ -52,7 +54,8 @@ export function credentialsPanel() {
   }
 
   const all = action("Copy all as JSON", () => copy(JSON.stringify(login, null, 2), "the credentials"));
-  return { element: panel("Credentials", { tools: subject }, padded(list, row(all, revealField))), draw };
+  const body = padded(type, list, row(all, revealField));
+  return { element: panel("Credentials", { tools: subject }, body), draw };
 }
 
 async function copy(text, what) {
