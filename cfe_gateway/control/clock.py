@@ -1,15 +1,18 @@
-"""Exchange time: what it is, what falls due next, and moving it."""
+"""Exchange time and moving it, and a summary of the whole exchange that is cheap enough to poll."""
 
 from itertools import islice
 from typing import Final, Literal
 
 from typing_extensions import TypedDict
 
+from cfe_gateway.control.counterparty import LiquidityView, liquidity_view
 from cfe_gateway.control.operation import Operation
 from cfe_gateway.control.values import Time
 from cfe_gateway.engine.clock import MINUTE, Clock
 from cfe_gateway.engine.day.times import format_time, parse_time
 from cfe_gateway.engine.day.timetable import Action
+from cfe_gateway.engine.instrument import State
+from cfe_gateway.engine.prices import exec_id_text
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.venue.venue import Venue
 
@@ -77,3 +80,37 @@ class MoveClock(Operation):
         to = max(parse_time(self.to), venue.clock.exchange)
         check_move(venue.clock.exchange, to)
         venue.move_clock(to)
+
+
+class StatusView(TypedDict):
+    now: str
+    business_day: str
+    system_up: bool
+    states: dict[str, State]
+    connected: list[str]
+    units_down: list[int]
+    live_orders: int
+    last_exec_id: str | None
+    last_message_id: int
+    last_notice_id: int
+    conduct_count: int
+    liquidity: LiquidityView
+
+
+def status_view(venue: Venue, now: Clock) -> StatusView:
+    engine, journal = venue.engine, venue.journal
+    latest = engine.market.trades.latest(1)
+    return {
+        "now": format_time(now.exchange),
+        "business_day": engine.day.business_day.isoformat(),
+        "system_up": engine.running,
+        "states": {name: standing.state for name, standing in engine.day.states.of.items()},
+        "connected": [port.name for port in venue.ports if port.connection is not None],
+        "units_down": [unit for unit, end in venue.ports.units.outages.items() if end > now.exchange],
+        "live_orders": len(engine.market.orders.by_id),
+        "last_exec_id": exec_id_text(latest[0][0].exec_id) if latest else None,
+        "last_message_id": journal.last_message,
+        "last_notice_id": journal.last_entry,
+        "conduct_count": journal.conduct.total(),
+        "liquidity": liquidity_view(venue),
+    }

@@ -1,9 +1,11 @@
-"""Orders to the scripted counterparty."""
+"""Orders to the scripted counterparty, and the settings of the simulated market."""
 
 from typing import Literal, Self
 
 from pydantic import model_validator
+from typing_extensions import TypedDict
 
+from cfe_gateway.config.model import LiquiditySettings
 from cfe_gateway.control import find
 from cfe_gateway.control.operation import Operation
 from cfe_gateway.control.orders import SIDES, TIMES_IN_FORCE, CancelCount, OrderView, Side, order_view
@@ -36,13 +38,9 @@ class PlaceCounterpartyOrder(Operation):
     time_in_force: Literal["day", "gtc", "ioc", "fok"] = "day"
 
     def apply(self, venue: Venue) -> Placed:
-        order = venue.house.counterparty.send(
-            find.instrument(venue, self.symbol),
-            SIDES[self.side],
-            self.quantity,
-            parse_price(self.price),
-            TIMES_IN_FORCE[self.time_in_force],
-        )
+        instrument, price = find.instrument(venue, self.symbol), parse_price(self.price)
+        side, time_in_force = SIDES[self.side], TIMES_IN_FORCE[self.time_in_force]
+        order = venue.house.counterparty.send(instrument, side, self.quantity, price, time_in_force)
         return _placed(venue, order)
 
 
@@ -101,3 +99,22 @@ def _placed(venue: Venue, order: Order) -> Placed:
     ]
     exec_ids = dict.fromkeys(fill.trade.exec_id for fill in fills)
     return {**order_view(order), "trades": [find_trade(venue, exec_id) for exec_id in exec_ids]}
+
+
+class LiquidityView(TypedDict):
+    enabled: bool
+    trades_per_minute: int
+
+
+def liquidity_view(venue: Venue) -> LiquidityView:
+    return {"enabled": venue.house.enabled, "trades_per_minute": venue.house.trades_per_minute}
+
+
+class SetLiquidity(Operation):
+    """Only the settings that were given change."""
+
+    settings: LiquiditySettings
+
+    def apply(self, venue: Venue) -> LiquidityView:
+        venue.house.configure(**{**liquidity_view(venue), **self.settings.model_dump(exclude_unset=True)})
+        return liquidity_view(venue)

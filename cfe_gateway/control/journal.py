@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Final, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 from typing_extensions import TypedDict
 
 from cfe_gateway.control import find, frames
 from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.ports.notices import Conduct, NoticeKind
+from cfe_gateway.ports.settings import Settings
 from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.venue.journal import Entry, Message
 from cfe_gateway.venue.venue import Venue
@@ -19,10 +20,8 @@ Direction = Literal["inbound", "outbound"]
 _LOOK_BACK: Final = 16  # from a reject to its request, over the drop copies between them
 
 
-class Page(BaseModel):
+class Page(Settings):
     """With `after`, the first `limit` that follow that id; without, the latest. Oldest first."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True)
 
     port: str | None = None
     after: int | None = Field(None, ge=0)
@@ -143,12 +142,9 @@ class Transcript:
             return ()
         place = message.id - self._all[0].id
         request = next((m for m in self._all[max(0, place - _LOOK_BACK) : place][::-1] if m.inbound), None)
-        if request is None or (request.connection, request.real_time) != (
-            message.connection,
-            message.real_time,
-        ):
-            return ()
-        return self._entries.get(request.id, ())
+        if request and request.connection == message.connection and request.real_time == message.real_time:
+            return self._entries.get(request.id, ())
+        return ()
 
 
 def list_messages(venue: Venue, wanted: MessageFilter) -> MessagePage:

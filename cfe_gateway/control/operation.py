@@ -1,7 +1,5 @@
 """A change asked for through the control API. Being data, it can be stored and run again."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
@@ -21,7 +19,7 @@ class Operation(BaseModel):
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
-    by_name: ClassVar[dict[str, type[Operation]]] = {}
+    by_name: ClassVar[dict[str, type["Operation"]]] = {}
 
     def __init_subclass__(cls, **arguments: Any) -> None:
         super().__init_subclass__(**arguments)

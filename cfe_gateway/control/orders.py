@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Annotated, Final, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 from typing_extensions import TypedDict
 
 from cfe_gateway.control import find
@@ -14,6 +14,7 @@ from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.engine.order import BUY, DAY, FOK, GTC, GTD, IOC, LIMIT, MARKET, SELL, STOP_LIMIT, Order
 from cfe_gateway.engine.prices import format_price, order_id_text
 from cfe_gateway.engine.refusal import Reason
+from cfe_gateway.ports.settings import Settings
 from cfe_gateway.simulation.trader import HOUSE
 from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.venue.venue import Venue
@@ -26,10 +27,8 @@ _TIME_IN_FORCE_NAMES: Final = {code: name for name, code in TIMES_IN_FORCE.items
 _TYPE_NAMES: Final = {MARKET: "market", LIMIT: "limit", STOP_LIMIT: "stop_limit"}
 
 
-class OrderFilter(BaseModel):
+class OrderFilter(Settings):
     """An order must meet every condition given."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True)
 
     firm: str | None = None
     efid: str | None = None

@@ -5,8 +5,15 @@ from typing import Self
 from fastapi import APIRouter
 from pydantic import Field, model_validator
 
-from cfe_gateway.control.clock import DAY, ClockView, MoveClock, check_move, clock_view
-from cfe_gateway.control.status import StatusView, status_view
+from cfe_gateway.control.clock import (
+    DAY,
+    ClockView,
+    MoveClock,
+    StatusView,
+    check_move,
+    clock_view,
+    status_view,
+)
 from cfe_gateway.control.values import Time
 from cfe_gateway.engine.clock import MILLISECOND
 from cfe_gateway.engine.day.times import format_time, parse_time

@@ -3,9 +3,8 @@
 from fastapi import APIRouter
 
 from cfe_gateway.config.model import LiquiditySettings
-from cfe_gateway.control import counterparty, liquidity, orders
-from cfe_gateway.control.counterparty import Filled, Placed
-from cfe_gateway.control.liquidity import LiquidityView, liquidity_view
+from cfe_gateway.control import counterparty, orders
+from cfe_gateway.control.counterparty import Filled, LiquidityView, Placed, liquidity_view
 from cfe_gateway.control.orders import CancelCount, OrderView, order_view
 from cfe_gateway.web.api.context import Runtime, operate
 
@@ -63,4 +62,4 @@ async def get_liquidity(runtime: Runtime) -> LiquidityView:
 @router.patch("/liquidity")
 async def set_liquidity(runtime: Runtime, body: LiquiditySettings) -> LiquidityView:
     """Change either. Switching the market maker off cancels its quotes."""
-    return await operate(runtime, liquidity.SetLiquidity(settings=body))
+    return await operate(runtime, counterparty.SetLiquidity(settings=body))

@@ -2,20 +2,8 @@
 
 from fastapi import APIRouter, Response
 
-from cfe_gateway.control.feeds import (
-    AddFeedFault,
-    AddFeedSubscriber,
-    ClearFeedFaults,
-    FeedFigures,
-    FeedStatus,
-    FeedSubscriber,
-    FigureChanges,
-    RemoveFeedSubscriber,
-    SetFeedCapture,
-    SetFeedFigures,
-    feeds_view,
-    subscriber_view,
-)
+from cfe_gateway.control import feeds
+from cfe_gateway.control.feeds import FeedFigures, FeedStatus, FeedSubscriber
 from cfe_gateway.feed.publisher import published_instruments
 from cfe_gateway.feed.symbols import SymbolFile, symbol_file
 from cfe_gateway.venue.errors import NotFound
@@ -27,17 +15,17 @@ router = APIRouter(tags=["Feeds"])
 @router.get("/feeds")
 async def feed_status(runtime: Runtime) -> FeedStatus:
     """Each unit's latest sequence number, gap and spin sessions and waiting faults, and the capture."""
-    return feeds_view(runtime.venue)
+    return feeds.feeds_view(runtime.venue)
 
 
 @router.get("/feeds/subscribers")
 async def list_feed_subscribers(runtime: Runtime) -> list[FeedSubscriber]:
     """Every UDP destination, those of the configuration included."""
-    return [subscriber_view(*each) for each in runtime.venue.feeds.subscribers.items()]
+    return [feeds.subscriber_view(*each) for each in runtime.venue.feeds.subscribers.items()]
 
 
 @router.post("/feeds/subscribers")
-async def add_feed_subscriber(runtime: Runtime, body: AddFeedSubscriber) -> FeedSubscriber:
+async def add_feed_subscriber(runtime: Runtime, body: feeds.AddFeedSubscriber) -> FeedSubscriber:
     """Add a loopback UDP destination. A unit's first subscriber is sent its instruments and book."""
     return await operate(runtime, body)
 
@@ -45,11 +33,11 @@ async def add_feed_subscriber(runtime: Runtime, body: AddFeedSubscriber) -> Feed
 @router.delete("/feeds/subscribers/{subscriber}", status_code=204)
 async def remove_feed_subscriber(runtime: Runtime, subscriber: int) -> None:
     """Stop sending to a destination."""
-    await runtime.operate(RemoveFeedSubscriber(id=subscriber))
+    await runtime.operate(feeds.RemoveFeedSubscriber(id=subscriber))
 
 
 @router.post("/feeds/faults")
-async def add_feed_fault(runtime: Runtime, body: AddFeedFault) -> FeedStatus:
+async def add_feed_fault(runtime: Runtime, body: feeds.AddFeedFault) -> FeedStatus:
     """Lose, duplicate or reorder a unit's next sequenced packets."""
     await runtime.operate(body)
     return await feed_status(runtime)
@@ -58,13 +46,13 @@ async def add_feed_fault(runtime: Runtime, body: AddFeedFault) -> FeedStatus:
 @router.delete("/feeds/faults", status_code=204)
 async def clear_feed_faults(runtime: Runtime) -> None:
     """Drop every fault that has not yet happened."""
-    await runtime.operate(ClearFeedFaults())
+    await runtime.operate(feeds.ClearFeedFaults())
 
 
 @router.patch("/feeds/figures/{symbol}")
-async def set_feed_figures(runtime: Runtime, symbol: str, body: FigureChanges) -> FeedFigures:
+async def set_feed_figures(runtime: Runtime, symbol: str, body: feeds.FigureChanges) -> FeedFigures:
     """Set and publish a future's open interest, or a variance future's accrued variance and returns."""
-    return await operate(runtime, SetFeedFigures(symbol=symbol, **body.model_dump()))
+    return await operate(runtime, feeds.SetFeedFigures(symbol=symbol, **body.model_dump()))
 
 
 @router.get("/feeds/symbols/{kind}.csv", response_class=Response)
@@ -77,7 +65,7 @@ async def download_symbol_file(runtime: Runtime, kind: SymbolFile) -> Response:
 @router.post("/feeds/capture", status_code=204)
 async def start_feed_capture(runtime: Runtime) -> None:
     """Begin a new capture of the A line of every unit of both feeds."""
-    await runtime.operate(SetFeedCapture(capturing=True))
+    await runtime.operate(feeds.SetFeedCapture(capturing=True))
 
 
 @router.get("/feeds/capture.pcap", response_class=Response)
@@ -92,7 +80,7 @@ async def download_feed_capture(runtime: Runtime) -> Response:
 @router.delete("/feeds/capture", status_code=204)
 async def stop_feed_capture(runtime: Runtime) -> None:
     """Stop capturing, and discard the capture."""
-    await runtime.operate(SetFeedCapture(capturing=False))
+    await runtime.operate(feeds.SetFeedCapture(capturing=False))
 
 
 def _download(content: bytes, media_type: str, name: str) -> Response:

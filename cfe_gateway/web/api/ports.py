@@ -5,9 +5,9 @@ from typing import Any
 from fastapi import APIRouter
 
 from cfe_gateway.control import faults, find, ports
+from cfe_gateway.control.clock import StatusView, status_view
 from cfe_gateway.control.faults import FaultsView, faults_view
 from cfe_gateway.control.ports import FirmView, PortState, list_firms, port_state
-from cfe_gateway.control.status import StatusView, status_view
 from cfe_gateway.ports.ports import STANDBY_SUFFIX
 from cfe_gateway.ports.settings import Name, PortAttributes, PortSettings, Settings
 from cfe_gateway.web.api.context import Runtime, now, operate

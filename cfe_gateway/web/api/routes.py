@@ -9,17 +9,7 @@ from pydantic import TypeAdapter
 from starlette.types import Receive, Scope, Send
 
 from cfe_gateway.web import portal
-from cfe_gateway.web.api import (
-    certification,
-    clock,
-    counterparty,
-    desk,
-    feeds,
-    journal,
-    market,
-    ports,
-    risk,
-)
+from cfe_gateway.web.api import certification, clock, counterparty, desk, feeds, journal, market, ports, risk
 from cfe_gateway.web.api.context import RUNTIME_KEY
 from cfe_gateway.web.api.errors import EXPLAINED, Problem, explain
 from cfe_gateway.web.api.guard import guard
