@@ -1,5 +1,6 @@
-"""The `[feeds]` table: where PITCH and TOP go, and who may ask for gaps and spins."""
+"""The `[feeds]` table: where market data goes, and who may ask for gaps and spins."""
 
+from collections.abc import Container
 from ipaddress import IPv4Address
 from typing import Annotated, Literal, Self
 
@@ -13,7 +14,10 @@ Channel = Literal["realtime", "gap"]
 
 LOOPBACK = IPv4Address("127.0.0.1")
 
-_FIRST_UDP_PORT = {"pitch": 18100, "top": 18200}
+_FIRST_UDP_PORT = {"pitch": 18100, "top": 18200, "options": 18300}
+_OPTIONS_PORTS = {"gap": 18003, "spin": 18031}
+_FUTURES_PORT_KEYS = ("pitch_gap_port", "top_gap_port", "pitch_spin_port", "top_spin_port")
+PORT_KEYS = (*_FUTURES_PORT_KEYS, "options_gap_port", "options_spin_port")
 _UDP_PORT_STEP = {("realtime", "A"): 0, ("realtime", "B"): 10, ("gap", "A"): 20, ("gap", "B"): 30}
 
 
@@ -61,13 +65,15 @@ class FeedSettings(_Table):
     destinations: tuple[Destination, ...] = ()
     multicast_ttl: int = Field(default=1, ge=0, le=255)
     multicast_interface: IPv4Address | None = None
-    capture: bool = False
+    capture: bool | Feed = False
     capture_megabytes: int = Field(default=64, ge=1, le=4096)
 
     pitch_gap_port: int = Field(default=18001, ge=0, le=65535)
     top_gap_port: int = Field(default=18002, ge=0, le=65535)
     pitch_spin_port: int = Field(default=18011, ge=0, le=65280)
     top_spin_port: int = Field(default=18021, ge=0, le=65280)
+    options_gap_port: int | None = Field(default=None, ge=0, le=65535)
+    options_spin_port: int | None = Field(default=None, ge=0, le=65280)
     logins: tuple[FeedLogin, ...] = (
         FeedLogin(session_sub_id="0001", username="ALFA", password="alphafeed"),
         FeedLogin(session_sub_id="0002", username="BRVA", password="bravofeed"),
@@ -81,9 +87,21 @@ class FeedSettings(_Table):
             raise ValueError(f"two logins have session_sub_id {min(repeated)}")
         return self
 
-    def gap_port(self, feed: Feed) -> int:
-        return self.pitch_gap_port if feed == "pitch" else self.top_gap_port
+    def gap_port(self, feed: Feed, taken: Container[int] = ()) -> int:
+        return self._port(feed, "gap", 0, taken)
 
-    def spin_port(self, feed: Feed, unit: int) -> int:
-        first = self.pitch_spin_port if feed == "pitch" else self.top_spin_port
-        return first and first + unit - 1
+    def spin_port(self, feed: Feed, unit: int, taken: Container[int] = ()) -> int:
+        return self._port(feed, "spin", unit - 1, taken)
+
+    def _port(self, feed: Feed, service: str, step: int, taken: Container[int]) -> int:
+        """An options port that is not configured gives way, and leaves the choice to the system.
+
+        It does so if its number is `taken`, or if the other feeds have moved to run beside another exchange.
+        """
+        first: int | None = getattr(self, f"{feed}_{service}_port")
+        if first is None:
+            moved = any(
+                getattr(self, key) != FeedSettings.model_fields[key].default for key in _FUTURES_PORT_KEYS
+            )
+            first = 0 if moved or _OPTIONS_PORTS[service] + step in taken else _OPTIONS_PORTS[service]
+        return first and first + step

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from cfe_gateway.config.addresses import SITE_KEYS, overlap, parse_host, tcp_ports
-from cfe_gateway.config.feeds import FeedSettings
+from cfe_gateway.config.feeds import PORT_KEYS, FeedSettings
 from cfe_gateway.engine.day.times import FIRST_YEAR, LAST_YEAR
 from cfe_gateway.engine.prices import HUNDRED_PERCENT, parse_price
 from cfe_gateway.engine.products.calendar import Calendar
@@ -163,8 +163,8 @@ class Config(Settings):
 
     def _tcp_addresses(self) -> Iterator[tuple[str, str, int]]:
         yield "control.port", self.control.host or self.host, self.control.port
-        for key in ("pitch_gap_port", "top_gap_port", "pitch_spin_port", "top_spin_port"):
-            yield f"feeds.{key}", self.host, getattr(self.feeds, key)
+        for key in PORT_KEYS:
+            yield f"feeds.{key}", self.host, getattr(self.feeds, key) or 0
         for name, settings in self.ports.items():
             for site, number in tcp_ports(settings).items():
                 yield f"ports.{name}.{SITE_KEYS[site]}", settings.host or self.host, number

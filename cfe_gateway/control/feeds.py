@@ -3,7 +3,7 @@
 from dataclasses import asdict, replace
 from decimal import Decimal
 from ipaddress import IPv4Address
-from typing import Annotated
+from typing import Annotated, Literal, get_args
 
 from pydantic import BaseModel, Field, field_validator
 
@@ -13,6 +13,7 @@ from cfe_gateway.feed.lines import MAX_FAULTS, Fault
 from cfe_gateway.feed.messages import Feed
 from cfe_gateway.feed.reference import Figures
 from cfe_gateway.venue.errors import NotFound
+from cfe_gateway.venue.feeds import MOST_SUBSCRIBERS
 from cfe_gateway.venue.venue import Venue
 
 _VARIANCE_DECIMALS = 12
@@ -91,8 +92,17 @@ class AddFeedSubscriber(Operation):
         return host
 
     def apply(self, venue: Venue) -> FeedSubscriber:
-        destination = Destination(**self.model_dump())
-        return subscriber_view(venue.feeds.subscribe(destination), destination)
+        return AddFeedSubscribers(subscribers=[self]).apply(venue)[0]
+
+
+class AddFeedSubscribers(Operation):
+    """Several destinations at one moment, such as the A and B lines of a unit."""
+
+    subscribers: list[AddFeedSubscriber] = Field(min_length=1, max_length=MOST_SUBSCRIBERS)
+
+    def apply(self, venue: Venue) -> list[FeedSubscriber]:
+        destinations = [Destination(**each.model_dump()) for each in self.subscribers]
+        return list(map(subscriber_view, venue.feeds.subscribe(*destinations), destinations))
 
 
 class RemoveFeedSubscriber(Operation):
@@ -135,11 +145,20 @@ class ClearFeedFaults(Operation):
                 line.release()
 
 
-class SetFeedCapture(Operation):
+class CaptureTerms(Operation):
+    """With no `feed`, PITCH and TOP. With no `unit`, every unit."""
+
+    feed: Feed | None = None
+    unit: Unit | None = None
+    line: Literal["A", "B", "both"] = "A"
+
+
+class SetFeedCapture(CaptureTerms):
     capturing: bool
 
     def apply(self, venue: Venue) -> None:
-        venue.feeds.set_capturing(self.capturing)
+        lines = get_args(Line) if self.line == "both" else (self.line,)
+        venue.feeds.set_capturing(self.capturing, self.feed, self.unit, lines)
 
 
 class FigureChanges(Operation):
@@ -165,7 +184,7 @@ class SetFeedFigures(FigureChanges):
             raise ValueError(f"{instrument.product.name} is not a variance future")
         if self.accrued_day_variance is not None:
             changes["accrued_day_variance"] = int(self.accrued_day_variance.scaleb(_VARIANCE_DECIMALS))
-        figures = replace(venue.feeds.hub.figures.get(self.symbol, Figures()), **changes)
+        figures = replace(venue.feeds.hub.record.figures.get(self.symbol, Figures()), **changes)
         venue.feeds.hub.set_figures(instrument, figures)
         variance = Decimal(figures.accrued_day_variance).scaleb(-_VARIANCE_DECIMALS)
         return FeedFigures.model_validate(asdict(figures) | {"accrued_day_variance": f"{variance:f}"})

@@ -1,4 +1,4 @@
-"""What the engine tells the whole market. Produced only while someone listens."""
+"""What the engine tells the whole market. While nobody listens, only Settled and TradeBroken are made."""
 
 from dataclasses import dataclass
 from typing import Literal

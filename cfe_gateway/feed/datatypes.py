@@ -1,4 +1,4 @@
-"""The data types of both feeds (PITCH and TOP, "Data Types"), and how each is shown to a person."""
+"""The data types of the feeds (PITCH and TOP, "Data Types"), and how each is shown to a person."""
 
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
@@ -22,6 +22,10 @@ def _printable(value: str) -> str:
 
 def text(size: int, label: str = "Alphanumeric", **shown: Any) -> DataType:
     return Padded(size, b" ", label, **{"show": _printable, **shown})
+
+
+def reserved(size: int) -> DataType:
+    return Padded(size, b"\0", "Binary", show=_printable)
 
 
 def one_of(codes: Mapping[str, str]) -> DataType:

@@ -1,4 +1,4 @@
-"""Every unit of both feeds. A unit that nobody listens to does no work."""
+"""Every unit of every feed. A unit that nobody listens to does no work."""
 
 from collections.abc import Callable, Iterable
 
@@ -10,10 +10,13 @@ from cfe_gateway.engine.market_events import (
     MidnightPassed,
     Printed,
     SessionChanged,
+    Settled,
     TradeBroken,
     Transaction,
 )
 from cfe_gateway.engine.products.product import Product
+from cfe_gateway.feed.day_record import DayRecord
+from cfe_gateway.feed.options import OptionsPublisher
 from cfe_gateway.feed.outlet import Outlet
 from cfe_gateway.feed.pitch import PitchPublisher
 from cfe_gateway.feed.publisher import Publisher
@@ -34,15 +37,16 @@ class Hub:
     def __init__(self, engine: Engine, history_depth: int) -> None:
         self.engine = engine
         self.on_stop: list[Callable[[], None]] = []  # called at the daily restart
-        self.figures: dict[str, Figures] = {}
+        self.record = DayRecord(engine)
         self.session = _session(engine)  # the one that the sequence numbers belong to
         self.units = sorted({*UNITS, *(product.unit for product in engine.products.values())})
         self.outlets: dict[tuple[str, int], Outlet] = {
-            (kind.feed, unit): Outlet(kind(engine, unit, self.figures, history_depth), engine.clock)
-            for kind in (PitchPublisher, TopPublisher)
+            (kind.feed, unit): Outlet(kind(engine, unit, self.record, history_depth), engine.clock)
+            for kind in (PitchPublisher, TopPublisher, OptionsPublisher)
             for unit in self.units
         }
         self._running = engine.running
+        self._shut_down = False
         self._live: list[Outlet] = []
         self._publishers: list[Publisher] = []
         self._by_product: dict[Product, list[Publisher]] = {}
@@ -53,7 +57,7 @@ class Hub:
         """Start and stop units as subscribers come and go. One that starts announces its state."""
         self.publish()
         self.flush()
-        self._running = self.engine.running
+        self._running = self.engine.running and not self._shut_down
         if self.session != _session(self.engine):  # a restart that nobody was listening to
             self._reset_sequences()
         for outlet in self.outlets.values():
@@ -71,8 +75,14 @@ class Hub:
         events = waiting.copy()
         waiting.clear()  # first, so that an event that cannot be published fails only once
         for event in events:
-            if type(event) is Printed or type(event) is TradeBroken:
+            if type(event) is Printed:
                 publishers: Iterable[Publisher] = self._by_product[event.trade.instrument.product]
+            elif type(event) is TradeBroken:
+                self.record.note_break(event.trade)
+                publishers = self._by_product[event.trade.instrument.product]
+            elif type(event) is Settled:
+                self.record.note_settlement(event)
+                publishers = self._by_product[event.instrument.product]
             elif type(event) is Transaction:
                 publishers = (each for each in self._publishers if each.unit == event.unit)
             elif type(event) is MidnightPassed:
@@ -117,16 +127,20 @@ class Hub:
         return min((self._refreshed + 1) * SECOND, *(outlet.deadline() for outlet in self._live))
 
     def set_figures(self, instrument: Instrument, figures: Figures) -> None:
-        self.figures[instrument.symbol] = figures
+        self.record.figures[instrument.symbol] = figures
         for publisher in self._by_product[instrument.product]:
             publisher.figures_changed(instrument)
 
     def shut_down(self) -> None:
-        """End of Session, as the process ends."""
+        """End of Session, as the process ends. Nothing sequenced follows it, and the next run begins at 1."""
         if self._running:
             self._session_changed(started=False)
+        self._shut_down = True
+        self._reset_sequences()
 
     def _session_changed(self, started: bool) -> None:
+        if self._shut_down:
+            return
         if started:
             self._reset_sequences()
         for outlet in self._live:
@@ -148,7 +162,9 @@ class Hub:
         self._publishers = [outlet.publisher for outlet in self._live if self._running]
         self._by_product = {
             product: [
-                each for each in self._publishers if each.unit == product.unit and not product.is_option
+                each
+                for each in self._publishers
+                if each.unit == product.unit and each.options == product.is_option
             ]
             for product in self.engine.products.values()
         }

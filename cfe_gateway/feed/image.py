@@ -13,6 +13,8 @@ Timed = tuple[int, bytes]  # a message, with the time that its Time Offset is pa
 @dataclass(frozen=True, slots=True)
 class Image:
     sequence: int
+    wall_clock: bool  # as `Timeline` takes it
+    start: int  # the time of the unit's Unit Clear
     time: int
     trade_date: int
     definitions: list[bytes]  # simple instruments before spreads
@@ -21,9 +23,9 @@ class Image:
     order_count: int
 
     def messages(self) -> Iterator[bytes]:
-        timeline = Timeline()
+        timeline = Timeline(self.wall_clock)
         standing = sorted(self.standing, key=itemgetter(0))
-        yield from timeline.advance(standing[0][0] if standing else self.time, self.trade_date)
+        yield from timeline.advance(self.start, self.trade_date)
         yield from self.definitions
         for time, message in merge(standing, self.book, key=itemgetter(0)):
             yield from timeline.advance(time, self.trade_date)

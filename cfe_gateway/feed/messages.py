@@ -1,4 +1,4 @@
-"""Every message of PITCH 1.2.19 and TOP 1.2.20."""
+"""Every message of PITCH 1.2.19, TOP 1.2.20 and the options feed, OOF PITCH 1.0.8."""
 
 from typing import Literal
 
@@ -22,11 +22,13 @@ from cfe_gateway.feed.datatypes import (
     VARIANCE,
     bit_field,
     one_of,
+    reserved,
     text,
 )  # fmt: skip
 
-Feed = Literal["pitch", "top"]
+Feed = Literal["pitch", "top", "options"]
 
+_LONG_SYMBOL = text(8, "Printable ASCII")
 _SIDE = one_of({"B": "Buy", "S": "Sell"})
 _STATUS = one_of({"S": "Suspended", "Q": "Queuing", "T": "Trading", "H": "Halted"})
 _ON_BOOK = {" ": "Normal trade", "O": "Opening trade", "S": "Spread trade"}
@@ -70,7 +72,7 @@ SPIN_RESPONSE = _message(
 )  # fmt: skip
 SPIN_FINISHED = _message(0x83, "Spin Finished", sequence=U32)
 
-# Both feeds
+# PITCH and TOP
 
 
 def _timed(code: int, name: str, /, **types: DataType) -> Layout:
@@ -179,6 +181,37 @@ TOP_TRADE = _timed(
     trade_condition=_TOP_CONDITION,
 )
 
+# Options
+
+OOF_SYMBOL_MAPPING = _timed(
+    0xF9, "OOF Symbol Mapping", feed_symbol=SYMBOL, futures_product=_LONG_SYMBOL, futures_expiration=DATE,
+    futures_symbol=SYMBOL, strike_price=PRICE, call_put_indicator=one_of({"C": "Call", "P": "Put"}),
+    options_expiration=DATE, options_on_futures_name=text(16),
+    symbol_condition=one_of({"N": "Normal", "C": "Closing only"}),
+)
+COMPLEX_DEFINITION = _timed(
+    0x9A, "Complex Instrument Definition Expanded", complex_instrument_id=SYMBOL,
+    complex_instrument_underlying=_LONG_SYMBOL, complex_instrument_type=text(4), leg_count=U8,
+)
+OPTION_LEG = Block(  # Leg Count of them follow
+    "Leg", leg_symbol=_LONG_SYMBOL, leg_ratio=S32, leg_security_type=one_of({"O": "Option"}),
+)
+
+
+def _without(layout: Layout, key: str, codes: str, **types: DataType) -> Layout:
+    """The message as the options feed has it, which lacks some of a field's codes."""
+    types[key] = one_of({code: words for code, words in layout[key].type.codes.items() if code not in codes})
+    return Layout(layout.name, layout.type, **{each.key: each.type for each in layout.fields} | types)
+
+
+OPTIONS = (
+    TIME, TIME_REFERENCE, UNIT_CLEAR, END_OF_SESSION, OOF_SYMBOL_MAPPING, COMPLEX_DEFINITION,
+    _without(TRADING_STATUS, "trading_status", "S", reserved1=reserved(2), reserved2=reserved(3)),
+    _without(SETTLEMENT, "issue", "i"), END_OF_DAY_SUMMARY, ADD_ORDER_LONG, ADD_ORDER_SHORT, ORDER_EXECUTED,
+    REDUCE_SIZE_LONG, REDUCE_SIZE_SHORT, MODIFY_ORDER_LONG, MODIFY_ORDER_SHORT, DELETE_ORDER,
+    _without(TRADE_LONG, "trade_condition", "DE"), _without(TRADE_SHORT, "trade_condition", "D"), TRADE_BREAK,
+    TRANSACTION_BEGIN, TRANSACTION_END,
+)
 SESSION = (
     LOGIN, LOGIN_RESPONSE, GAP_REQUEST, GAP_RESPONSE,
     SPIN_IMAGE_AVAILABLE, SPIN_REQUEST, SPIN_RESPONSE, SPIN_FINISHED,
@@ -201,4 +234,6 @@ TOP = (
 LAYOUTS: dict[str, dict[int, Layout]] = {
     "pitch": {layout.type: layout for layout in (*SESSION, *PITCH)},
     "top": {layout.type: layout for layout in (*SESSION, *TOP)},
+    "options": {layout.type: layout for layout in (*SESSION, *OPTIONS)},
 }
+LEGS = {INSTRUMENT_DEFINITION: LEG, COMPLEX_DEFINITION: OPTION_LEG}  # the messages that repeat a block

@@ -36,8 +36,8 @@ class Outlet:
                 line.publish(sequence, messages, self._clock.real)
 
     def beat(self) -> None:
-        """Heartbeats, where a second has passed in silence. Outside trading hours they carry no sequence."""
-        sequence = self.publisher.history.next_sequence if self.publisher.in_trading_hours else 0
+        """Heartbeats, where a second has passed in silence. Between sessions they carry no sequence."""
+        sequence = self.publisher.history.next_sequence if self.publisher.in_session else 0
         for line in self.lines.values():
             line.beat(sequence, self._clock.real)
 

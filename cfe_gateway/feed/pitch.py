@@ -1,7 +1,8 @@
 """PITCH: every displayed order and every trade."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 from cfe_gateway.engine import market_events as events
 from cfe_gateway.engine.clock import SECOND
@@ -10,9 +11,10 @@ from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.order import BUY, SELL
 from cfe_gateway.feed import messages as m
 from cfe_gateway.feed.datatypes import SHORT_PRICE_UNIT, fits_short
+from cfe_gateway.feed.day_record import DayRecord
 from cfe_gateway.feed.image import Timed
 from cfe_gateway.feed.publisher import Publisher
-from cfe_gateway.feed.reference import Figures, trade_condition
+from cfe_gateway.feed.reference import trade_condition
 
 # Time, side, quantity, symbol, price. A tuple, so that an image of the book is one dict copy.
 _Resting = tuple[int, bytes, int, bytes, int]
@@ -39,10 +41,10 @@ class _AddOrders:
 
 
 class PitchPublisher(Publisher):
-    feed = "pitch"
+    feed: ClassVar[m.Feed] = "pitch"
 
-    def __init__(self, engine: Engine, unit: int, figures: Mapping[str, Figures], depth: int) -> None:
-        super().__init__(engine, unit, figures, depth)
+    def __init__(self, engine: Engine, unit: int, record: DayRecord, depth: int) -> None:
+        super().__init__(engine, unit, record, depth)
         self._block_start = 0
         self.handlers |= {
             events.Booked: self._booked,

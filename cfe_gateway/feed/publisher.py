@@ -1,7 +1,7 @@
 """One unit of one feed: the engine's market events in, sequenced messages out."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
 from cfe_gateway.binary.layout import Layout
@@ -13,46 +13,47 @@ from cfe_gateway.engine.instrument import SUSPENDED, Instrument, State
 from cfe_gateway.engine.products.calendar import DAY
 from cfe_gateway.feed import messages as m
 from cfe_gateway.feed import reference
+from cfe_gateway.feed.day_record import DayRecord
 from cfe_gateway.feed.history import History
 from cfe_gateway.feed.image import Image, Timed
-from cfe_gateway.feed.reference import STATUS_CODES, Figures
+from cfe_gateway.feed.reference import STATUS_CODES
 from cfe_gateway.feed.timeline import Timeline
 
 DEFINITION_LOOP = 60  # seconds that the Periodic Refresh takes to repeat every definition
-
-_NO_FIGURES = Figures()
-_ISSUES = {"periodic": b"i", "final": b"I"}
 
 
 class Publisher(ABC):
     """Messages gather in `pending` until `take` gives them their sequence numbers."""
 
     feed: ClassVar[m.Feed]
+    options: ClassVar[bool] = False  # whether it carries options, or futures
 
-    def __init__(self, engine: Engine, unit: int, figures: Mapping[str, Figures], depth: int) -> None:
+    def __init__(self, engine: Engine, unit: int, record: DayRecord, depth: int) -> None:
         self.unit = unit
         self.pending: list[bytes] = []
         self.history = History(depth)
         self.unfinished = False  # whether `finish` has work to do
         self.handlers: dict[type, Callable[[Any], object]] = {
-            events.Listed: lambda event: self._list(event.instrument),
+            events.Listed: self._listed,
             events.StateChanged: lambda event: self._state_changed(event.instrument, event.state),
             events.LimitsChanged: lambda event: self._price_limits(event.instrument),
             events.Settled: self._settled,
-            events.DayEnded: self._day_ended,
+            events.DayEnded: lambda event: self._day_ended(event.instrument, event.trade_date),
             events.MidnightPassed: lambda event: self._offset(),  # which sends Time Reference
             events.Transaction: lambda event: None,
         }
         self._engine = engine
         self._clock = engine.clock
-        self._figures = figures
+        self._record = record
         self._depth = depth
         self._image: Image | None = None
+        self._start: int | None = None  # the time of the latest Unit Clear
         self._forget()
 
     @property
-    def in_trading_hours(self) -> bool:
-        return bool(self._states)
+    def in_session(self) -> bool:
+        """From the unit's first sequenced message to its End of Session."""
+        return self._start is not None
 
     @property
     def sequence(self) -> int:
@@ -62,19 +63,20 @@ class Publisher(ABC):
     def announce(self) -> None:
         """Publish the whole unit as the engine has it now, as after a restart."""
         self._forget()
+        self._start = self._clock.exchange
         self.pending.append(m.UNIT_CLEAR.pack(self._offset()))
-        instruments = published_instruments(self._engine, self.unit)
+        instruments = published_instruments(self._engine, self.unit, self.options)
         for instrument in instruments:
             self._list(instrument)
         for instrument in instruments:
             if (state := self._engine.market.state_of(instrument)) != SUSPENDED:
                 self._state_changed(instrument, state)
-            if instrument.settlement is not None:
-                self._settled(
-                    events.Settled(instrument, instrument.settlement, self._engine.market.trade_date)
-                )
+            if settlement := self._record.settlement(instrument):
+                self._settlement(instrument, self._engine.market.trade_date, *settlement)
         self._announce_books(instruments)
         self.finish()
+        for instrument in filter(self._record.has_ended, instruments):
+            self._day_ended(instrument, self._engine.market.trade_date)
 
     def end_session(self) -> None:
         self.finish()
@@ -86,7 +88,7 @@ class Publisher(ABC):
         self.history = History(self._depth, next_sequence)
 
     def figures_changed(self, instrument: Instrument) -> None:
-        figures = self._figures.get(instrument.symbol, _NO_FIGURES)
+        figures = self._record.figures_of(instrument)
         offset = self._offset()
         if instrument.product.is_variance:
             mapping = reference.variance_mapping(instrument, figures, self._clock.exchange)
@@ -109,12 +111,19 @@ class Publisher(ABC):
         """The unit through its latest message."""
         if self._image is None or self._image.sequence != self.sequence:
             simple_first = sorted(self._definitions, key=lambda instrument: bool(instrument.legs))
+            trade_date, now = self._engine.market.trade_date, self._clock.exchange
+            # A summary is made afresh, since a bust or a late report can follow the close.
+            summaries = [
+                (at, self._summary(each, trade_date, at % SECOND)) for each, at in self._ended.items()
+            ]
             self._image = Image(
                 self.sequence,
-                self._timeline.base if self._definitions else self._clock.exchange,
-                self._engine.market.trade_date,
+                self.options,
+                self._start or now,
+                self._timeline.base if self.in_session else now,
+                trade_date,
                 [message for instrument in simple_first for message in self._definitions[instrument]],
-                list(self._standing.values()),
+                [*self._standing.values(), *summaries],
                 *self._book_image(),
             )
         return self._image
@@ -135,10 +144,11 @@ class Publisher(ABC):
     def _book_image(self) -> tuple[Iterable[Timed], int]: ...
 
     def _forget(self) -> None:
-        self._timeline = Timeline()
+        self._timeline = Timeline(wall_clock=self.options)
         self._image = None
         self._definitions: dict[Instrument, list[bytes]] = {}
-        self._states: dict[Instrument, State] = {}  # those not suspended
+        self._start = None
+        self._ended: dict[Instrument, int] = {}  # with the time of its End of Day Summary
         self._standing: dict[tuple[Instrument, Layout], Timed] = {}
 
     def _share(self, second: int, loop: int) -> list[Instrument]:
@@ -157,6 +167,11 @@ class Publisher(ABC):
         self._standing[instrument, layout] = (self._clock.exchange, message)
         self.pending.append(message)
 
+    def _listed(self, event: events.Listed) -> None:
+        self._list(event.instrument)
+        if self._record.has_ended(event.instrument):
+            self._day_ended(event.instrument, self._engine.market.trade_date)
+
     def _list(self, instrument: Instrument) -> None:
         self._offset()
         self._definitions[instrument] = [reference.definition(instrument, self._clock.exchange)]
@@ -166,35 +181,49 @@ class Publisher(ABC):
             self._price_limits(instrument)
 
     def _state_changed(self, instrument: Instrument, state: State) -> None:
-        symbol = instrument.symbol.encode()
-        message = m.TRADING_STATUS.pack(self._offset(), symbol, b"  ", STATUS_CODES[state], b"   ")
+        message = self._status(instrument, state)
         self._publish_standing(instrument, m.TRADING_STATUS, message)
-        if state == SUSPENDED:
-            self._states.pop(instrument, None)
-        else:
-            self._states[instrument] = state
+        if state == SUSPENDED:  # a spin leaves it out: it is what a handler assumes
+            del self._standing[instrument, m.TRADING_STATUS]
+
+    def _status(self, instrument: Instrument, state: State) -> bytes:
+        symbol = instrument.symbol.encode()
+        return m.TRADING_STATUS.pack(self._offset(), symbol, b"  ", STATUS_CODES[state], b"   ")
 
     def _price_limits(self, instrument: Instrument) -> None:
         if instrument.limit_values is not None:
             lower, upper = instrument.limit_values
             message = m.PRICE_LIMITS.pack(self._offset(), instrument.symbol.encode(), upper, lower)
             self._publish_standing(instrument, m.PRICE_LIMITS, message)
+        else:
+            self._standing.pop((instrument, m.PRICE_LIMITS), None)
 
     def _settled(self, event: events.Settled) -> None:
-        issue = _ISSUES.get(event.indicative, b"R" if event.reissued else b"S")
-        symbol = event.instrument.symbol.encode()
-        message = m.SETTLEMENT.pack(self._offset(), symbol, event.trade_date, event.price, issue)
-        self._publish_standing(event.instrument, m.SETTLEMENT, message)
+        self._settlement(event.instrument, event.trade_date, event.price, reference.settlement_issue(event))
 
-    def _day_ended(self, event: events.DayEnded) -> None:
+    def _settlement(self, instrument: Instrument, trade_date: int, price: int, issue: str) -> None:
+        symbol = instrument.symbol.encode()
+        message = m.SETTLEMENT.pack(self._offset(), symbol, trade_date, price, issue.encode())
+        self._publish_standing(instrument, m.SETTLEMENT, message)
+
+    def _day_ended(self, instrument: Instrument, trade_date: int) -> None:
         self.finish()
-        figures = self._figures.get(event.instrument.symbol, _NO_FIGURES)
-        message = reference.end_of_day_summary(event.instrument, figures, event.trade_date, self._offset())
-        self._publish_standing(event.instrument, m.END_OF_DAY_SUMMARY, message)
+        self._ended[instrument] = self._clock.exchange
+        self.pending.append(self._summary(instrument, trade_date, self._offset()))
+
+    def _summary(self, instrument: Instrument, trade_date: int, offset: int) -> bytes:
+        return reference.end_of_day_summary(
+            instrument, self._record.figures_of(instrument), trade_date, offset
+        )
 
 
-def published_instruments(engine: Engine, unit: int | None = None) -> list[Instrument]:
-    """Futures, then spreads, each product's in processing sequence. Options are on neither feed."""
-    products = (each for each in engine.products.values() if not each.is_option and unit in (None, each.unit))
-    instruments = (instrument for product in products for instrument in engine.instruments.of(product.name))
+def published_instruments(engine: Engine, unit: int | None = None, options: bool = False) -> list[Instrument]:
+    """Futures or options, then their spreads, each product's in processing sequence."""
+    products = (each for each in engine.products.values() if each.is_option == options)
+    instruments = (
+        each
+        for product in products
+        if unit in (None, product.unit)
+        for each in engine.instruments.of(product.name)
+    )
     return sorted(instruments, key=lambda instrument: bool(instrument.legs))

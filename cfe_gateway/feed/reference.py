@@ -6,12 +6,14 @@ from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.day.times import date_number
 from cfe_gateway.engine.events import Trade
 from cfe_gateway.engine.instrument import Instrument, State
+from cfe_gateway.engine.market_events import Settled
 from cfe_gateway.feed import messages as m
 
 STATUS_CODES: dict[State, bytes] = {"suspended": b"S", "queuing": b"Q", "trading": b"T", "halted": b"H"}
 MAX_QUANTITY = 0xFFFFFFFF  # a sum of quantities stops here rather than overflow its field
 
 _CONDITIONS = {"opening": b"O", "block": b"B", "ecrp": b"E"}
+_ISSUES = {"periodic": "i", "final": "I"}
 _HIGH_VALID, _HIGH_IS_BID, _LOW_VALID, _LOW_IS_OFFER, _OPEN_CLOSE_VALID = (1 << bit for bit in range(5))
 
 
@@ -44,6 +46,10 @@ def trade_condition(trade: Trade, part_of_spread: bool) -> bytes:
     return b"S" if part_of_spread else condition
 
 
+def settlement_issue(event: Settled) -> str:
+    return _ISSUES.get(event.indicative, "R" if event.reissued else "S")
+
+
 def definition(instrument: Instrument, now: int) -> bytes:
     layout, product, legs = m.INSTRUMENT_DEFINITION, instrument.product, instrument.legs
     second, offset = divmod(now, SECOND)
@@ -56,7 +62,7 @@ def definition(instrument: Instrument, now: int) -> bytes:
         report_symbol(instrument).encode().ljust(6),
         0,
         instrument.maturity,
-        product.multiplier if product.multiplier <= 0xFFFF else 0,
+        int(product.multiplier) if product.multiplier <= 0xFFFF else 0,
         b"T" if product.is_test else b"A",
         price_increment(instrument),
         len(legs),

@@ -16,6 +16,7 @@ from cfe_gateway.feed.messages import HEADER, LOGIN, LOGIN_RESPONSE, Feed
 from cfe_gateway.feed.outlet import Outlet
 
 SILENCE_LIMIT = 10 * SECOND  # two of the client's five-second heartbeats
+REFUSED_BYTES_KEPT = 256
 
 Tell = Callable[[Literal["login", "refusal", "violation", "info"], str, str], None]  # kind, text, section
 
@@ -129,7 +130,9 @@ class Service(ABC):
 
     def _packet(self, client: Client, whole: bytes) -> None:
         _, sequence, messages = decode_packet(self.feed, whole)
-        client.connection.received(whole[: HEADER.size] + b"".join(map(self.masked, messages)))
+        shown = whole[: HEADER.size] + b"".join(map(self.masked, messages))
+        sound = client.session and not sequence and all(each.layout is self.request for each in messages)
+        client.connection.received(shown if sound else shown[:REFUSED_BYTES_KEPT])
         client.last_received = self._clock.real
         if sequence:
             self._drop(client, f"Hdr Sequence is {sequence}, and must be 0", "Sequenced Unit Header")

@@ -4,9 +4,13 @@ import json
 from typing import Any
 
 from cfe_gateway.binary.layout import Block
-from cfe_gateway.feed.messages import HEADER, INSTRUMENT_DEFINITION, LAYOUTS, LEG
+from cfe_gateway.feed.messages import HEADER, LAYOUTS, LEGS
 
-_VERSIONS = {"pitch": "1.2.19", "top": "1.2.20"}
+_PROTOCOLS = {
+    "pitch": ("CFE Multicast PITCH", "1.2.19"),
+    "top": ("CFE Multicast TOP", "1.2.20"),
+    "options": ("CFE OOF Multicast PITCH", "1.0.8"),
+}
 
 
 def export() -> dict[str, str]:
@@ -17,11 +21,11 @@ def export() -> dict[str, str]:
 def _feed(feed: str) -> dict[str, Any]:
     messages = []
     for code, layout in sorted(LAYOUTS[feed].items()):
-        legs = {"repeats": _block(LEG)} if layout is INSTRUMENT_DEFINITION else {}
+        legs = {"repeats": _block(LEGS[layout])} if layout in LEGS else {}
         messages.append({"type": f"0x{code:02X}", **_block(layout), **legs})
     return {
-        "protocol": f"CFE Multicast {feed.upper()}",
-        "version": _VERSIONS[feed],
+        "protocol": _PROTOCOLS[feed][0],
+        "version": _PROTOCOLS[feed][1],
         "byte_order": "little",
         "header": _block(HEADER),
         "messages": messages,

@@ -1,6 +1,5 @@
 """TOP: the best bid and offer, and every trade."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from cfe_gateway.binary.layout import Layout
@@ -12,9 +11,10 @@ from cfe_gateway.engine.instrument import SUSPENDED, Instrument, State
 from cfe_gateway.engine.order import BUY, SELL
 from cfe_gateway.feed import messages as m
 from cfe_gateway.feed.datatypes import SHORT_PRICE_UNIT, fits_short
+from cfe_gateway.feed.day_record import DayRecord
 from cfe_gateway.feed.image import Timed
 from cfe_gateway.feed.publisher import Publisher
-from cfe_gateway.feed.reference import MAX_QUANTITY, STATUS_CODES, Figures, trade_condition
+from cfe_gateway.feed.reference import MAX_QUANTITY, STATUS_CODES, trade_condition
 
 SNAPSHOT_LOOP = 3  # seconds that the Periodic Refresh takes to repeat every snapshot
 
@@ -57,8 +57,8 @@ def _form(short: Layout, long: Layout, *levels: _Level) -> tuple[Layout, list[in
 class TopPublisher(Publisher):
     feed = "top"
 
-    def __init__(self, engine: Engine, unit: int, figures: Mapping[str, Figures], depth: int) -> None:
-        super().__init__(engine, unit, figures, depth)
+    def __init__(self, engine: Engine, unit: int, record: DayRecord, depth: int) -> None:
+        super().__init__(engine, unit, record, depth)
         self.handlers |= {
             events.Booked: self._book_changed,
             events.Reduced: self._book_changed,
@@ -97,9 +97,8 @@ class TopPublisher(Publisher):
             self._update(instrument)
             top = self._tops[instrument]
             top.volume = instrument.book.volume
-            for trade, _ in self._engine.market.trades.latest(1, instrument.symbol) if top.volume else ():
-                top.last = (trade.price, trade.quantity)
-                top.condition = b"X" if trade.busted else trade_condition(trade, bool(trade.spread_exec_id))
+            if last := self._record.last_print(instrument):
+                top.last, top.condition = last[:2], last[2]
 
     def _book_image(self) -> tuple[list[Timed], int]:
         snapshots = sorted((top.time, top.snapshot()) for top in self._tops.values())
@@ -107,7 +106,7 @@ class TopPublisher(Publisher):
 
     def _state_changed(self, instrument: Instrument, state: State) -> None:
         super()._state_changed(instrument, state)
-        del self._standing[instrument, m.TRADING_STATUS]  # in a TOP spin, the snapshot has the status
+        self._standing.pop((instrument, m.TRADING_STATUS), None)  # in a TOP spin, the snapshot has the status
         top = self._tops[instrument]
         top.state, top.time = state, self._clock.exchange
 

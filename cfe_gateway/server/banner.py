@@ -1,5 +1,6 @@
 """What `serve` prints first: where to connect, and how to log in."""
 
+import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 from urllib.parse import quote
@@ -25,6 +26,7 @@ def banner(runtime: Runtime) -> str:
         *_table(list(_boe_rows(ready["ports"]))),
         *_table(list(_fix_rows(ready["ports"]))),
         *_table(list(_feed_rows(ready["feeds"]))),
+        *_market_data(ready["feed_destinations"], url, token),
         f"Feed logins    {logins or 'none'}",
         f"Exchange time  {now:%a %Y-%m-%d %H:%M:%S} Chicago, {clock}, {hours}",
         *_data_folder(runtime),
@@ -34,6 +36,18 @@ def banner(runtime: Runtime) -> str:
         "Ready. Ctrl-C logs clients out and stops.",
     ]
     return "\n".join(lines)
+
+
+def _market_data(destinations: Sequence[Mapping[str, Any]], url: str, token: str) -> Iterator[str]:
+    for each in destinations:
+        channel = "{feed} unit {unit}, line {line}, {channel}".format_map(each)
+        yield f"Market data    {channel}: UDP to {_address(each)}"
+    if not destinations:
+        bearer = shlex.quote(f"Authorization: Bearer {token}")
+        body = shlex.quote('{"feed": "pitch", "unit": 1, "port": 18101}')
+        yield "Market data    None is sent until you ask: in [[feeds.destinations]], or like this."
+        yield f"               curl {url}/api/feeds/subscribers -H {bearer} \\"
+        yield f"                    -H 'Content-Type: application/json' -d {body}"
 
 
 def _data_folder(runtime: Runtime) -> Iterator[str]:

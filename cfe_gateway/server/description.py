@@ -23,6 +23,7 @@ def describe(venue: Venue, listening: Listening, token: str) -> dict[str, Any]:
             each.name: dict(zip(("host", "port"), listening.address(each.name), strict=True))
             for each in venue.feeds.listeners
         },
+        "feed_destinations": [each.model_dump(mode="json") for each in venue.feeds.subscribers.values()],
         "feed_logins": [login.model_dump() for login in config.feeds.logins],
         "certificate": config.tls and config.tls.certificate,
     }

@@ -24,7 +24,7 @@ from cfe_gateway.store.passwords import STAND_IN
 Piece = bytes | list[bytes]  # a message, or in a list the start of some garbage
 Reader = Callable[[bytes], list[Piece]]
 
-_GARBAGE: Final = {"boe": b"??", "fix": b"8=FIX\x01?", "pitch": bytes(8), "top": bytes(8)}
+_GARBAGE: Final = {"boe": b"??", "fix": b"8=FIX\x01?", **dict.fromkeys(feed.LAYOUTS, bytes(8))}
 _BOE_PASSWORD: Final = LOGIN_REQUEST["Password"].span
 _BOE_LOGIN: Final = LOGIN_REQUEST.type.to_bytes(2, "little")
 _FEED_PASSWORD: Final = feed.LOGIN["password"].span

@@ -9,6 +9,7 @@ from cfe_gateway.engine.prices import exec_id_text, format_price, order_id_text
 from cfe_gateway.escaping import escape_controls
 from cfe_gateway.feed import codec as feed
 from cfe_gateway.feed.framing import FeedError
+from cfe_gateway.feed.messages import LAYOUTS
 from cfe_gateway.fix import codec as fix
 from cfe_gateway.store.archive import named
 from cfe_gateway.store.records import COPY, FILL, TRADE
@@ -113,9 +114,9 @@ def _record(values: Mapping[str, Any]) -> Fields:
 
 
 def _packet(packet: bytes) -> Fields:
-    """The two feeds agree on the types that they share, so the one that knows more of them is right."""
+    """The feeds agree on the types that they share, so the one that knows more of them is right."""
     try:
-        readings = [feed.describe(name, packet) for name in ("pitch", "top")]
+        readings = [feed.describe(name, packet) for name in LAYOUTS]
     except FeedError:
         return [("bytes", packet.hex(" "))]
     return [(row.name, row.meaning or row.value) for row in max(readings, key=len)]

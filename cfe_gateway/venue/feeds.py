@@ -1,13 +1,15 @@
 """The feeds in the venue: their destinations, their capture, and their gap and spin endpoints."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import product
 from typing import Any, Final, get_args
 
 from cfe_gateway.capture.recording import Recording
 from cfe_gateway.capture.writer import Address
-from cfe_gateway.config.feeds import Destination
+from cfe_gateway.config.addresses import tcp_ports
+from cfe_gateway.config.feeds import Channel as ChannelName
+from cfe_gateway.config.feeds import Destination, Line
 from cfe_gateway.config.model import Config
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.feed.gap import GapRequestProxy
@@ -15,7 +17,6 @@ from cfe_gateway.feed.hub import Hub
 from cfe_gateway.feed.lines import Channel, Sink
 from cfe_gateway.feed.messages import Feed
 from cfe_gateway.feed.outlet import Outlet
-from cfe_gateway.feed.reference import Figures
 from cfe_gateway.feed.service import Service
 from cfe_gateway.feed.spin import SpinServer
 from cfe_gateway.ports.notices import Notice, NoticeKind
@@ -39,6 +40,7 @@ class Feeds:
         self._config, self._clock, self._notify = config, engine.clock, notify
         self._market_events = engine.market.market_events
         self._datagrams: list[tuple[str, int, bytes]] = []
+        self._captured: list[Destination] = []
         self._last_id = 0
         self._open_endpoints()
         for index, destination in enumerate(settings.destinations):
@@ -47,7 +49,7 @@ class Feeds:
             except (NotFound, ValueError) as error:
                 raise ValueError(f"feeds.destinations[{index}]: {error}") from None
         self._configured = self._last_id
-        self.set_capturing(settings.capture)
+        self._capture_as_configured()
 
     @property
     def datagrams(self) -> list[tuple[str, int, bytes]]:
@@ -60,21 +62,42 @@ class Feeds:
             raise NotFound(f"There is no unit {unit}: the units are {', '.join(map(str, self.hub.units))}")
         return self.hub.outlets[feed, unit]
 
-    def subscribe(self, destination: Destination) -> int:
-        """Its id. A destination that is already subscribed keeps the one that it has."""
-        subscriber = self._add(destination)
+    def subscribe(self, *destinations: Destination) -> list[int]:
+        """Their ids. They are added all or none, and at one moment, so each gets the start of a unit.
+
+        A destination that is already subscribed keeps the id that it has.
+        """
+        before = self.subscribers.copy(), self._last_id
+        try:
+            numbers = [self._add(each) for each in destinations]
+        except (NotFound, ValueError):
+            self.subscribers, self._last_id = before
+            raise
         self._connect()
-        return subscriber
+        return numbers
 
     def unsubscribe(self, subscriber: int) -> None:
         if self.subscribers.pop(subscriber, None) is None:
             raise NotFound(f"There is no feed subscriber {subscriber}")
         self._connect()
 
-    def set_capturing(self, capturing: bool) -> None:
-        """Begin a new capture of every unit's A line, or discard the present one."""
-        limit = self.settings.capture_megabytes << 20
-        self.capture = Recording(self._clock, limit) if capturing else None
+    def set_capturing(
+        self,
+        capturing: bool,
+        feed: Feed | None = None,
+        unit: int | None = None,
+        lines: Sequence[Line] = ("A",),
+    ) -> None:
+        """Begin a new capture, by default of every unit of PITCH and TOP, or discard the present one."""
+        if unit is not None:
+            self.outlet("pitch", unit)
+        feeds: list[Feed] = [feed] if feed else ["pitch", "top"]
+        units = (unit,) if unit else self.hub.units
+        self._captured = [
+            Destination(feed=each, unit=number, line=line, channel=channel)
+            for each, number, line, channel in product(feeds, units, lines, get_args(ChannelName))
+        ]
+        self.capture = Recording(self._clock, self.settings.capture_megabytes << 20) if capturing else None
         self._connect()
 
     def snapshot(self) -> dict[str, Any]:
@@ -83,14 +106,14 @@ class Feeds:
             "subscribers": [[number, each.model_dump(mode="json")] for number, each in added.items()],
             "sequences": [[*key, outlet.publisher.sequence] for key, outlet in self.hub.outlets.items()],
             "session": self.hub.session,
-            "figures": {symbol: asdict(figures) for symbol, figures in self.hub.figures.items()},
+            **self.hub.record.snapshot(),
         }
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        """After the engine. As after a failover, sequences go on, with a Unit Clear and the book afresh."""
+        """After the engine. Unless the session was ended, sequences go on, with a Unit Clear and the book."""
         self._datagrams.clear()
         self.hub.session = state["session"]
-        self.hub.figures.update({symbol: Figures(**values) for symbol, values in state["figures"].items()})
+        self.hub.record.restore(state)
         sequences = {(feed, unit): sequence for feed, unit, sequence in state["sequences"]}
         for key, outlet in self.hub.outlets.items():
             outlet.publisher.reset_sequence(sequences.get(key, 0) + 1)
@@ -99,25 +122,33 @@ class Feeds:
             if values["unit"] in self.hub.units:
                 self._last_id = max(self._last_id, number - 1)
                 self._add(Destination.model_validate(values))
-        self.set_capturing(self.settings.capture)
+        self._capture_as_configured()
 
     def after_command(self, _: object) -> None:
         """Transactions and TOP updates are by command, however many commands one read holds."""
         if self._market_events:
             self.publish()
 
+    def _capture_as_configured(self) -> None:
+        capture = self.settings.capture
+        self.set_capturing(bool(capture), None if isinstance(capture, bool) else capture)
+
     def _open_endpoints(self) -> None:
-        hub, settings = self.hub, self.settings
+        hub, settings, config = self.hub, self.settings, self._config
+        taken = {
+            config.control.port,
+            *(n for port in config.ports.values() for n in tcp_ports(port).values()),
+        }
         for feed in get_args(Feed):
             name = f"{feed}-gap"
             proxy = GapRequestProxy(
                 hub, feed, settings.logins, settings.gap_limits, partial(self._tell, name)
             )
-            self._listen(name, proxy, settings.gap_port(feed))
+            self._listen(name, proxy, settings.gap_port(feed, taken))
             for unit in hub.units:
                 name = f"{feed}-spin-u{unit}"
                 server = SpinServer(hub, feed, unit, settings.logins, partial(self._tell, name))
-                self._listen(name, server, settings.spin_port(feed, unit))
+                self._listen(name, server, settings.spin_port(feed, unit, taken))
 
     def _listen(self, name: str, service: Service, port: int) -> None:
         if name in self._config.ports:
@@ -127,7 +158,7 @@ class Feeds:
         self.hub.on_stop.append(service.end_session)
 
     def _tell(self, name: str, kind: NoticeKind, text: str, section: str) -> None:
-        rule = f"{self.endpoints[name].feed.upper()}, {section}" if section else ""
+        rule = f"{'TOP' if self.endpoints[name].feed == 'top' else 'PITCH'}, {section}" if section else ""
         self._notify(Notice(kind, name, text, rule))
 
     def _add(self, destination: Destination) -> int:
@@ -151,18 +182,10 @@ class Feeds:
                 line.gap.receivers.clear()
         routes: list[tuple[Destination, Sink]] = [(each, self._send) for each in self.subscribers.values()]
         if self.capture is not None:
-            routes += [(each, self.capture.record) for each in self._default_destinations()]
+            routes += [(each, self.capture.record) for each in self._captured]
         for destination, sink in routes:
             self._channel(destination).receivers.append((sink, destination.address))
         self.hub.review()
-
-    def _default_destinations(self) -> list[Destination]:
-        return [
-            Destination(feed=feed, unit=unit, channel=channel)
-            for feed in get_args(Feed)
-            for unit in self.hub.units
-            for channel in ("realtime", "gap")
-        ]
 
     def _channel(self, destination: Destination) -> Channel:
         line = self.outlet(destination.feed, destination.unit).lines[destination.line]

@@ -5,9 +5,16 @@ import struct
 import pytest
 from pydantic import ValidationError
 
+from cfe_gateway.capture.reader import read_capture
 from cfe_gateway.capture.recording import Recording
 from cfe_gateway.config.feeds import FeedSettings
-from cfe_gateway.control.feeds import AddFeedFault, AddFeedSubscriber, ClearFeedFaults, SetFeedCapture
+from cfe_gateway.control.feeds import (
+    AddFeedFault,
+    AddFeedSubscriber,
+    AddFeedSubscribers,
+    ClearFeedFaults,
+    SetFeedCapture,
+)
 from cfe_gateway.engine.clock import Clock
 from cfe_gateway.feed.history import History
 from tests.feed.exchange import FeedExchange, Tap
@@ -40,8 +47,19 @@ def test_heartbeats_carry_the_next_sequence_but_not_on_the_gap_channel(exchange)
     assert set(heartbeats(gap)) == {0}
 
 
-def test_heartbeats_outside_trading_hours_have_sequence_zero():
-    exchange = FeedExchange("2026-03-07T12:00:00")
+@pytest.mark.parametrize("start", ["2026-03-02T16:02:00", "2026-03-02T16:44:00", "2026-03-01T10:30:00"])
+@pytest.mark.parametrize(("feed", "unit"), [("pitch", 1), ("top", 2), ("options", 1), ("pitch", 4)])
+def test_heartbeats_carry_the_next_sequence_while_nothing_trades(start, feed, unit):
+    exchange = FeedExchange(start)
+    live = exchange.tap(feed, unit, drained=False)
+    last = live.messages()[-1].sequence
+    exchange.wait(1.5)
+    assert heartbeats(live) == [last + 1]
+
+
+@pytest.mark.parametrize("start", ["2026-03-07T12:00:00", "2026-03-02T16:10:00"])
+def test_heartbeats_between_sessions_have_sequence_zero(start):
+    exchange = FeedExchange(start)
     live = exchange.tap()
     exchange.wait(2.5)
     assert set(heartbeats(live)) == {0}
@@ -110,6 +128,37 @@ def test_the_capture_holds_what_line_a_sent(exchange):
             payloads.append(data[start + 58 : end])
         start = end
     assert (payloads[0][4:8], payloads[-1]) == (b"\1\0\0\0", sent)
+
+
+@pytest.mark.parametrize(
+    ("terms", "ports"),
+    [
+        ({}, {18101, 18102, 18103, 18104, 18201, 18202, 18203, 18204}),
+        ({"feed": "options"}, {18301, 18302, 18303, 18304}),
+        ({"feed": "pitch", "unit": 2, "line": "both"}, {18102, 18112}),
+    ],
+)
+def test_a_capture_can_be_of_one_feed_one_unit_or_both_lines(exchange, terms, ports):
+    exchange.operate(SetFeedCapture(capturing=True, **terms))
+    assert captured_ports(exchange) == ports
+
+
+def test_a_configured_capture_can_be_of_one_feed():
+    assert captured_ports(FeedExchange(toml='[feeds]\ncapture = "top"')) == {18201, 18202, 18203, 18204}
+
+
+def captured_ports(exchange):
+    data = bytes(exchange.venue.feeds.capture.data)
+    return {int.from_bytes(packet.data[36:38]) for packet in read_capture(data, [data])}
+
+
+def test_lines_added_together_both_begin_at_one_and_a_bad_one_adds_none(exchange):
+    lines = [{"feed": "pitch", "unit": 1, "port": port, "line": line} for port, line in ((1, "A"), (2, "B"))]
+    with pytest.raises(LookupError, match="no unit 9"):
+        exchange.operate(AddFeedSubscribers(subscribers=[*lines, {"feed": "top", "unit": 9, "port": 3}]))
+    assert [each.id for each in exchange.operate(AddFeedSubscribers(subscribers=lines))] == [1, 2]
+    a, b = (Tap(exchange, "pitch", port).messages() for port in (1, 2))
+    assert (a[0].sequence, a) == (1, b)
 
 
 def test_a_full_capture_stops_growing():

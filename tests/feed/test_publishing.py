@@ -122,7 +122,7 @@ def test_an_untriggered_stop_is_not_shown(exchange):
     assert pitch.messages() == []
 
 
-def test_options_are_on_neither_feed(exchange):
+def test_options_are_not_on_the_futures_feed(exchange):
     options = [each for each in exchange.engine.instruments.by_symbol.values() if each.kind == "option"]
     pitch = exchange.tap(unit=options[0].product.unit, drained=False)
     assert not {each.symbol for each in options} & {each.fields.get("symbol") for each in pitch.messages()}

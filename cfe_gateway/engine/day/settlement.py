@@ -41,9 +41,8 @@ class Settlement:
 
     def indicate(self, product: Product) -> None:
         """Publish the prices as they would be now."""
-        if self._market.publishing:
-            for outright, price in self._prices(product).items():
-                self._publish(outright, price, indicative="periodic")
+        for outright, price in self._prices(product).items():
+            self._publish(outright, price, indicative="periodic")
 
     def settle(self, product: Product) -> Prices:
         """Settle the product and those that settle as it does, then restate their TAS trades."""
@@ -139,8 +138,7 @@ class Settlement:
         indicative: Literal["", "periodic", "final"] = "",
     ) -> None:
         market = self._market
-        if market.publishing:
-            market.market_events.append(Settled(outright, price, market.trade_date, reissued, indicative))
+        market.market_events.append(Settled(outright, price, market.trade_date, reissued, indicative))
 
     def _restate(self, tas_name: str, clearing_name: str) -> None:
         """Each TAS execution is restated once; a spread's, leg by leg."""

@@ -56,8 +56,7 @@ class ErrorTrades:
             trade.busted = True
             market.trades.amend(trade)
             market.events.extend(TradeCorrected(fill, None) for fill in fills)
-            if market.publishing:
-                market.market_events.append(TradeBroken(trade))
+            market.market_events.append(TradeBroken(trade))
         return [trade for trade, _ in package]
 
     def adjust(

@@ -30,6 +30,12 @@ async def add_feed_subscriber(runtime: Runtime, body: feeds.AddFeedSubscriber) -
     return await operate(runtime, body)
 
 
+@router.post("/feeds/subscribers/batch")
+async def add_feed_subscribers(runtime: Runtime, body: feeds.AddFeedSubscribers) -> list[FeedSubscriber]:
+    """Add several destinations at one moment, so that lines A and B both begin with the start of a unit."""
+    return await operate(runtime, body)
+
+
 @router.delete("/feeds/subscribers/{subscriber}", status_code=204)
 async def remove_feed_subscriber(runtime: Runtime, subscriber: int) -> None:
     """Stop sending to a destination."""
@@ -63,9 +69,9 @@ async def download_symbol_file(runtime: Runtime, kind: SymbolFile) -> Response:
 
 
 @router.post("/feeds/capture", status_code=204)
-async def start_feed_capture(runtime: Runtime) -> None:
-    """Begin a new capture of the A line of every unit of both feeds."""
-    await runtime.operate(feeds.SetFeedCapture(capturing=True))
+async def start_feed_capture(runtime: Runtime, body: feeds.CaptureTerms | None = None) -> None:
+    """Begin a new capture. With no body it is of the A line of every unit of PITCH and TOP."""
+    await runtime.operate(feeds.SetFeedCapture(capturing=True, **(body.model_dump() if body else {})))
 
 
 @router.get("/feeds/capture.pcap", response_class=Response)
