@@ -1,5 +1,6 @@
 """From a link-layer frame to its TCP segment or UDP datagram. Checksums, often offloaded, are ignored."""
 
+import re
 import struct
 from functools import lru_cache
 from ipaddress import ip_address
@@ -21,6 +22,12 @@ _IP: Final = (b"\x08\x00", b"\x86\xdd")
 _TCP, _UDP, _FRAGMENT = 6, 17, 44
 _IPV6_OPTIONS: Final = (0, 43, 60)
 
+LONGEST_HEADERS: Final = 48  # that `outline_of` needs
+_IPV4_START: Final = re.compile(rb"[\x45\x46].{5}[\0-\x60].[^\0][\x01\x02\x06\x11\x2f\x67].{10}", re.S)
+_IPV6_START: Final = re.compile(rb"[\x60-\x6f].{5}[\0\x06\x11\x2c\x3a][^\0][\0\x20-\x3f\xfc-\xfe].{11}", re.S)
+_ARP_START: Final = b"\x08\x06\0\x01\x08\0"
+_LOOPBACK_FAMILIES: Final = (b"\x02", b"\x18", b"\x1c", b"\x1e")
+
 
 class Segment(NamedTuple):
     transport: Literal["tcp", "udp"]
@@ -30,6 +37,11 @@ class Segment(NamedTuple):
     missing: int  # bytes that the capture's snapshot length cut off
     sequence: int = 0
     flags: int = 0
+
+
+class Outline(NamedTuple):
+    link: int
+    size: int  # of the frame without its padding; 0 if it does not say
 
 
 class Skipped(Exception):
@@ -46,19 +58,28 @@ def segment_of(link: int, frame: bytes) -> Segment:
         raise Skipped("headers cut short") from None
 
 
-def link_of(start: bytes) -> int | None:
-    """The link type, if a hex dump that starts so is of a whole packet."""
-    if start[12:15] in (b"\x08\x00\x45", b"\x86\xdd\x60") or start[12:14] == _VLAN[0]:
-        return ETHERNET
-    is_ipv4 = (
-        start[:1] == b"\x45" and start[6:8] in (b"\0\0", b"\x40\0") and start[9:10] in (b"\x06", b"\x11")
-    )
-    return RAW_IP if is_ipv4 else None
+def outline_of(start: bytes) -> Outline | None:
+    """What a frame that starts so is, if its link type is not given, as in a hex dump."""
+    for link in (RAW_IP, ETHERNET, 276, 113, 0):
+        if link == 0 and start[:4].strip(b"\0") not in _LOOPBACK_FAMILIES:
+            continue
+        try:
+            packet = _ip_packet(link, start)
+        except Skipped:
+            continue
+        if _IPV4_START.match(packet):
+            size = int.from_bytes(packet[2:4])
+        elif _IPV6_START.match(packet):
+            size = 40 + int.from_bytes(packet[4:6])
+        else:
+            continue
+        return Outline(link, size and size + len(start) - len(packet))
+    return Outline(ETHERNET, 0) if start[12:18] == _ARP_START else None
 
 
 def _ip_packet(link: int, frame: bytes) -> bytes:
     if link not in _LINKS:
-        raise Skipped(f"link type {link} is not supported")
+        raise Skipped(f"link type {link} is not supported" if link >= 0 else "not IP")
     at, start = _LINKS[link]
     if at is not None:
         while frame[at : at + 2] in _VLAN:

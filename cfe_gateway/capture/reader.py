@@ -17,6 +17,17 @@ _SECTION: Final = b"\x0a\x0d\x0d\x0a"
 _BYTE_ORDERS: Final = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
 MAGIC: Final = (*_PCAP, _SECTION)
 
+_OTHER_FORMATS: Final = {
+    b"\x34\xcd\xb2\xa1": "modified pcap",
+    b"\xa1\xb2\xcd\x34": "modified pcap",
+    b"snoop\0\0\0": "snoop",
+    b"GMBU": "Network Monitor",
+    b"RTSS": "Network Monitor",
+    b"XCP\0": "Sniffer",
+    b"TRSNIFF ": "Sniffer",
+    b"Observer": "Observer",
+}
+
 _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _ENHANCED_PACKET = 1, 2, 3, 6
 _TIME_RESOLUTION, _TIME_OFFSET = 9, 14
 _LARGEST: Final = 16 << 20
@@ -67,6 +78,13 @@ class _File:
         del self._buffer[:size]
         self.offset += size
         return data
+
+
+def other_format(head: bytes) -> str | None:
+    """What to tell someone whose capture is in a format that is not read here."""
+    name = next((name for magic, name in _OTHER_FORMATS.items() if head.startswith(magic)), None)
+    known = name and b"\0" in head[:64]
+    return f"it is a {name} capture: convert it with `editcap -F pcapng`" if known else None
 
 
 def read_capture(head: bytes, chunks: Iterable[bytes]) -> Iterator[Packet]:

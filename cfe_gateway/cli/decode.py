@@ -55,9 +55,12 @@ def decode(
         )
         for item in read_messages(_chunks(file), checker, form, protocol):
             if totals.add(item) or not problems:
-                print(render(item), flush=file == "-")
+                print(render(item))
         if not totals.messages:
-            raise Unreadable("no BOEv3, FIX, PITCH or TOP message found; --format says what the file is")
+            raise Unreadable(
+                "no BOEv3, FIX, PITCH or TOP message found. --format says what the file is; "
+                "tcpdump shows binary messages with -X or -w, not -A"
+            )
         print(output.summary_as_json(totals) if as_json else output.summary(totals), flush=True)
     except ConfigError as error:
         fail(error, UNREADABLE)
@@ -76,6 +79,7 @@ def _chunks(file: str) -> Iterator[bytes]:
         read = getattr(stream, "read1", stream.read)  # a pipe's bytes are taken as they come
         while chunk := read(65_536):
             yield chunk
+            sys.stdout.flush()  # the next read may wait
 
 
 def _day(text: str | None) -> date | None:

@@ -7,7 +7,8 @@ from typing import Final
 from cfe_gateway.capture.network import SYN, Segment, Skipped, segment_of
 from cfe_gateway.capture.streams import WRAP, Direction
 from cfe_gateway.decode.records import Frame, Gap, Place, Protocol, Session, Stream, count
-from cfe_gateway.decode.splitter import Splitter
+from cfe_gateway.decode.splitter import FEED_TYPES, Splitter, is_packet
+from cfe_gateway.feed.addresses import feed_at
 from cfe_gateway.feed.messages import HEADER
 
 MOST_FLOWS: Final = 2_048
@@ -80,14 +81,17 @@ class Flows:
 
     def _datagram(self, segment: Segment, place: Place) -> Items:
         key, data = (segment.source, segment.destination), segment.payload
-        if self._protocol in ("boe", "fix") or not (key in self._udp or _is_feed(data, segment.missing)):
+        if not (key in self._udp or _is_feed(data, segment.missing)):
             raise Skipped("UDP that is not PITCH or TOP")
         if key not in self._udp:
             if len(self._udp) >= MOST_FLOWS:
                 del self._udp[next(iter(self._udp))]
-            self._udp[key] = Stream(*key, "udp")
+            self._udp[key] = Stream(*key, "udp", Session(feed=feed_at(segment.destination)))
         yield Frame("packet", data, place, self._udp[key], whole=not segment.missing)
 
 
 def _is_feed(data: bytes, missing: int) -> bool:
-    return len(data) >= HEADER.size and HEADER.struct.unpack_from(data)[0] == len(data) + missing
+    """Other UDP may start with its own length too."""
+    if len(data) < HEADER.size or HEADER.struct.unpack_from(data)[0] != len(data) + missing:
+        return False
+    return bool(missing) or is_packet(data, 0) or (data[9:10] != b"" and data[9] in FEED_TYPES)

@@ -3,12 +3,14 @@
 import codecs
 import re
 import warnings
+import zlib
 from collections.abc import Iterable, Iterator
 from typing import Final, NamedTuple
 
-from cfe_gateway.decode.records import Gap, Place
+from cfe_gateway.decode.records import Gap, Place, Unreadable
 
 _MOST_REPEATED: Final = 1 << 20
+_MOST_LANES: Final = 4_093
 _ODD_CHARACTERS: Final = str.maketrans(
     {"\ufeff": "", "\u200b": "", "\x1a": "", "\0": "", "\xa0": " ", "\u202f": " ", "\t": "    "}
     | dict.fromkeys("\u201c\u201d\u2018\u2019", '"')
@@ -25,7 +27,26 @@ _TIMESTAMP: Final = re.compile(
 _SEPARATORS: Final = re.compile(r"""(?:[\s,;:\-\[\]{}()<>"'`|]|0x|\\x|\\\Z)+""", re.I)
 _PREFIXED: Final = re.compile(r"0x|\\x", re.I)
 _IS_HEX: Final = re.compile("[0-9a-f]+", re.I).fullmatch
-_MESSAGE_STARTS: Final = ("b0e3", "baba", "383d464958")
+MESSAGE_STARTS: Final = (b"\xb0\xe3", b"\xba\xba", b"8=FIX")
+_HEX_STARTS: Final = tuple(start.hex() for start in MESSAGE_STARTS)
+_QUOTING: Final = re.compile(r"\A(?:> ?)+")
+_BOXED: Final = re.compile(r"\A\|([0-9a-f]{8})\|", re.I)  # Netty
+_RULER: Final = re.compile(
+    r"[ |]*(?:Offset\S* +)?(?:0?0 +0?1 +0?2 +0?3 +0?4 +0?5 +0?6 +0?7 +0?8 +0?9 +0?a\b.*|[-+=]+)", re.I
+)
+_C_STRING: Final = re.compile(r"""(")((?:[ !#-\[\]-~]*\\[0-7])(?:\\.|[^"\\])*)\"""")  # as strace prints
+_DECIMALS: Final = re.compile(r"\[((?:-80,? -29|176,? 227)(?:,? -?[0-9]{1,3})*)\]")  # Java's and Go's arrays
+_COLUMNS: Final = re.compile(r"(?:[^\t]*\t)+((?:[0-9a-f]{2}:?){4,})\s*\Z|[0-9]+\t[0-9.:\t]*\Z", re.I)
+# Who sent the bytes that follow, in Wireshark's C arrays, packet details and fields.
+_PEER: Final = re.compile(
+    r"char peer[01]_|\w+ \w+ Protocol, Src Port: \w+, Dst Port: \w+|[0-9]+(?:\.[0-9]+){3}\t"
+)
+# What tcpdump and tshark print about a packet, and the titles of tshark's copies of bytes already shown.
+_SUMMARY: Final = re.compile(
+    r"\bIP6? (?:\S+ > \S+:|\()|\bethertype \w+ \(0x|\bARP, |\A(?:reading from file|listening on) "
+    r"|\AFrame [0-9]+: [0-9]+ bytes|\A *[0-9]+ .* (?:\u2192|->) \S+ +(?:TCP|UDP|FIX) "
+)
+_COPY: Final = re.compile(r"(?:Reassembled|De-chunked|Uncompressed) .*\([0-9]+ bytes\):")
 
 
 class Row(NamedTuple):
@@ -34,13 +55,15 @@ class Row(NamedTuple):
     line: int
     data: bytes
     lane: int = 0
-    first: bool = False  # at offset 0 of a dump, or a line that stands alone
+    first: bool = False  # at offset 0 of a dump, or after a line that is not hex
+    dumped: bool = False  # it has an offset
+    of_packet: bool = False  # tcpdump printed it
 
 
 def read_hex(lines: Iterable[tuple[int, str]]) -> Iterator[Row | Gap]:
     reader, number = _Reader(), 0
     for number, line in lines:
-        yield from reader.read(number, _COLOUR.sub("", line).translate(_ODD_CHARACTERS).rstrip())
+        yield from reader.read(number, _QUOTING.sub("", _COLOUR.sub("", line)))
     yield from reader.end_run(number)
 
 
@@ -53,15 +76,31 @@ class _Reader:
         self._base = 16
         self._digit = ""  # left over where continuous hex was wrapped within a byte
         self._started = False
+        self._plain = Row(-1, b"")  # the latest row that had no offset
+        self._sender = 0  # the lane, where other lines say whose the bytes are
+        self._following = False  # whether this is Follow TCP Stream, which indents one direction
+        self._summarized = False  # whether a tool describes each packet
+        self._copy = False
 
     def read(self, number: int, line: str) -> Iterator[Row | Gap]:
-        if not line:
+        if self._following:
+            self._sender = int(line.startswith("\t"))
+        elif peer := _PEER.match(line):
+            self._sender = zlib.crc32(peer[0].encode()) % _MOST_LANES
+        if (columns := _COLUMNS.match(line)) and not _OFFSET.match(line.strip().replace("\t", " ") + "-"):
+            line = columns[1] or ""  # tshark's fields
+        line = _BOXED.sub(r"\1:", line.translate(_ODD_CHARACTERS).rstrip())
+        self._copy = bool(line) and (self._copy or _COPY.match(line) is not None)
+        if not line or self._copy or _RULER.fullmatch(line):
             return
         if line.strip() == "*" and self._next:
             self._repeats = True
+        elif _SUMMARY.search(line):
+            self._summarized = True
         elif (found := _OFFSET.match(line)) and self._is_offset(found, line):
             yield from self._dump_line(number, found, line)
-        else:
+        elif not self._summarized or line.lower().replace(" ", "").startswith(_HEX_STARTS):
+            self._following = self._following or line.startswith("Follow: ")
             yield from self._plain_line(number, line)
 
     def end_run(self, number: int) -> Iterator[Row | Gap]:
@@ -110,7 +149,9 @@ class _Reader:
         words = len(digits) == 7 and not colon and len(groups[0]) == 2
         data = b"".join(group[::-1] if words else group for group in groups)
         self._next[lane] = offset + len(data)
-        self._last = Row(number, data, lane, first=not offset)
+        of_packet = self._summarized and found[0].lstrip().startswith("0x")
+        lane = self._sender if self._summarized and not words else lane
+        self._last = Row(number, data, lane, not offset, dumped=True, of_packet=of_packet)
         if words:
             self._held = self._last
         else:
@@ -133,8 +174,11 @@ class _Reader:
         return min(indent, 16)
 
     def _plain_line(self, number: int, line: str) -> Iterator[Row | Gap]:
-        if literals := _BYTES_LITERAL.findall(line):
+        if literals := _BYTES_LITERAL.findall(line) or _C_STRING.findall(line):
             yield from self._literals(number, "".join(text for _, text in literals))
+            return
+        if decimals := _DECIMALS.search(line):
+            yield self._row(number, bytes(int(each) % 256 for each in decimals[1].replace(",", "").split()))
             return
         line = _TIMESTAMP.sub("", _COMMENT.sub(" ", line))
         if "[" in line.partition("=")[0] or line.endswith(";"):
@@ -148,23 +192,27 @@ class _Reader:
             digits = self._digit + run[0]
             whole = len(digits) // 2 * 2
             self._digit = digits[whole:]
-            yield Row(number, bytes.fromhex(digits[:whole]), first=True)
+            yield self._row(number, bytes.fromhex(digits[:whole]))
         elif any(len(word) > 1 and len(word) % 2 for word in run):
             yield Gap("A group has an odd number of hex digits", Place(line=number))
         elif run:
             yield from self.end_run(number)
-            yield Row(number, bytes.fromhex("".join(word.zfill(2) for word in run)), first=True)
+            yield self._row(number, bytes.fromhex("".join(word.zfill(2) for word in run)))
         self._started = self._started or bool(run)
 
     def _literals(self, number: int, text: str) -> Iterator[Row | Gap]:
-        """Python's `b'...'`."""
+        """Python's `b'...'`, or C's string."""
         try:
             with warnings.catch_warnings(action="ignore"):
                 data = codecs.decode(text, "unicode_escape").encode("latin-1")
         except UnicodeError:
             yield Gap("Not a bytes literal", Place(line=number))
         else:
-            yield Row(number, data, first=True)
+            yield self._row(number, data)
+
+    def _row(self, number: int, data: bytes) -> Row:
+        self._plain = Row(number, data, self._sender, first=number > self._plain.line + 1)
+        return self._plain
 
 
 def _hex_run(words: list[str]) -> list[str]:
@@ -172,7 +220,7 @@ def _hex_run(words: list[str]) -> list[str]:
     if all(map(_IS_HEX, words)):
         return words
     for start in range(len(words)):
-        if "".join(words[start : start + 5]).lower().startswith(_MESSAGE_STARTS):
+        if "".join(words[start : start + 5]).lower().startswith(_HEX_STARTS):
             end = next((at for at in range(start, len(words)) if not _IS_HEX(words[at])), len(words))
             return words[start:end]
     return []
@@ -189,6 +237,9 @@ def _without_text_column(line: str, start: int) -> list[bytes]:
         rest = line[ends[taken - 1] :]
         if rest.startswith("  ") and rest.replace(" ", "").replace("\xb7", ".") == _as_text(groups[:taken]):
             return groups[:taken]
+    shown = line[ends[-1] :].replace(" ", "") if len(groups) == 4 else None
+    if shown == _as_text([group[::-1] for group in groups]):
+        raise Unreadable("the dump's words are byte-swapped: run xxd without -e")
     return groups
 
 

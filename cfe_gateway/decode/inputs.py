@@ -6,8 +6,9 @@ from itertools import chain
 from typing import Final, Literal
 
 from cfe_gateway.capture import reader as capture
-from cfe_gateway.capture.network import link_of
-from cfe_gateway.decode import fixlog, source
+from cfe_gateway.capture.unpacking import CannotUnpack, unpack
+from cfe_gateway.decode import fixlog, mail, source
+from cfe_gateway.decode.dumped import join_packets
 from cfe_gateway.decode.flows import Flows
 from cfe_gateway.decode.hexdump import Row, read_hex
 from cfe_gateway.decode.records import Frame, Gap, Place, Protocol, Session, Stream, Unreadable, count
@@ -16,25 +17,39 @@ from cfe_gateway.decode.splitter import Splitter
 Format = Literal["hex", "raw", "pcap", "log"]
 Items = Iterator[Frame | Gap]
 
-_GZIP: Final = b"\x1f\x8b\x08"
-_CONCLUSIVE: Final = re.compile(
-    rb"\A(?:%b)|\A\xb0\xe3..|10=[0-9]{3}.{0,6}\n|\A[bB]0 ?[eE]3.*\n"
-    % b"|".join(map(re.escape, (*capture.MAGIC, _GZIP))),
-    re.S,
+_DUMP_ROW: Final = re.compile(
+    rb"^[ \t>|]*(?:0x)?[0-9a-f]{4,16}[:|]?(?:[ \t]+(?:[0-9a-f]{2}){1,4}(?![^ \t\r\n])){2}.*(?:\n|\Z)",
+    re.I | re.M,
 )
-_HEX_DUMP: Final = re.compile(rb"38 ?3d ?46 ?49 ?58[^\r\n]*8=FIX", re.I)
 _BACK_TO_BACK: Final = re.compile(rb"\x0110=[0-9]{3}\x01[^\r\n]*8=FIX")
 _LINE_A_MESSAGE: Final = re.compile(rb"10=[0-9]{3}\x01?[ -~]*[\r\n]")
+_DISSECTION: Final = re.compile(rb'.{0,400}?(?:"_index": ?"packets-|<pdml )', re.S)
+_SHORTEST: Final = 8  # a feed's heartbeat
 
 
 def read_frames(
     chunks: Iterable[bytes], form: Format | None = None, protocol: Protocol | None = None
 ) -> Items:
-    head, chunks = source.peek(chunks, _CONCLUSIVE)
-    if head.startswith(_GZIP):
-        head, chunks = source.peek(source.gunzip(chunks), _CONCLUSIVE)
+    try:
+        for contents in unpack(chunks):
+            yield from _file(contents, form, protocol)
+    except CannotUnpack as error:
+        raise Unreadable(str(error)) from None
+
+
+def _file(chunks: Iterator[bytes], form: Format | None, protocol: Protocol | None) -> Items:
+    head, chunks = source.peek(chunks, lambda start: len(start) >= _SHORTEST)
     if form not in ("raw", "pcap") and (encoding := source.wide_encoding(head)):
-        head, chunks = source.peek(source.as_utf8(chunks, encoding), _CONCLUSIVE)
+        chunks = source.as_utf8(chunks, encoding)
+    head, chunks = source.peek(chunks, bool if form else _is_conclusive)
+    if form is None and mail.is_mail(head):
+        return chain.from_iterable(read_frames([part], None, protocol) for part in mail.parts_of(chunks))
+    if form is None and (other := capture.other_format(head)):
+        raise Unreadable(other)
+    if form is None and _DISSECTION.match(head):
+        raise Unreadable(
+            "Wireshark's JSON and PDML repeat each packet's bytes: pass the capture, or `tshark -x`"
+        )
     match form or detect(head):
         case "pcap":
             return _capture(head, chunks, protocol)
@@ -46,15 +61,27 @@ def read_frames(
             return _raw(chunks, protocol)
 
 
+def _is_conclusive(end: bytes) -> bool:
+    """Whether input that ends so shows its form: it is not text, or it has a message."""
+    lines = end[: end.rfind(b"\n") + 1]
+    if not source.is_text(end + b" ") or _DUMP_ROW.search(lines):
+        return True
+    frames = chain(fixlog.read_log([end[: len(lines)] if _DUMP_ROW.search(end) else end]), _hex_of(lines))
+    return any(isinstance(frame, Frame) and frame.whole for frame in frames)
+
+
+def _hex_of(text: bytes) -> Items:
+    return _hex(read_hex(source.lines([text])), None)
+
+
 def detect(head: bytes) -> Format:
     if head.startswith(capture.MAGIC):
         return "pcap"
-    text, start = source.is_text(head), fixlog.START.search(head)
-    if start is None:
+    text = source.is_text(head)
+    # A dump's text column shows FIX too.
+    if not fixlog.has_message(_DUMP_ROW.sub(b"", head) if text else head):
         return "hex" if text else "raw"
-    if text and _HEX_DUMP.search(head):  # its text column shows the start of a message
-        return "hex"
-    if start[1] != b"\x01" or _LINE_A_MESSAGE.search(head):
+    if b"\x019=" not in head or (_LINE_A_MESSAGE.search(head) and not head.startswith(b"\xb0\xe3")):
         return "log"
     return "log" if text and not _BACK_TO_BACK.search(head) else "raw"
 
@@ -68,7 +95,7 @@ def _raw(chunks: Iterable[bytes], protocol: Protocol | None) -> Items:
 
 def _capture(head: bytes, chunks: Iterable[bytes], protocol: Protocol | None) -> Items:
     if not head.startswith(capture.MAGIC):
-        raise Unreadable("not a pcap or pcapng file")
+        raise Unreadable(capture.other_format(head) or "not a pcap or pcapng file")
     flows = Flows(protocol)
     try:
         for packet in capture.read_capture(head, chunks):
@@ -79,10 +106,9 @@ def _capture(head: bytes, chunks: Iterable[bytes], protocol: Protocol | None) ->
 
 
 def _hex(rows: Iterator[Row | Gap], protocol: Protocol | None) -> Items:
-    """A dump may be of messages, of whole packets, or of a capture file."""
     flows, session = Flows(protocol), Session()
     lanes: dict[int, Splitter] = {}
-    for item in _merged_gaps(_packets(rows)):
+    for item in _merged_gaps(join_packets(rows)):
         if isinstance(item, Gap):
             yield item
         elif isinstance(item, capture.Packet):
@@ -97,27 +123,6 @@ def _hex(rows: Iterator[Row | Gap], protocol: Protocol | None) -> Items:
     for splitter in lanes.values():
         yield from splitter.finish()
     yield from flows.finish()
-
-
-def _packets(rows: Iterable[Row | Gap]) -> Iterator[Row | Gap | capture.Packet]:
-    """Join the rows of each dump that starts with a packet's headers. The packet's number is its line."""
-    packet, expected = None, True  # packets are looked for only in a file that starts with one
-    for row in rows:
-        if isinstance(row, Gap):
-            yield row
-            continue
-        link = link_of(row.data) if row.first and expected else None
-        if packet and link is None and len(packet.data) < 2 * source.CHUNK:
-            packet = packet._replace(data=packet.data + row.data)
-            continue
-        if packet:
-            yield packet
-        packet = None if link is None else capture.Packet(row.line, None, link, row.data)
-        expected = packet is not None
-        if packet is None:
-            yield row
-    if packet:
-        yield packet
 
 
 def _merged_gaps(items: Iterable[Row | Gap | capture.Packet]) -> Iterator[Row | Gap | capture.Packet]:

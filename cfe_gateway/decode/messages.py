@@ -86,8 +86,8 @@ def _feed(frame: Frame, protocol: Protocol | None) -> Iterator[Decoded | Gap]:
         yield Gap(str(error), frame.place, frame.stream)
         return
     chosen: Feed | None = "pitch" if protocol == "pitch" else "top" if protocol == "top" else None
-    session.feed = chosen or next((_ONLY[raw[1]] for raw in messages if raw[1] in _ONLY), session.feed)
-    label = session.feed or "feed"
+    session.feed = next((_ONLY[raw[1]] for raw in messages if raw[1] in _ONLY), session.feed)
+    label = session.feed or chosen or "feed"
     if not messages:
         fields = [ShownField(*row) for row in feed.describe("pitch", frame.data)]
         sender = "cfe" if frame.stream.transport == "udp" or sequence else frame.stream.sender
@@ -98,7 +98,7 @@ def _feed(frame: Frame, protocol: Protocol | None) -> Iterator[Decoded | Gap]:
     for index, raw in enumerate(messages):
         place, offset = frame.place._replace(offset=offset), offset + len(raw)
         try:
-            name, fields = _feed_fields(chosen or _ONLY.get(raw[1], "pitch"), raw)
+            name, fields = _feed_fields(_ONLY.get(raw[1], "pitch"), raw)
         except FeedError as error:
             yield Gap(str(error), place, frame.stream)
             continue

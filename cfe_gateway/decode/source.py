@@ -2,44 +2,29 @@
 
 import codecs
 import re
-import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import Final
 
-from cfe_gateway.decode.records import Unreadable
+from cfe_gateway.capture.unpacking import CHUNK
 
-CHUNK: Final = 65_536
+_LONGEST_HEAD: Final = 16 << 20
+_OVERLAP: Final = 2_048
 _NOT_TEXT: Final = re.compile(rb"[\x00\x02-\x08\x0e-\x19\x1c-\x1f]")  # SOH, ^Z and ESC occur in logs
 _PLAIN: Final = re.compile(r"[ -~\t\r\n\x01\ufeff]")
 _LINE_END: Final = re.compile(r"\r*\n|\r")
 _LAST_SEPARATOR: Final = re.compile(r"[ ,][^ ,]*\Z|\\[^\\]*\Z")
 
 
-def peek(chunks: Iterable[bytes], enough: re.Pattern[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    """The start of the input, and the whole of it again. A pipe is not read beyond what is `enough`."""
-    rest, head = iter(chunks), b""
+def peek(chunks: Iterable[bytes], enough: Callable[[bytes], bool]) -> tuple[bytes, Iterator[bytes]]:
+    """The start of the input, and the whole of it again. A pipe is read until its end is `enough`."""
+    rest, head = iter(chunks), bytearray()
     for chunk in rest:
         head += chunk
-        if len(head) >= CHUNK or enough.search(head):
+        if len(head) >= _LONGEST_HEAD or (chunk and enough(bytes(head[-len(chunk) - _OVERLAP :]))):
             break
-    return head, chain([head], rest)
-
-
-def gunzip(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    inflater, ended = zlib.decompressobj(31), False
-    try:
-        for data in chunks:
-            while data:
-                yield inflater.decompress(data, CHUNK)
-                data, ended = inflater.unconsumed_tail, inflater.eof
-                if ended:
-                    data, inflater = inflater.unused_data, zlib.decompressobj(31)
-        yield inflater.flush()
-    except zlib.error:
-        raise Unreadable("the gzip data is damaged") from None
-    if not (ended or inflater.eof):
-        raise Unreadable("the gzip data is cut short")
+    pieces = (bytes(head[at : at + CHUNK]) for at in range(0, len(head), CHUNK))
+    return bytes(head), chain(pieces, rest)
 
 
 def wide_encoding(head: bytes) -> str | None:

@@ -9,12 +9,15 @@ from cfe_gateway.boe.framer import START_BYTES
 from cfe_gateway.boe.layout import PREFIX, UNCOUNTED
 from cfe_gateway.boe.messages import BY_TYPE, CLIENT_HEARTBEAT
 from cfe_gateway.decode.records import Frame, Gap, Place, Protocol, Stream, count
+from cfe_gateway.feed.codec import least_size
 from cfe_gateway.feed.framing import FeedError, unframe
 from cfe_gateway.feed.messages import HEADER, INSTRUMENT_DEFINITION, LAYOUTS
+from cfe_gateway.fix.data_fields import search_outside_data
 from cfe_gateway.fix.framing import MAX_BODY_LENGTH
 
 FEED_TYPES: Final = LAYOUTS["pitch"] | LAYOUTS["top"]
 _LONGEST_START: Final = 16
+_MOST_UNITS: Final = 32
 _BOE2: Final = b"\xba\xba"
 _FIX: Final = b"8=FIX"
 
@@ -33,6 +36,7 @@ _STARTS: Final = {
     "fix": _FIX_START.pattern,
     "feed": rb".[\x00-\x05][\x01-\xff].{5}[\x06-\xff]" + _any_of([bytes([code]) for code in FEED_TYPES]),
 }
+_ANY_START: Final = re.compile(b"|".join(_STARTS.values()), re.S)
 _FEED_START: Final = re.compile(_STARTS["feed"], re.S)
 _FIX_LENGTH: Final = re.compile(rb"8=FIX[^\x01]{0,8}\x019=([0-9]{1,5})\x01")
 _FIX_TRAILER: Final = re.compile(rb"\x0110=[^\x01]{0,3}\x01")
@@ -54,8 +58,7 @@ class Splitter:
 
     def __init__(self, stream: Stream, protocol: Protocol | None) -> None:
         self.stream = stream
-        self._families = list(_STARTS) if protocol is None else ["feed" if protocol in LAYOUTS else protocol]
-        self._resume = re.compile(b"|".join(_STARTS[family] for family in self._families), re.S)
+        self._expects_feed = protocol in LAYOUTS and not stream.transport
         self._buffer = b""
         self._offset = 0  # of the buffer
         self._marks: deque[Place] = deque()  # where each piece of the buffer came from
@@ -64,7 +67,7 @@ class Splitter:
         self._latest = ""  # the kind of the latest frame
 
     def could_start(self, data: bytes) -> bool:
-        return self._resume.match(data) is not None
+        return _ANY_START.match(data) is not None
 
     def feed(self, data: bytes, place: Place) -> Iterator[Frame | Gap]:
         if data:
@@ -87,7 +90,7 @@ class Splitter:
         data, at = self._buffer, 0
         while at < len(data):
             if self._skipping:
-                found = self._resume.search(data, at)
+                found = _ANY_START.search(data, at)
                 if found is None:
                     at = len(data) if final else max(at, len(data) - _LONGEST_START)
                     break
@@ -126,15 +129,15 @@ class Splitter:
     def _cut(self, data: bytes, at: int, final: bool) -> _Cut | None:
         if len(data) - at < HEADER.size and not final:
             raise _Incomplete
-        if "boe" in self._families and data.startswith(START_BYTES, at):
+        if data.startswith(START_BYTES, at):
             return _cut_boe(data, at, final)
-        if "boe" in self._families and data.startswith(_BOE2, at):
+        if data.startswith(_BOE2, at):
             return _cut_boe2(data, at, final, sure=not self._skipping)
-        if "fix" in self._families and data.startswith(_FIX, at):
+        if data.startswith(_FIX, at):
             return _cut_fix(data, at, final)
-        if "feed" not in self._families or (self.stream.transport and self._latest in ("boe", "fix")):
+        if self.stream.transport and self._latest in ("boe", "fix"):
             return None
-        in_step = not self._skipping and (self._latest in ("packet", "bare") or self._families == ["feed"])
+        in_step = not self._skipping and (self._latest in ("packet", "bare") or self._expects_feed)
         if cut := _cut_packet(data, at, final, in_step, first=not self._skipping):
             return cut
         return None if self._skipping or self.stream.transport else _cut_bare(data, at, final)
@@ -178,10 +181,12 @@ def _cut_fix(data: bytes, at: int, final: bool) -> _Cut:
         trailer := _FIX_TRAILER.match(data, length.end() + int(length[1]) - 1)
     ):
         return _Cut("fix", trailer.end())
-    limit = min(len(data), at + 2 * MAX_BODY_LENGTH)
-    following = _FIX_START.search(data, at + 1, limit) or _BOE_START.search(data, at + 1, limit)
-    limit = following.start() if following else limit
-    if trailer := _FIX_TRAILER.search(data, at, limit):
+    stop = at + 2 * MAX_BODY_LENGTH
+    stop = min(stop, len(data)) if final else stop
+    following = search_outside_data(_FIX_START, data, at + 1, stop)
+    following = following or search_outside_data(_BOE_START, data, at + 1, stop)
+    limit = following.start() if following else min(stop, len(data))
+    if trailer := search_outside_data(_FIX_TRAILER, data, at, limit if following else stop):
         return _Cut("fix", trailer.end())
     _wait(data, limit + 1, final)
     return _Cut("fix", limit, whole=False)
@@ -192,41 +197,50 @@ def _cut_packet(data: bytes, at: int, final: bool, in_step: bool, first: bool) -
         return None
     length, messages, _, _ = HEADER.struct.unpack_from(data, at)
     if not messages:
-        return _Cut("packet", at + length) if length == HEADER.size and first else None
+        # Eight such bytes occur in other data too, so what follows must start a message.
+        after = data[at + length : at + length + _LONGEST_START]
+        leads_on = len(after) < _LONGEST_START or _ANY_START.match(after) or is_packet(after, 0)
+        return (
+            _Cut("packet", at + length) if first and is_packet(data, at) and (in_step or leads_on) else None
+        )
     if not HEADER.size + 2 * messages <= length <= HEADER.size + 0xFF * messages:
         return None
     body = at + HEADER.size
     _wait(data, body + 2, final)
     layout = FEED_TYPES.get(data[body + 1]) if body + 1 < len(data) else None
-    if not in_step and (layout is None or data[body] < layout.size):
+    if not in_step and (layout is None or data[body] < least_size(layout)):
         return None
     _wait(data, at + length, final)
     if at + length > len(data):
         return _Cut("packet", len(data), whole=False) if first and layout else None
     end = at + length
-    if not _is_packet(data, at, known_types=not first):
+    if not is_packet(data, at, known_types=not first):
         return None
     # A packet that was cut short can borrow the start of the next and still add up.
-    if end < len(data) and not _is_packet(data, end):
+    if end < len(data) and not is_packet(data, end):
         inner = _FEED_START.search(data, body, end + _LONGEST_START)
-        if inner and inner.start() < end and _is_packet(data, inner.start(), known_types=True):
+        if inner and inner.start() < end and is_packet(data, inner.start(), known_types=True):
             return _Cut("packet", inner.start(), whole=False)
     return _Cut("packet", end)
 
 
-def _is_packet(data: bytes, at: int, known_types: bool = False) -> bool:
+def is_packet(data: bytes, at: int, known_types: bool = False) -> bool:
     """Amid garbage, lengths alone add up too often."""
     try:
-        _, _, messages = unframe(data[at : at + int.from_bytes(data[at : at + 2], "little")])
+        unit, sequence, messages = unframe(data[at : at + int.from_bytes(data[at : at + 2], "little")])
     except FeedError:
         return False
+    if not messages:
+        return unit <= _MOST_UNITS if unit else not sequence
     return not known_types or all(raw[1] in FEED_TYPES for raw in messages)
 
 
 def _cut_bare(data: bytes, at: int, final: bool) -> _Cut | None:
     """The specifications' examples are single messages, without a packet's header."""
     layout = FEED_TYPES.get(data[at + 1]) if at + 1 < len(data) else None
-    if layout is None or not (data[at] == layout.size or (layout is INSTRUMENT_DEFINITION and data[at] > 2)):
+    if layout is None or not (
+        data[at] in (layout.size, least_size(layout)) or (layout is INSTRUMENT_DEFINITION and data[at] > 2)
+    ):
         return None
     end = at + data[at]
     _wait(data, end, final)

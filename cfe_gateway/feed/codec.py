@@ -5,9 +5,25 @@ from typing import Any, NamedTuple
 
 from cfe_gateway.binary.layout import Block, Described, Layout
 from cfe_gateway.feed.framing import FeedError, unframe
-from cfe_gateway.feed.messages import HEADER, INSTRUMENT_DEFINITION, LAYOUTS, LEG, UNKNOWN
+from cfe_gateway.feed.messages import (
+    END_OF_DAY_SUMMARY,
+    HEADER,
+    INSTRUMENT_DEFINITION,
+    LAYOUTS,
+    LEG,
+    TIME,
+    UNKNOWN,
+)
 
 __all__ = ["FeedError", "FeedMessage", "Packet", "decode_message", "decode_packet", "describe", "encode"]
+
+# By the revision histories: Epoch Time came in September 2017, three fields of the summary in June 2018,
+# and Contract Date in April 2020. Until September 2024, Reserved was a VA future's Variance Block Offset.
+_OLDER_SIZES = {
+    TIME: TIME["epoch_time"].offset,
+    END_OF_DAY_SUMMARY: END_OF_DAY_SUMMARY["block_volume"].offset,
+    INSTRUMENT_DEFINITION: INSTRUMENT_DEFINITION["contract_date"].offset,
+}
 
 
 class FeedMessage(NamedTuple):
@@ -39,13 +55,17 @@ def encode(layout: Layout, /, **fields: Any) -> bytes:
 
 
 def decode_message(feed: str, raw: bytes, sequence: int = 0) -> FeedMessage:
-    """Unknown types and bytes beyond the known fields are allowed, as "Message Format" requires."""
+    """Unknown types and bytes beyond the known fields are allowed, as "Message Format" requires.
+
+    The fields that an older version lacks are zero.
+    """
     if feed not in LAYOUTS:
         raise ValueError(f"no feed {feed!r}: use pitch or top")
     layout = LAYOUTS[feed].get(raw[1], UNKNOWN) if len(raw) > 1 else UNKNOWN
-    if len(raw) < layout.size:
+    size = _fixed_size(layout, raw)
+    if len(raw) < size:
         raise FeedError(f"{layout.name} needs {layout.size} bytes, but has {len(raw)}")
-    fields = layout.read(raw)
+    fields = layout.read(raw[:size].ljust(layout.size, b"\0"))
     if layout is INSTRUMENT_DEFINITION:
         fields["legs"] = [LEG.read(raw, start) for start in _leg_offsets(fields, len(raw))]
     return FeedMessage(layout, sequence, fields, raw)
@@ -64,23 +84,39 @@ def describe(feed: str, datagram: bytes) -> list[Described]:
     rows = list(_rows(HEADER, datagram, 0, {} if messages else {"Hdr Count": "Heartbeat"}))
     start = HEADER.size
     for message in messages:
-        rows += _rows(message.layout, datagram, start, {"Message Type": message.name})
+        fixed = datagram[: start + _fixed_size(message.layout, message.raw)]
+        rows += _rows(message.layout, fixed, start, {"Message Type": message.name})
         if message.layout is INSTRUMENT_DEFINITION:
             for offset in _leg_offsets(message.fields, len(message.raw)):
                 rows += _rows(LEG, datagram, start + offset, {})
         known = rows[-1].offset + rows[-1].length
         start += len(message.raw)
         if known < start:
-            rows.append(
-                Described("Unknown", known, start - known, datagram[known:start].hex(" ").upper(), "")
+            name = (
+                "Variance Block"
+                if message.fields.get("reserved") == len(message.raw) - (start - known)
+                else "Unknown"
             )
+            rows.append(Described(name, known, start - known, datagram[known:start].hex(" ").upper(), ""))
     return rows
+
+
+def least_size(layout: Layout) -> int:
+    """The length of a message type's oldest version."""
+    return _OLDER_SIZES.get(layout, layout.size)
+
+
+def _fixed_size(layout: Layout, raw: bytes) -> int:
+    """Where the fixed fields end. An old definition has legs or a Variance Block for Contract Date."""
+    older = least_size(layout)
+    is_older = len(raw) == older or (layout is INSTRUMENT_DEFINITION and older in raw[older - 2 : older])
+    return older if is_older else layout.size
 
 
 def _leg_offsets(fields: dict[str, Any], length: int) -> range:
     first, count = fields["leg_offset"], fields["leg_count"]
     end = first + count * LEG.size
-    if count and (first < INSTRUMENT_DEFINITION.size or end > length):
+    if count and (first < least_size(INSTRUMENT_DEFINITION) or end > length):
         raise FeedError(f"{count} legs at Leg Offset {first} do not fit a message of {length} bytes")
     return range(first, end, LEG.size)
 

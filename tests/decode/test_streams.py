@@ -1,4 +1,3 @@
-import gzip
 from itertools import islice, repeat
 
 import pytest
@@ -87,13 +86,13 @@ def test_a_feed_is_found_again_after_damage():
 
 
 def test_protocol_and_format_can_be_forced():
-    assert outline(SESSION + s.FIX_LOGON, protocol="fix") == [(0, "99 bytes with no message"), "Logon"]
-    assert outline(TOP, protocol="pitch") == ["Unknown"]
+    assert outline(SESSION + s.FIX_LOGON, protocol="fix") == [
+        "Logon",
+        (0, "3 BOE messages, as only FIX was asked for"),
+    ]
+    assert outline(TOP, protocol="pitch") == [(0, "1 TOP message, as only PITCH was asked for")]
+    assert [each.protocol for each in read(PITCH[8:18], protocol="top")] == ["top"]
     assert outline(HEARTBEAT.hex().encode(), form="raw") == [(0, "24 bytes with no message")]
-
-
-def test_gzip():
-    assert outline(gzip.compress(LOGIN) + gzip.compress(CANCEL + HEARTBEAT), chunk=9) == s.SESSION_NAMES
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,9 @@ def out(tmp_path_factory):
         alpha.order("TAS", BUY, 4, "-0.05", exchange.future("VXT"))
         bravo.order("FTAS", "55=VXT|54=2|38=4|44=-0.05")
         alpha.order("LEFT", BUY, 1, "16.90")
+        quoter = Firm(exchange, "alpha-quote")
+        quoter.quote("Q1", (BUY, 5, "16.50"), (SELL, 6, "17.50"))
+        quoter.quote("Q2", (BUY, 1, "16.55"), OEOID="X")
         exchange.do("AddFeedSubscriber", feed="top", unit=4, port=9)
         exchange.restart()
         result = CliRunner().invoke(app, ["export", str(folder / "data"), str(folder / "out")])
@@ -56,6 +59,27 @@ def test_rule_403_i_entries_and_responses_have_their_times_and_every_field(out):
     [(*values, fix)] = rows(out / "audit-trail.csv", *columns, cl_ord_id="F7", direction="in")
     assert values == ["bravo", "ACCT1", "OPER1", "N", "C", "4"]
     assert fix.startswith("8=FIX.4.2|9=") and "|200=202603|205=18|" in fix
+
+
+def test_ids_are_spelled_alike_in_both_protocols_and_in_trades(out):
+    trail = out / "audit-trail.csv"
+    assert rows(trail, "protocol", exec_id="D19800001") in ([("boe",), ("fix",)], [("fix",), ("boe",)])
+    [(order_id,)] = rows(out / "trades.csv", "order_id", firm="alpha", cl_ord_id="BUSTED")
+    assert rows(trail, "message", order_id=order_id) == [("OrderAcknowledgement",)]
+
+
+def test_each_quote_has_its_row_and_so_has_its_answer(out):
+    trail, columns = out / "audit-trail.csv", ("message", "quote", "side", "quantity", "price")
+    assert rows(trail, *columns, cl_ord_id="Q1")[:4] == [
+        ("QuoteUpdate", "1", "1", "5", "16.5000"),
+        ("QuoteUpdate", "2", "2", "6", "17.5000"),
+        ("QuoteUpdateAcknowledgement", "1", "1", "5", "16.5000"),
+        ("QuoteUpdateAcknowledgement", "2", "2", "6", "17.5000"),
+    ]
+    assert rows(trail, *columns, cl_ord_id="Q2")[1] == ("QuoteUpdateRejected", "1", "1", "1", "16.5500")
+    assert set(rows(trail, "symbol", cl_ord_id="Q1")) == set(rows(out / "trades.csv", "symbol", product="VX"))
+    acknowledged = rows(trail, "order_id", message="QuoteUpdateAcknowledgement")
+    assert [len(order_id) for (order_id,) in set(acknowledged)] == [12, 12]
 
 
 def test_trades_have_a_row_for_each_side(out):
