@@ -25,7 +25,7 @@ CHUNK: Final = 65_536
 _DEEPEST: Final = 4
 _MAGIC_SIZE: Final = 8
 _TAR_MAGIC_END: Final = 262
-_ANY_WINDOW: Final = {zstd.DecompressionParameter.window_log_max: 31}  # as `zstd --long` may need
+_ANY_WINDOW: Final[dict[int, int]] = {zstd.DecompressionParameter.window_log_max: 31}  # for zstd --long
 
 Chunks = Iterator[bytes]
 

@@ -43,7 +43,7 @@ _HEARTBEATS: Final = ("ClientHeartbeat", "ServerHeartbeat", "Heartbeat")
 _ABOUT: Final = ("time", "exchange_time", "firm", "port", "protocol", "connection", "direction", "message")
 COLUMNS: Final = (*_ABOUT, *_SOURCES, "fields", "quote")
 # FIX and trades.csv spell these in base 36.
-_IDS: Final[dict[str | int | None, Callable[[int], str]]] = {
+_IDS: Final[dict[str | int, Callable[[int], str]]] = {
     "OrderId": order_id_text,
     "ExecId": exec_id_text,
     "ExecRefId": exec_id_text,
@@ -119,12 +119,17 @@ def _about(passage: Passage, name: str, fields: Fields) -> dict[str, Cell]:
 def _columns(values: Values) -> dict[str, Cell]:
     row: dict[str, Cell] = {}
     for column, keys in _SOURCES.items():
-        key = next((key for key in keys if key in values), None)
-        if key in _IDS:
-            row[column] = _IDS[key](int(values[key])) if int(values[key]) else ""
-        elif key is not None:
-            row[column] = number(values[key]) if column in _NUMBERS else values[key]
+        for key in keys:
+            if key in values:
+                row[column] = _cell(column, key, values[key])
+                break
     return row
+
+
+def _cell(column: str, key: str | int, value: str) -> Cell:
+    if key in _IDS:
+        return _IDS[key](int(value)) if int(value) else ""
+    return number(value) if column in _NUMBERS else value
 
 
 def _boe_fields(frame: bytes) -> Fields:
