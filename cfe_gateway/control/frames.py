@@ -8,10 +8,12 @@ from typing_extensions import TypedDict
 from cfe_gateway.boe import codec as boe
 from cfe_gateway.fix import codec as fix
 from cfe_gateway.fix import tags
+from cfe_gateway.fix.data_fields import search_outside_data
 from cfe_gateway.fix.messages import MESSAGES
 
 UNKNOWN: Final = "Unknown"
-_MSG_TYPE: Final = re.compile(rb"\x0135=([^\x01]{1,2})\x01")
+_MSG_TYPE: Final = re.compile(rb"\x0135=([^\x01]{1,3})\x01")
+_ORDER_REJECT: Final = re.compile(rb"\x01150=8\x01")
 _is_order_id: Final = re.compile("[0-9A-Z]{12}").fullmatch
 _BOE_CLIENT_IDS: Final = ("ClOrdId", "OrigClOrdId", "QuoteUpdateId")
 
@@ -40,7 +42,9 @@ def type_of(protocol: str, frame: bytes) -> str:
 
 
 def is_reject(protocol: str, frame: bytes) -> bool:
-    return "Reject" in type_of(protocol, frame) or (protocol == "fix" and b"\x01150=8\x01" in frame)
+    if "Reject" in type_of(protocol, frame):
+        return True
+    return protocol == "fix" and search_outside_data(_ORDER_REJECT, frame, 0, len(frame)) is not None
 
 
 def fields_of(protocol: str, frame: bytes) -> list[FieldView]:

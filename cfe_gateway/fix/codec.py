@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from cfe_gateway.fix import tags
+from cfe_gateway.fix.data_fields import LENGTH_TAGS, DataField, data_fields
 from cfe_gateway.fix.framing import Framer, Garbled, checksum, enframe
 from cfe_gateway.fix.messages import MESSAGES, Group
 
@@ -61,10 +62,9 @@ REASONS = {
     "z": "End of session",
 }
 
-# FIX 4.2 data fields may hold the delimiter; the field before each gives its length.
-_DATA_AFTER = {"90": "91", "93": "89", "95": "96", "212": "213", "348": "349", "350": "351", "354": "355"}
 SECRETS = frozenset({96, 554, 925})  # not CFE's, but a client set up for another venue may send them
 _SECRET_TAG = re.compile(rb"(?<![0-9])(?:%b)=" % b"|".join(b"%d" % tag for tag in sorted(SECRETS)))
+_TRAILER = re.compile(rb"(?<=\x01)10=[^\x01]{0,3}\x01?\Z")
 NOT_A_TAG = 0
 
 
@@ -79,12 +79,15 @@ class _TagNumbers(dict[str, int]):
 
 
 _NUMBERS = _TagNumbers({str(number): number for number in tags.FIELDS})
+# Splitting at every delimiter is fast, and right unless there is a data field. Such a tag reads as no
+# tag here, so that the one test that sends a malformed frame to the careful reader sends it there too.
+_PLAIN_NUMBERS = _TagNumbers(_NUMBERS | dict.fromkeys(map(str, LENGTH_TAGS), NOT_A_TAG))
 
 
 class Message:
     """A frame and its fields. ``message[tag]`` is the tag's last value; `group` reads repeating ones."""
 
-    __slots__ = ("count", "fields", "frame")
+    __slots__ = ("count", "fields", "frame", "misfit")
 
     def __init__(self, frame: bytes) -> None:
         """Parse a frame that a `Framer` has checked; `decode` takes any bytes."""
@@ -93,10 +96,12 @@ class Message:
         fields = {}
         for part in parts:
             tag, _, value = part.partition("=")
-            fields[_NUMBERS[tag]] = value
+            fields[_PLAIN_NUMBERS[tag]] = value
         self.fields: dict[int, str] = fields
         self.count = len(parts)
+        self.misfit = 0  # the tag of a data field that does not end where its length says
         if NOT_A_TAG in fields:
+            self.misfit = next((field.tag for field in _data_fields(frame) if field.end is None), 0)
             pairs = self.pairs
             self.fields, self.count = dict(pairs), len(pairs)
 
@@ -160,9 +165,19 @@ def encode(msg_type: str, fields: Fields = (), begin_string: str = "FIX.4.2") ->
 
 
 def fragment(fields: Fields) -> str:
-    """Fields as text, each with its delimiter."""
-    pairs = fields.items() if isinstance(fields, Mapping) else fields
-    return "".join([f"{tag}={_text(tag, value)}{SOH}" for tag, value in pairs if value is not None])
+    """Fields as text, each with its delimiter. Data that holds one is given a length if it has none."""
+    parts: list[str] = []
+    for tag, value in fields.items() if isinstance(fields, Mapping) else fields:
+        if value is None:
+            continue
+        text = _text(tag, value)
+        if SOH in text:
+            if (length_tag := LENGTH_TAGS.get(int(tag))) is None:
+                raise ValueError(f"{tags.label(tag)} holds the field delimiter")
+            if not any(part.startswith(f"{length_tag}=") for part in parts):
+                parts.append(f"{length_tag}={len(text)}{SOH}")
+        parts.append(f"{tag}={text}{SOH}")
+    return "".join(parts)
 
 
 def decode(frame: bytes) -> Message:
@@ -180,12 +195,10 @@ def decode(frame: bytes) -> Message:
 def describe(frame: bytes) -> list[Described]:
     """Name and explain each field. It takes garbled frames too, and hides passwords."""
     rows = []
-    for tag, value, offset, length in _scan(frame):
-        name = tags.FIELDS[tag].name if tag in tags.FIELDS else f"Tag {tag}" if tag else "Not a field"
+    for tag, value, offset, length, secret in _scan_secrets(frame):
+        name = tags.name_of(tag) or (f"Tag {tag}" if tag else "Not a field")
         meaning = _meaning(tag, value, frame[:offset] if tag == tags.CHECK_SUM else b"")
-        rows.append(
-            Described(name, offset, length, "***" if tag in SECRETS else _escape(value), meaning, tag)
-        )
+        rows.append(Described(name, offset, length, "***" if secret else _escape(value), meaning, tag))
     return rows
 
 
@@ -199,9 +212,9 @@ def redact(frame: bytes) -> bytes:
     if not any(b"\x01%d=" % tag in frame for tag in SECRETS):
         return frame
     masked = bytearray(frame)
-    for tag, value, offset, _ in _scan(frame):
-        start = offset + len(f"{tag}=")
-        if tag in SECRETS:
+    for tag, value, offset, _, secret in _scan_secrets(frame):
+        start = offset + len(f"{tag}=") if tag else offset
+        if secret:
             masked[start : start + len(value)] = b"*" * len(value)
         elif tag == tags.CHECK_SUM and value == f"{checksum(frame[:offset]):03d}":
             masked[start : start + 3] = b"%03d" % checksum(bytes(masked[:offset]))
@@ -221,26 +234,34 @@ def _text(tag: int, value: object) -> str:
         raise TypeError(f"{tags.label(tag)} is a float, which is inexact: pass a str or a Decimal")
     if isinstance(value, bool):
         return "Y" if value else "N"
-    text = str(value)
-    if SOH in text and str(tag) not in _DATA_AFTER.values():
-        raise ValueError(f"{tags.label(tag)} holds the field delimiter")
-    return text
+    return value.decode("latin-1") if isinstance(value, bytes) else str(value)
+
+
+def _data_fields(frame: bytes) -> Iterator[DataField]:
+    """No length may reach into the CheckSum."""
+    trailer = _TRAILER.search(frame, max(len(frame) - 7, 0))
+    return data_fields(frame, 0, trailer.start() if trailer else len(frame))
 
 
 def _scan(frame: bytes) -> Iterator[tuple[int, str, int, int]]:
     """Tag, value, offset and length of each field. What is not ``tag=value`` comes whole, as tag 0."""
-    text = frame.decode("latin-1")
-    offset, data_tag, data_length = 0, "", 0
+    text, offset = frame.decode("latin-1"), 0
+    data_ends = {field.start - len(f"{field.tag}="): field.end for field in _data_fields(frame)}
     while offset < len(text):
-        skip = len(data_tag) + 1 + data_length if data_tag and text.startswith(f"{data_tag}=", offset) else 0
-        end = text.find(SOH, offset + skip)
+        end = data_ends.get(offset) or text.find(SOH, offset)
         end = len(text) if end < 0 else end
         tag, _, value = text[offset:end].partition("=")
         number = _NUMBERS[tag]
         yield number, value if number else text[offset:end], offset, min(end + 1, len(text)) - offset
-        data_tag = _DATA_AFTER.get(tag, "")
-        data_length = _NUMBERS[value] if data_tag else 0
         offset = end + 1
+
+
+def _scan_secrets(frame: bytes) -> Iterator[tuple[int, str, int, int, bool]]:
+    """Each field, and whether to hide it. What is no field and follows a password is more of it."""
+    secret = False
+    for field in _scan(frame):
+        secret = field[0] in SECRETS or (secret and field[0] == NOT_A_TAG)
+        yield *field, secret
 
 
 def _meaning(tag: int, value: str, preceding: bytes) -> str:

@@ -4,10 +4,20 @@ import re
 from dataclasses import dataclass, field
 from zlib import adler32
 
+from cfe_gateway.fix.data_fields import LENGTH, LENGTH_TAGS, search_outside_data
+
 MAX_BODY_LENGTH = 8192
 
 _START = b"8=FIX"
 _NEXT_FRAME = b"\x01" + _START
+_NEXT_FRAME_PATTERN = re.compile(_NEXT_FRAME)
+# Amid garbage, a frame quoted in a data field must not be taken for the next one.
+_START_OR_DATA = re.compile(
+    b"|".join(
+        [_START, *(b"\x01%d=(%b)\x01%d=" % (length, LENGTH, tag) for tag, length in LENGTH_TAGS.items())]
+    )
+)
+_LONGEST_START_OR_DATA = 40
 _PREAMBLE = re.compile(rb"8=FIX[^\x01]{0,8}\x019=([0-9]{1,9})\x01")
 _PARTIAL_PREAMBLE = re.compile(rb"8(=(F(I(X[^\x01]{0,8}(\x01(9(=[0-9]{0,9})?)?)?)?)?)?)?\Z")
 TRAILERS = tuple(b"10=%03d\x01" % total for total in range(256))
@@ -21,6 +31,7 @@ class Garbled:
 
     reason: str
     data: bytes = field(compare=False)  # as much of them as had arrived
+    known_size: int = field(default=1, compare=False)  # how many surely belong to no other frame
 
 
 def checksum(data: bytes) -> int:
@@ -57,11 +68,9 @@ class Framer:
         start, size = 0, len(data)
         while start < size:
             if self._skipping:
-                restart = data.find(_START, start)
-                if restart < 0:
-                    start = max(start, size - len(_START) + 1)
+                start, self._skipping = _skip_garbage(data, start)
+                if self._skipping:
                     break
-                start, self._skipping = restart, False
             item = _frame_at(data, start)
             if item is None:
                 break
@@ -69,9 +78,23 @@ class Framer:
             if isinstance(item, bytes):
                 start += len(item)
             else:
-                start, self._skipping = start + 1, True
+                start, self._skipping = start + item.known_size, True
         self._buffer = data[start:]
         return found
+
+
+def _skip_garbage(data: bytes, start: int) -> tuple[int, bool]:
+    """Where to go on from, and whether the next frame is still to be found."""
+    while found := _START_OR_DATA.search(data, start):
+        if found.lastindex is None:
+            return found.start(), False
+        start, length = found.end(), int(found[found.lastindex])
+        if length <= MAX_BODY_LENGTH:
+            if start + length >= len(data):
+                return found.start(), True
+            if data[start + length] == _SOH:
+                start += length
+    return max(start, len(data) - _LONGEST_START_OR_DATA), True
 
 
 def _frame_at(data: bytes, start: int) -> bytes | Garbled | None:
@@ -88,10 +111,11 @@ def _frame_at(data: bytes, start: int) -> bytes | Garbled | None:
     trailer = body + length
     end = trailer + _TRAILER_SIZE
     # Waiting for all of a length that is too great would hold up the good frames behind it.
-    if (overrun := data.find(_NEXT_FRAME, body - 1, end)) >= 0:
-        return Garbled(
-            f"BodyLength(9) is {length}, which runs into the next message", data[start : overrun + 1]
-        )
+    if data.find(_NEXT_FRAME, body - 1, end) >= 0 and (
+        overrun := search_outside_data(_NEXT_FRAME_PATTERN, data, body - 1, end)
+    ):
+        reason = f"BodyLength(9) is {length}, which runs into the next message"
+        return Garbled(reason, data[start : overrun.start() + 1])
     if end > len(data):
         return None
     frame = data[start:end]
@@ -100,7 +124,9 @@ def _frame_at(data: bytes, start: int) -> bytes | Garbled | None:
     total = checksum(data[start:trailer])
     if not frame.endswith(TRAILERS[total]):
         sent = frame[-4:-1].decode("latin-1")
-        return Garbled(f"CheckSum(10) is {sent!r}, but the bytes add up to {total:03d}", frame)
+        return Garbled(
+            f"CheckSum(10) is {sent!r}, but the bytes add up to {total:03d}", frame, trailer - start
+        )
     if not data.startswith(b"35=", body):
-        return Garbled("MsgType(35) must be the third field", frame)
+        return Garbled("MsgType(35) must be the third field", frame, trailer - start)
     return frame

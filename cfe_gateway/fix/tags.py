@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 
+from cfe_gateway.fix import data_fields
+
 
 class Kind(Enum):
     """A FIX 4.2 data type, named as QuickFIX dictionaries name it."""
@@ -64,9 +66,13 @@ def _tag(number: int, name: str, kind: Kind = STRING, values: str = "") -> int:
     return number
 
 
+def name_of(tag: int) -> str | None:
+    return FIELDS[tag].name if tag in FIELDS else data_fields.NAMES.get(tag)
+
+
 def label(tag: int) -> str:
     """A tag as error messages show it, such as ``BeginSeqNo(7)``."""
-    return f"{FIELDS[tag].name}({tag})" if tag in FIELDS else f"Tag {tag}"
+    return f"{name}({tag})" if (name := name_of(tag)) else f"Tag {tag}"
 
 
 _YES_NO = "Y Yes; N No"

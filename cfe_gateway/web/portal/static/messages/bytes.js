@@ -22,7 +22,7 @@ export function bytesView(pick) {
     const fix = message.protocol === "fix";
     const more = message.hex.length / 2 - bytes.length;
     patch(modes, fix && segments({ text: "Text", hex: "Hex" }, fixMode, setMode));
-    dump.replaceChildren(fix && fixMode === "text" ? asText(bytes) : asHex(bytes));
+    dump.replaceChildren(fix && fixMode === "text" ? asText(bytes, message.fields) : asHex(bytes));
     if (more) dump.append(empty(`${count(more)} more bytes are not shown.`));
   }
 
@@ -47,9 +47,13 @@ export function bytesView(pick) {
 const character = (byte) => (byte >= 32 && byte < 127 ? String.fromCharCode(byte) : "·");
 const cell = (offset, text, kind) => h("span", { "data-offset": offset, class: kind }, text);
 
-function asText(bytes) {
+function asText(bytes, fields) {
+  // A delimiter within a data field ends nothing, so it is drawn like any other unprintable byte.
+  const ends = new Set(fields.map(({ offset, length }) => offset + length - 1));
   const cells = bytes.map((byte, offset) =>
-    byte === SOH ? [cell(offset, "|", "dim"), h("wbr", {})] : cell(offset, character(byte)),
+    byte === SOH && ends.has(offset)
+      ? [cell(offset, "|", "dim"), h("wbr", {})]
+      : cell(offset, character(byte)),
   );
   return h("div", { class: "text" }, cells);
 }
