@@ -188,8 +188,13 @@ def test_cancel_on_reject(cfe, alpha, vx):
     order = alpha.buy(vx, 1, "17.00")
     assert alpha.modify(order, 1, "17.01") == ["modify rejected A"]
     cfe.configure(alpha.name, cancel_on_reject=True)
-    assert alpha.cancel(order, OEOID="X") == ["cancel rejected A"]
     assert alpha.modify(order, 1, "17.01") == ["modify rejected A", "cancelled A"]
+
+
+def test_cancel_on_reject_covers_cancels_over_fix_alone(cfe, boe, fix, vx):
+    for port, cancelled in ((boe, []), (fix, ["cancelled A"])):
+        cfe.configure(port.name, cancel_on_reject=True)
+        assert port.cancel(port.buy(vx, 1, "17.00"), OEOID="X") == ["cancel rejected A", *cancelled]
 
 
 def test_cancel_on_cancel_reject(cfe, alpha, vx):

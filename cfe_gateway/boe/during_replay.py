@@ -3,12 +3,10 @@
 from typing import NoReturn
 
 from cfe_gateway.boe.codec import decode
-from cfe_gateway.boe.datatypes import PRICE_DECIMALS
 from cfe_gateway.boe.login import SEQUENCING
-from cfe_gateway.boe.requests import read_terms
+from cfe_gateway.boe.refused import read_order
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.ports.port import Port
-from cfe_gateway.ports.requests import NewOrder
 
 
 def refuse_during_replay(port: Port, frame: bytes) -> NoReturn:
@@ -16,12 +14,12 @@ def refuse_during_replay(port: Port, frame: bytes) -> NoReturn:
     request = decode(frame)
     match request.name:
         case "NewOrder" | "NewOrderOption":
-            name, details = read_terms(request)
-            terms = (request.Side, request.OrderQty, int(request.Price.scaleb(PRICE_DECIMALS)))
-            order = NewOrder(request.ClOrdId, name, details, *terms, request.OrdType, request.TimeInForce)
-            port.orders.turned_away(order.rejected(None, refusal), name)
+            order = read_order(request)
+            port.orders.turned_away(order.rejected(None, refusal), order.name)
         case "ModifyOrder":
             port.orders.modify_turned_away(request.OrigClOrdId, request.CancelOrigOnReject, refusal)
-        case "CancelOrder" | "NewComplexInstrument" | "QuoteUpdate" | "QuoteUpdateOption":
+        case "CancelOrder":
+            port.orders.cancel_turned_away(port.orders.find(request.OrigClOrdId), refusal)
+        case "NewComplexInstrument" | "QuoteUpdate" | "QuoteUpdateOption":
             port.gate.count(request.get("QuoteCnt", 1))
     raise refusal

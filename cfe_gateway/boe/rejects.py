@@ -4,11 +4,12 @@ import re
 from struct import Struct
 from typing import Final
 
-from cfe_gateway.boe import messages
+from cfe_gateway.boe import messages, refused
 from cfe_gateway.boe.datatypes import read_text, to_microsecond
 from cfe_gateway.boe.fields import FIELDS
 from cfe_gateway.boe.layout import BoeLayout
 from cfe_gateway.engine.refusal import Refusal
+from cfe_gateway.ports.diagnosis import is_fault_of_fields
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.quotes import QuoteRefusal
 from cfe_gateway.ports.resets import reset_result
@@ -56,6 +57,10 @@ def reject(port: Port, frame: bytes, refusal: Refusal) -> bytes:
         code = refusal.reason.value
         body = [time, *echoed, code.encode(), wire_text(refusal.text)]
     port.explain(words, read_text(echoed[0]), refusal, code)
+    if reply is messages.ORDER_REJECTED and is_fault_of_fields(refusal):
+        refused.diagnose(port, frame)
+    elif reply in (messages.MODIFY_REJECTED, messages.CANCEL_REJECTED) and port.order_drops:
+        refused.copy_cancel_reject(port, frame, refusal)
     return reply.pack(reply.prefix, port.settings.unit, 0, *body)
 
 

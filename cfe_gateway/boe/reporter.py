@@ -153,6 +153,9 @@ class BoeReporter:
     def copied(self, copy: Copy) -> None:
         raise NotImplementedError("CFE has no drop port for BOE")
 
+    def copied_cancel_reject(self, event: object, source: object) -> None:
+        raise NotImplementedError("CFE has no drop port for BOE")
+
     def report(self, name: str, **fields: Any) -> None:
         """Send a rare sequenced message by field name."""
         port, time = self._port, to_microsecond(self._clock.exchange)

@@ -14,6 +14,7 @@ from cfe_gateway.boe.reporter import BoeReporter
 from cfe_gateway.boe.requests import Requests
 from cfe_gateway.engine.clock import NEVER, SECOND
 from cfe_gateway.engine.refusal import Refusal
+from cfe_gateway.ports.diagnosis import OLDER_STORE
 from cfe_gateway.ports.link import Connection
 from cfe_gateway.ports.notices import Conduct
 from cfe_gateway.ports.port import Port
@@ -141,6 +142,9 @@ class BoeSession:
         elif sequence <= self.last_received:
             text = f"SequenceNumber {sequence} is not above {self.last_received}"
             self._violated(text, SEQUENCING, "wrong_recovery_number")
+            self._port.diagnosis.hint(
+                "after a login, go on from the Login Response's ClientSequence plus one"
+            )
         elif unit not in (0, self._port.settings.unit):
             self._violated(f"MatchingUnit {unit} must be 0 or {self._port.settings.unit}", _HEADERS)
         else:
@@ -167,6 +171,10 @@ class BoeSession:
         except LoginRefusal as refusal:
             conduct: Conduct | None = "wrong_recovery_number" if refusal.status == SEQUENCE_AHEAD else None
             port.explain("Login", "", refusal, refusal.status, conduct)
+            if refusal.status == SEQUENCE_AHEAD:
+                port.diagnosis.hint(
+                    f"the client has seen numbers that this port has not reached. {OLDER_STORE}"
+                )
             connection.send_session(_login_response(refusal.status, refusal.text))
             connection.close(f"Login refused: {refusal.text}")
             return

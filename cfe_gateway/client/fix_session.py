@@ -262,6 +262,12 @@ class FixInitiator:
             self.next_incoming = max(self.next_incoming, _following(message))
             self._deliver(message)
             return
+        if message.msg_type == "4" and message.get(tags.GAP_FILL_FLAG) != "Y":
+            # A hard reset is obeyed whatever its own number.
+            self.next_incoming = max(self.next_incoming, _following(message))
+            self._deliver(message)
+            self._release()
+            return
         urgent = message.msg_type in ("A", "2", "5")
         if urgent:
             self._deliver(message)

@@ -1,5 +1,7 @@
 """The timers of a logged-on session, in real time."""
 
+from collections.abc import Callable
+
 from cfe_gateway.engine.clock import NEVER, SECOND, Clock
 from cfe_gateway.fix.outbox import Outbox
 from cfe_gateway.fix.timestamps import format_timestamp
@@ -11,13 +13,14 @@ LOGOUT_WAIT = 2 * SECOND
 
 
 class Heartbeats:
-    def __init__(self, clock: Clock, outbox: Outbox) -> None:
-        self._clock, self._outbox = clock, outbox
+    def __init__(self, clock: Clock, outbox: Outbox, cancel_orders: Callable[[], None]) -> None:
+        self._clock, self._outbox, self._cancel_orders = clock, outbox, cancel_orders
         self.seconds = MAX_INTERVAL
         self.pause_end = NEVER
-        self.logout_end = NEVER  # when the wait for the answer to our Logout is over
+        self.logout_end = NEVER  # when the wait that follows our Logout is over
         self._waiting_since = 0  # the last message received, or the Test Request that followed it
         self._testing = False
+        self._cancel_at = NEVER  # matters only while testing
 
     def start(self, requested: int) -> int:
         """Begin at a Logon. Returns the interval in force."""
@@ -41,7 +44,9 @@ class Heartbeats:
         self._outbox.send("1", f"112={format_timestamp(self._clock.real)}\x01")
 
     def deadline(self) -> int:
-        return self.logout_end if self.logging_out else min(self._heartbeat_due(), self._silence_due())
+        if self.logging_out:
+            return self.logout_end
+        return min(self._heartbeat_due(), self._silence_due(), self._cancel_due())
 
     def tick(self) -> bool:
         """Send what is due. False once the peer has not answered a Test Request or a Logout in time."""
@@ -51,8 +56,13 @@ class Heartbeats:
         if now >= self._silence_due():
             if self._testing:
                 return False
+            # Orders go after two intervals of silence, which is two seconds before the connection does.
+            self._cancel_at = now + self.seconds * SECOND - GRACE
             self._waiting_since, self._testing = now, True
             self.send_test_request()
+        if now >= self._cancel_due():
+            self._cancel_at = NEVER
+            self._cancel_orders()
         if now >= self._heartbeat_due():
             self.pause_end = NEVER
             self._outbox.send("0")
@@ -63,3 +73,6 @@ class Heartbeats:
 
     def _silence_due(self) -> int:
         return self._waiting_since + self.seconds * SECOND + GRACE
+
+    def _cancel_due(self) -> int:
+        return self._cancel_at if self._testing else NEVER

@@ -1,6 +1,6 @@
 """A port's inbound sequence: the number expected next, and the messages held beyond a gap."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
 
 from cfe_gateway.fix import tags
@@ -18,7 +18,9 @@ def seq_num(message: Message) -> int:
 
 
 class Inbox:
-    def __init__(self) -> None:
+    def __init__(self, dropped: Callable[[list[bytes], str], None]) -> None:
+        """`dropped` is told of held frames that will never be acted on, and of what took them away."""
+        self._dropped = dropped
         self.expected = 1
         self.held: dict[int, tuple[bytes, bool]] = {}  # each frame, and whether it has been acted on
         self._numbers: list[int] = []  # a heap of the same keys
@@ -27,6 +29,8 @@ class Inbox:
         self._asked_at = 0
 
     def forget_gap(self) -> None:
+        frames = [frame for _, (frame, done) in sorted(self.held.items()) if not done]
+        self._dropped(frames, "the connection ended before the gap was filled")
         self.held.clear()
         self._numbers.clear()
         self._size = self._asked_through = 0
@@ -39,19 +43,22 @@ class Inbox:
             self._size += len(message.frame)
         return self._size <= MAX_HELD_BYTES
 
+    def skip_to(self, number: int, by: str) -> None:
+        """Obey a Sequence Reset, which withdraws the held messages that it covers."""
+        self.expected, frames = number, []
+        while self._numbers and self._numbers[0] < number:
+            frame, done = self._pop()
+            frames += [] if done else [frame]
+        self._dropped(frames, f"{by} to {number} covers it")
+
     def release(self) -> Iterator[tuple[int, Message]]:
-        """The held messages whose turn has come. The caller moves `expected` past each."""
-        while self._numbers and self._numbers[0] <= self.expected:
-            number = heappop(self._numbers)
-            frame, done = self.held.pop(number)
-            self._size -= len(frame)
-            if done:
-                self.expected = max(self.expected, number + 1)
-                continue
-            message = Message(frame)
-            # A gap fill withdraws what it covers, but the firm still awaits the answer to its Logout.
-            if number == self.expected or message.msg_type == "5":
-                yield number, message
+        """The held messages whose turn has come."""
+        while self._numbers and (number := self._numbers[0]) <= self.expected:
+            frame, done = self._pop()
+            if number == self.expected:
+                self.expected += 1
+                if not done:
+                    yield number, Message(frame)
 
     def gap_to_request(self, now: int, patience: int) -> tuple[int, int] | None:
         """The next gap, unless it was asked for within `patience`."""
@@ -59,3 +66,8 @@ class Inbox:
             return None
         self._asked_through, self._asked_at = self._numbers[0] - 1, now
         return self.expected, self._asked_through
+
+    def _pop(self) -> tuple[bytes, bool]:
+        frame, done = self.held.pop(heappop(self._numbers))
+        self._size -= len(frame)
+        return frame, done

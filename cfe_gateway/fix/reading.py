@@ -17,6 +17,7 @@ from cfe_gateway.fix.rejects import invalid
 from cfe_gateway.fix.timestamps import parse_timestamp
 from cfe_gateway.fix.validation import missing
 from cfe_gateway.ports.naming import InstrumentName
+from cfe_gateway.ports.requests import NewOrder
 
 Fields = Mapping[int, str]
 
@@ -72,6 +73,23 @@ class DetailsReader:
             if len(message.frame) <= _LONGEST_CACHED:
                 self._cache[key] = details
         return details
+
+
+def new_order(message: Message, details: DetailsReader) -> NewOrder:
+    fields = message.fields
+    return NewOrder(
+        fields[tags.CL_ORD_ID],
+        instrument_name(fields),
+        details.read(message),
+        fields[tags.SIDE],
+        quantity(fields, tags.ORDER_QTY),
+        limit_price(fields),
+        fields[tags.ORD_TYPE],
+        time_in_force(fields),
+        min_qty(fields) if tags.MIN_QTY in fields else 0,
+        price(fields, tags.STOP_PX) or 0,
+        timestamp(fields, tags.EXPIRE_TIME) if tags.EXPIRE_TIME in fields else 0,
+    )
 
 
 def _details(fields: Fields, leg_position_effects: str) -> Details:

@@ -1,24 +1,29 @@
 """What a refused request tells its own port, and the order-by-order drop ports that watch that port."""
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.order import Details, Order
 from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.fix import echo, messages, reading, rejects, tags
+from cfe_gateway.fix.codec import Message
+from cfe_gateway.fix.diagnosis import diagnose
 from cfe_gateway.fix.outbox import Outbox
 from cfe_gateway.fix.reading import Fields
-from cfe_gateway.fix.reporter import FixReporter
 from cfe_gateway.fix.timestamps import format_timestamp
-from cfe_gateway.ports.copies import Rejected
+from cfe_gateway.ports.copies import AmendmentRejected, Rejected
+from cfe_gateway.ports.diagnosis import is_fault_of_fields
 from cfe_gateway.ports.port import Port
 
 _Value = TypeVar("_Value")
 
 
-def reject_order(port: Port, outbox: Outbox, fields: Fields, refusal: Refusal) -> None:
-    port.explain(messages.NEW_ORDER_SINGLE.name, fields[tags.CL_ORD_ID], refusal)
+def reject_order(port: Port, outbox: Outbox, message: Message, refusal: Refusal) -> None:
+    fields = message.fields
+    port.explain(message.name, fields[tags.CL_ORD_ID], refusal)
+    if is_fault_of_fields(refusal):
+        diagnose(port.diagnosis, message)
     terms: echo.Values = {tag: fields[tag] for tag in (tags.CL_ORD_ID, *messages.ECHOED) if tag in fields}
     if fields[tags.SECURITY_TYPE] == "OPT" and (option := _instrument(port, fields)):
         terms |= echo.symbology(port, option, by_expiry=False)  # an option always has both its names
@@ -43,17 +48,17 @@ def unread_order(port: Port, fields: Fields, refusal: Refusal) -> Rejected:
     )
 
 
-def copy_cancel_reject(port: Port, request: Fields, order: Order | None, refusal: Refusal) -> None:
-    efid = (order.details if order else _details(port, request)).efid
-    details = Details(port=port.name, efid=efid)
-    for drop in port.order_drops:
-        settings = drop.settings
-        if settings.watch_efids is None or efid in settings.watch_efids:
-            shown = request if settings.send_account else {**request, tags.ACCOUNT: ""}
-            _, body = rejects.cancel_reject(shown, order, refusal)
-            header, origin = echo.addressee(details), echo.origin(drop, port.settings)
-            text = echo.conforming(header) + body + echo.conforming(origin)
-            cast(FixReporter, drop.session.reporter).outbox.send("9", text)
+def amendment(fields: Fields, order: Order | None, refusal: Refusal) -> AmendmentRejected:
+    return AmendmentRejected(
+        fields[tags.MSG_TYPE] == "G",
+        fields[tags.CL_ORD_ID],
+        fields.get(tags.ORIG_CL_ORD_ID, ""),
+        fields.get(tags.ON_BEHALF_OF_COMP_ID, ""),
+        order,
+        refusal,
+        fields.get(tags.ACCOUNT, ""),
+        fields.get(tags.MASS_CANCEL_ID, ""),
+    )
 
 
 def _details(port: Port, fields: Fields) -> Details:

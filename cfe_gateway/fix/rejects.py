@@ -96,6 +96,17 @@ def cancel_reject(request: Mapping[int, str], order: Order | None, refusal: Refu
     )
 
 
+def on_behalf_of(request: Mapping[int, str]) -> str:
+    """The header tags by which a service bureau routes a Cancel Reject to its client."""
+    return conforming(
+        {
+            tags.DELIVER_TO_COMP_ID: request.get(tags.ON_BEHALF_OF_COMP_ID),
+            tags.DELIVER_TO_SUB_ID: request.get(tags.ON_BEHALF_OF_SUB_ID),
+        }
+    )
+
+
 def purge_reject(request: Mapping[int, str], refusal: Refusal) -> str:
     identifier = conforming({tags.MASS_CANCEL_ID: request.get(tags.MASS_CANCEL_ID)})
-    return f"39=8\x01434=1\x01102=2\x0158={reason_text(refusal.reason, refusal.text)}\x01{identifier}"
+    text = reason_text(refusal.reason, refusal.text)
+    return f"{on_behalf_of(request)}39=8\x01434=1\x01102=2\x0158={text}\x01{identifier}"

@@ -5,12 +5,14 @@ from typing import Any
 
 from cfe_gateway.engine import events
 from cfe_gateway.engine.order import Order
+from cfe_gateway.fix import echo, rejects, tags
 from cfe_gateway.fix.outbox import Outbox, Rendered
 from cfe_gateway.fix.reports import Reports
 from cfe_gateway.fix.timestamps import format_timestamp
-from cfe_gateway.ports.copies import Copy, OrderEvent, Rejected
+from cfe_gateway.ports.copies import AmendmentRejected, Copy, OrderEvent, Rejected
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.services import Services
+from cfe_gateway.ports.settings import PortSettings
 
 
 class FixReporter:
@@ -47,6 +49,19 @@ class FixReporter:
 
     def copied(self, copy: Copy) -> None:
         self.outbox.send(*self._render_copy(copy, self._port.sent.last + 1))
+
+    def copied_cancel_reject(self, event: AmendmentRejected, source: PortSettings) -> None:
+        port = self._port
+        request = {
+            tags.MSG_TYPE: "G" if event.is_modify else "F",
+            tags.CL_ORD_ID: event.cl_ord_id,
+            tags.ORIG_CL_ORD_ID: event.orig_cl_ord_id,
+            tags.ACCOUNT: event.account if port.settings.send_account else "",
+            tags.MASS_CANCEL_ID: event.mass_cancel_id,
+        }
+        _, body = rejects.cancel_reject(request, event.order, rejects.in_fix_terms(event.refusal))
+        header = echo.conforming({tags.DELIVER_TO_COMP_ID: event.efid})
+        self.outbox.send("9", header + body + echo.conforming(echo.origin(port, source)))
 
     def _render_copy(self, copy: Copy, number: int) -> Rendered:
         event = copy.as_it_was()

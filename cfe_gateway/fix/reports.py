@@ -171,7 +171,7 @@ class Reports:
         if order.min_qty:
             terms += f"110={order.min_qty}\x01"
         if order.expire_time:
-            terms += f"126={format_timestamp(order.expire_time, port.settings.microsecond_timestamps)}\x01"
+            terms += f"126={format_timestamp(order.expire_time)}\x01"
         if self._is_drop:
             terms += f"9617={base36(order.modify_count, 4)}\x01"
         return cached[0], terms
@@ -190,8 +190,8 @@ class Reports:
         return f"{text}{_TRADE_TYPES.get(trade.kind, '')}75={trade.trade_date}\x01"
 
     def _exec_id(self, exec_id: int, side: int) -> str:
-        """Both sides of a trade share an ExecID, unless a drop port that sees both asks otherwise."""
-        if self._is_drop and self._port.settings.unique_wash_exec_ids:
+        """Both sides of a trade share an ExecID, unless one firm has both and its port asks otherwise."""
+        if self._port.settings.unique_wash_exec_ids:
             _, fills = self._market.trades.get(exec_id) or (None, ())
             if sum(fill.order.details.firm == self._port.settings.firm for fill in fills) > 1:
                 return exec_id_text(exec_id) + ("B" if side == BUY else "S")

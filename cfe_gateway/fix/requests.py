@@ -18,7 +18,7 @@ from cfe_gateway.ports.mass_cancel import MassCancel, Outcome
 from cfe_gateway.ports.naming import InstrumentName
 from cfe_gateway.ports.orders import duplicate
 from cfe_gateway.ports.port import Port
-from cfe_gateway.ports.requests import Modify, NewOrder
+from cfe_gateway.ports.requests import Modify
 from cfe_gateway.ports.services import Services
 
 
@@ -47,30 +47,17 @@ class Requests:
             return
         try:
             self._check_fresh(fields)
-            name, details = reading.instrument_name(fields), self._details.read(message)
-            request = NewOrder(
-                fields[tags.CL_ORD_ID],
-                name,
-                details,
-                fields[tags.SIDE],
-                reading.quantity(fields, tags.ORDER_QTY),
-                reading.limit_price(fields),
-                fields[tags.ORD_TYPE],
-                reading.time_in_force(fields),
-                reading.min_qty(fields) if tags.MIN_QTY in fields else 0,
-                reading.price(fields, tags.STOP_PX) or 0,
-                reading.timestamp(fields, tags.EXPIRE_TIME) if tags.EXPIRE_TIME in fields else 0,
-            )
+            request = reading.new_order(message, self._details)
             if tags.RISK_RESET in fields:
-                self._reset_risk(fields[tags.RISK_RESET], name, details)
+                self._reset_risk(fields[tags.RISK_RESET], request.name, request.details)
         except Refusal as fault:
-            refused.reject_order(port, self._outbox, fields, in_fix_terms(fault))
+            refused.reject_order(port, self._outbox, message, in_fix_terms(fault))
             port.orders.turned_away(refused.unread_order(port, fields, in_fix_terms(fault)))
             return
         try:
             port.orders.new(request)
         except Refusal as refusal:
-            refused.reject_order(port, self._outbox, fields, in_fix_terms(refusal))
+            refused.reject_order(port, self._outbox, message, in_fix_terms(refusal))
         self._publish()
 
     def _reset_risk(self, letters: str, name: InstrumentName, details: Details) -> None:
@@ -132,17 +119,12 @@ class Requests:
 
     def _cancel(self, message: Message) -> None:
         port, fields = self._port, message.fields
-        cl_ord_id = fields[tags.CL_ORD_ID]
         target = None if tags.MASS_CANCEL_INST in fields else reading.target(fields)
         if self._ignores_cancel(message):
             return
         order = port.orders.find(*target) if target else None
         try:
-            self._check_cancel_is_timely(fields)
-            if not is_cl_ord_id(cl_ord_id):
-                raise bad_cl_ord_id(cl_ord_id)
-            if cl_ord_id in port.orders.live:
-                raise duplicate(cl_ord_id)
+            self._check_cancel(fields, order)
             if target:
                 self._cancel_one(fields, target)
             else:
@@ -153,6 +135,18 @@ class Requests:
             self._reject_amendment(message, order, refusal)
         self._publish()
 
+    def _check_cancel(self, fields: Fields, order: Order | None) -> None:
+        cl_ord_id = fields[tags.CL_ORD_ID]
+        try:
+            self._check_cancel_is_timely(fields)
+            if not is_cl_ord_id(cl_ord_id):
+                raise bad_cl_ord_id(cl_ord_id)
+            if cl_ord_id in self._port.orders.live:
+                raise duplicate(cl_ord_id)
+        except Refusal as refusal:
+            self._port.orders.cancel_turned_away(order, in_fix_terms(refusal))
+            raise
+
     def _cancel_one(self, fields: Fields, target: reading.Target) -> None:
         efid = fields.get(tags.ON_BEHALF_OF_COMP_ID)
         sender = efid, fields[tags.MANUAL_ORDER_INDICATOR], fields[tags.OEOID]
@@ -162,9 +156,9 @@ class Requests:
         refusal = in_fix_terms(refusal)
         letter, body = rejects.cancel_reject(message.fields, order, refusal)
         self._port.explain(message.name, message[tags.CL_ORD_ID], refusal, letter)
-        self._outbox.send("9", body)
+        self._outbox.send("9", rejects.on_behalf_of(message.fields) + body)
         if self._port.order_drops:
-            refused.copy_cancel_reject(self._port, message.fields, order, refusal)
+            self._port.copy_cancel_reject(refused.amendment(message.fields, order, refusal))
 
     def _purge(self, message: Message) -> None:
         fields = message.fields

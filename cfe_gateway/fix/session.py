@@ -5,16 +5,17 @@ from typing import Any
 
 from cfe_gateway.engine.clock import NEVER, SECOND
 from cfe_gateway.fix import messages, tags
+from cfe_gateway.fix.advice import BUSINESS_REJECT, RULE, Advice, said
 from cfe_gateway.fix.cancel_ids import CancelIds
 from cfe_gateway.fix.codec import SECRETS, Message, fragment, redact, redact_garbled
+from cfe_gateway.fix.diagnosis import diagnose
 from cfe_gateway.fix.framing import Framer, Garbled, enframe
 from cfe_gateway.fix.heartbeats import Heartbeats
-from cfe_gateway.fix.identity import IDENTITY_TAGS, inbound_identity
+from cfe_gateway.fix.identity import IDENTITY_TAGS, identity_faults, inbound_identity
 from cfe_gateway.fix.inbox import MAX_SEQ_NUM, Inbox, seq_num
 from cfe_gateway.fix.reporter import FixReporter
 from cfe_gateway.fix.requests import Requests
-from cfe_gateway.fix.tags import label
-from cfe_gateway.fix.validation import Form, RejectReason, SessionFault, missing, out_of_range
+from cfe_gateway.fix.validation import Form, RejectReason, SessionFault, empty, out_of_range
 from cfe_gateway.ports.link import Connection
 from cfe_gateway.ports.notices import Conduct
 from cfe_gateway.ports.port import Port
@@ -24,7 +25,7 @@ BEGIN_STRING = "FIX.4.2"
 MAX_GARBLED_IN_A_ROW = 100
 MAX_PENDING_REPLAYS = 100
 UNKNOWN_TAG = b"29999=EXTENSION\x01"
-_RULE = "FIX 4.2 session layer"
+_COMPLAINTS = frozenset(("3", "5", BUSINESS_REJECT))
 
 
 class FixSession:
@@ -32,18 +33,20 @@ class FixSession:
         self._port = port
         self.reporter = FixReporter(port, services)
         self._outbox = self.reporter.outbox
-        self._inbox = Inbox()
-        self._heartbeats = Heartbeats(port.clock, self._outbox)
+        self._advice = Advice(port)
+        self._inbox = Inbox(self._advice.dropped)
+        self._heartbeats = Heartbeats(port.clock, self._outbox, lambda: services.disconnects.silent(port))
         self._requests = Requests(port, services, self._outbox, self._is_recovering)
         self._framers: dict[Connection, Framer] = {}
         self._garbled = 0
         self._logout_text = ""
+        self._early_logout = 0  # the number of a Logout from the firm that came beyond a gap
         self._identity = inbound_identity(port.settings)
         handlers: dict[messages.Definition, Callable[[Message], None]] = {
             messages.HEARTBEAT: lambda _: None,
             messages.TEST_REQUEST: self._on_test_request,
             messages.RESEND_REQUEST: self._on_resend_request,
-            messages.REJECT: self._on_reject,
+            messages.REJECT: lambda _: None,
             messages.SEQUENCE_RESET: self._on_sequence_reset,
             messages.LOGOUT: self._on_logout,
             messages.LOGON: lambda _: self._violation("Logon on a session that is logged on"),
@@ -90,10 +93,13 @@ class FixSession:
         if self._heartbeats.tick():
             return
         if self._heartbeats.logging_out:
-            connection.close(f"{self._logout_text}; the Logout was not answered")
+            undone = (
+                "the gap before it was not filled" if self._early_logout else "the Logout was not answered"
+            )
+            connection.close(f"{self._logout_text}; {undone}")
         else:
             why = "No answer to a Test Request"
-            self._port.tell("violation", why, _RULE, "missed_heartbeats")
+            self._port.tell("violation", why, RULE, "missed_heartbeats")
             connection.close(why)
 
     def log_out(self, text: str) -> None:
@@ -109,7 +115,8 @@ class FixSession:
     def start_day(self) -> None:
         if self._port.connection is not None:  # exchange time has outrun the wait for its Logout
             self._port.connection.close(self._logout_text)
-        self._inbox = Inbox()
+        self._inbox.forget_gap()
+        self._inbox.expected = 1
         self._requests.cancel_ids = CancelIds(self._port.sent)
         self._outbox.abandon_replay()
         self._outbox.set_segment(self._outbox.segment + 1)
@@ -141,7 +148,7 @@ class FixSession:
         if connection is not self._port.connection:
             self._refuse_logon(connection, garbled.reason)
             return
-        self._port.tell("violation", f"Garbled frame discarded: {garbled.reason}", _RULE)
+        self._port.tell("violation", f"Garbled frame discarded: {garbled.reason}", RULE)
         self._garbled += 1
         if self._garbled >= MAX_GARBLED_IN_A_ROW:
             self._violation(f"{MAX_GARBLED_IN_A_ROW} garbled frames in a row")
@@ -149,8 +156,7 @@ class FixSession:
     def _on_first_message(self, connection: Connection, logon: Message) -> None:
         port, number = self._port, seq_num(logon)
         reset = port.settings.honor_reset_seq_num_flag and logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y"
-        if refusal := self._logon_refusal(logon, reset):
-            self._refuse_logon(connection, refusal)
+        if not self._admits(connection, logon, reset):
             return
         if reset:
             port.sent.clear()
@@ -160,97 +166,128 @@ class FixSession:
             ignored = "; ResetSeqNumFlag(141) is ignored" if logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y" else ""
             self._send_logout(connection, text)
             self._refuse_logon(connection, text + ignored, "wrong_recovery_number")
+            self._advice.logon(logon, self._inbox.expected)
             return
         port.log_in(connection)
-        self._garbled = 0
+        self._advice.logon(logon, self._inbox.expected)
+        self._garbled = self._early_logout = 0
         interval = self._heartbeats.start(int(logon[tags.HEART_BT_INT]))
         reply = {tags.ENCRYPT_METHOD: 0, tags.HEART_BT_INT: interval, tags.RESET_SEQ_NUM_FLAG: reset or None}
         self._outbox.send("A", fragment(reply))
         self._inbox.hold(number, logon, done=True)
         self._catch_up()
 
-    def _logon_refusal(self, logon: Message, reset: bool) -> str | None:
+    def _admits(self, connection: Connection, logon: Message, reset: bool) -> bool:
+        self._identity, faults = inbound_identity(self._port.settings), []
         if logon.msg_type != "A":
-            return "The first message must be a Logon"
-        if self._port.connection is not None:
-            return "The port is already logged on"
-        self._identity = inbound_identity(self._port.settings)
-        try:
-            self._check_identity(logon)
-            self._handlers["A"][0].check(logon)
-        except SessionFault as fault:
-            return fault.text
-        if reset and seq_num(logon) != 1:
-            return "MsgSeqNum(34) must be 1 with ResetSeqNumFlag(141)"
-        return _unreadable(logon) or self._port.login_refusal()
+            why: str | None = f"The first message must be a Logon, not {logon.name[:40]}{said(logon)}"
+        elif self._port.connection is not None:
+            why = "The port is already logged on"
+        elif faults := self._faults(logon):
+            why = faults[0].text
+        elif reset and seq_num(logon) != 1:
+            why = "MsgSeqNum(34) must be 1 with ResetSeqNumFlag(141)"
+        else:
+            why = _unreadable(logon) or self._port.login_refusal()
+        if why:
+            self._refuse_logon(connection, why)
+            self._diagnose(logon, faults)
+        return not why
 
     def _refuse_logon(self, connection: Connection, why: str, conduct: Conduct | None = None) -> None:
-        self._port.tell("violation" if conduct else "refusal", f"Logon refused: {why}", _RULE, conduct)
+        self._port.tell("violation" if conduct else "refusal", f"Logon refused: {why}", RULE, conduct)
         connection.close(f"Logon refused: {why}")
 
     def _on_message(self, message: Message) -> None:
         inbox, fields, number = self._inbox, message.fields, seq_num(message)
         self._heartbeats.heard()
         self._garbled = 0
-        if not number or fields[tags.BEGIN_STRING] != BEGIN_STRING:
+        if (msg_type := fields[tags.MSG_TYPE]) in _COMPLAINTS:
+            self._advice.firm_complains(message, in_sequence=number == inbox.expected)
+        if fields[tags.BEGIN_STRING] != BEGIN_STRING:
             self._violation(_unreadable(message))
-        elif fields[tags.MSG_TYPE] == "4" and fields.get(tags.GAP_FILL_FLAG) != "Y":
-            self._apply(number, message)  # a hard reset's own number is not checked
+        elif msg_type == "4" and fields.get(tags.GAP_FILL_FLAG) != "Y" and tags.MSG_SEQ_NUM in fields:
+            self._apply(number, message)  # a hard reset is obeyed whatever its own number
         elif number == inbox.expected:
             inbox.expected += 1
             self._apply(number, message)
         elif number > inbox.expected:
             self._on_too_high(number, message)
-        elif fields.get(tags.POSS_DUP_FLAG) != "Y":
-            self._violation(self._too_low(number), "wrong_recovery_number")
-        if inbox.held:
+        else:
+            self._on_too_low(number, message)
+        if inbox.held or self._early_logout:
             self._catch_up()
 
     def _on_too_high(self, number: int, message: Message) -> None:
-        # If both sides waited for their own gap to be filled first, neither would be.
-        at_once = message.msg_type == "2" and number not in self._inbox.held
+        # If both sides waited for their own gap to be filled first, neither would be. Nor does a firm
+        # that is leaving always stay to fill one.
+        at_once = message.msg_type in ("2", "5") and number not in self._inbox.held
         if at_once:
             self._apply(number, message)
         if not self._inbox.hold(number, message, done=at_once):
             self._violation(f"Too many messages follow the gap at {self._inbox.expected}")
+
+    def _on_too_low(self, number: int, message: Message) -> None:
+        if message.get(tags.POSS_DUP_FLAG) == "Y" and (number or message.get(tags.MSG_SEQ_NUM) == "0"):
+            return  # a duplicate
+        if number:
+            self._violation(self._too_low(number), "wrong_recovery_number")
+            self._advice.number_too_low(self._inbox.expected)
+        else:
+            self._violation(_unreadable(message))
 
     def _catch_up(self) -> None:
         inbox, connection = self._inbox, self._port.connection
         if connection is None or connection.closed:
             return
         for number, message in inbox.release():
-            inbox.expected = max(inbox.expected, number + 1)
             self._apply(number, message)
             if connection.closed:
                 return
-        if gap := inbox.gap_to_request(self._port.clock.real, self._heartbeats.seconds * SECOND):
-            self._port.tell("info", f"Resend Request for {gap[0]} to {gap[1]}", _RULE)
+        if 0 < self._early_logout < inbox.expected and not self._outbox.replays:
+            connection.close(self._logout_text)
+        elif gap := inbox.gap_to_request(self._port.clock.real, self._heartbeats.seconds * SECOND):
+            self._port.tell("info", f"Resend Request for {gap[0]} to {gap[1]}", RULE)
             self._outbox.send("2", fragment({tags.BEGIN_SEQ_NO: gap[0], tags.END_SEQ_NO: gap[1]}))
 
     def _apply(self, number: int, message: Message) -> None:
         fields = message.fields
+        entry = self._handlers.get(fields[tags.MSG_TYPE])
+        if (
+            entry is None
+            or tuple(map(fields.get, IDENTITY_TAGS)) != self._identity
+            or entry[0].faults(message)
+        ):
+            self._reject(number, message, self._faults(message))
+            return
         try:
-            if tuple(map(fields.get, IDENTITY_TAGS)) != self._identity:
-                self._check_identity(message)
-            entry = self._handlers.get(fields[tags.MSG_TYPE])
-            if entry is None:
-                text = f"MsgType(35) is not accepted on this {self._port.settings.kind} port"
-                raise SessionFault(RejectReason.INVALID_MSG_TYPE, tags.MSG_TYPE, text)
-            entry[0].check(message)
             entry[1](message)
         except SessionFault as fault:
-            self._reject(number, message, fault)
+            self._reject(number, message, [fault])
 
-    def _check_identity(self, message: Message) -> None:
-        for tag, expected in zip(IDENTITY_TAGS, self._identity, strict=True):
-            if tag not in message and expected:
-                raise missing(tag)
-            if message.get(tag) != expected:
-                text = f"{label(tag)} is {message[tag][:20]!r}, which is not this port's"
-                raise SessionFault(RejectReason.COMP_ID_PROBLEM, tag, text)
+    def _faults(self, message: Message) -> list[SessionFault]:
+        faults = identity_faults(message, self._identity)
+        if entry := self._handlers.get(message.msg_type):
+            named = {fault.tag for fault in faults}
+            return faults + [fault for fault in entry[0].faults(message) if fault.tag not in named]
+        if not message.msg_type:
+            return [*faults, empty(tags.MSG_TYPE)]
+        text = f"MsgType(35) is not accepted on this {self._port.settings.kind} port"
+        return [*faults, SessionFault(RejectReason.INVALID_MSG_TYPE, tags.MSG_TYPE, text)]
 
-    def _reject(self, number: int, message: Message, fault: SessionFault) -> None:
-        self._port.tell("violation", f"{message.name[:40]} {number} rejected: {fault.text}", _RULE)
+    def _diagnose(self, message: Message, faults: list[SessionFault]) -> None:
+        if faults and faults[0].reason != RejectReason.INVALID_MSG_TYPE:
+            diagnose(self._port.diagnosis, message, faults)
+        if faults and faults[0].tag in IDENTITY_TAGS:
+            self._advice.wrong_identity()
+
+    def _reject(self, number: int, message: Message, faults: list[SessionFault]) -> None:
+        fault, words = (
+            faults[0],
+            f"; it says{said(message)}" if message.msg_type == "5" and said(message) else "",
+        )
+        self._port.tell("violation", f"{message.name[:40]} {number} rejected: {fault.text}{words}", RULE)
+        self._diagnose(message, faults)
         reject = {
             tags.REF_SEQ_NUM: number,
             tags.REF_TAG_ID: fault.tag,
@@ -270,7 +307,9 @@ class FixSession:
         last = self._outbox.last_transmitted
         if not 1 <= begin <= last:
             text = f"Resend Request from {begin}, but the last message sent was {last}"
-            self._port.tell("violation", text, _RULE, "wrong_recovery_number")
+            self._port.tell("violation", text, RULE, "wrong_recovery_number")
+            if begin > last:
+                self._advice.number_never_sent()
             raise out_of_range(tags.BEGIN_SEQ_NO, "too high" if begin > last else "too low")
         if end and end < begin:
             raise out_of_range(tags.END_SEQ_NO, "too low")
@@ -279,24 +318,31 @@ class FixSession:
             return
         self._outbox.replay(begin, min(end or last, last))
 
-    def _on_reject(self, message: Message) -> None:
-        why = message.get(tags.TEXT, "no reason given")
-        self._port.tell("info", f"The firm rejected message {message[tags.REF_SEQ_NUM]}: {why!r:.200}", _RULE)
-
     def _on_sequence_reset(self, message: Message) -> None:
         number = int(message[tags.NEW_SEQ_NO])
         if not self._inbox.expected <= number <= MAX_SEQ_NUM:
             raise out_of_range(tags.NEW_SEQ_NO, "too high" if number > MAX_SEQ_NUM else "too low")
-        self._inbox.expected = number
+        gap_fill = message.get(tags.GAP_FILL_FLAG) == "Y"
+        self._inbox.skip_to(number, "a gap fill" if gap_fill else "a Sequence Reset")
 
-    def _on_logout(self, _: Message) -> None:
-        self._end("", self._logout_text if self._heartbeats.logging_out else "Logout from the firm")
+    def _on_logout(self, message: Message) -> None:
+        number, leaving = message.seq_num, self._heartbeats.logging_out
+        why = f"{self._logout_text if leaving else 'Logout from the firm'}{said(message)}"
+        if leaving or number < self._inbox.expected:
+            self._end("", why)
+            return
+        # FIX 4.2: ask for the gap, then confirm the Logout, and stay for what the firm resends.
+        self._inbox.hold(number, message, done=True)
+        self._catch_up()
+        self._outbox.send("5")
+        self._early_logout, self._logout_text = number, why
+        self._heartbeats.await_logout()
 
     def _too_low(self, number: int) -> str:
         return f"MsgSeqNum too low, expecting {self._inbox.expected} but received {number}"
 
     def _violation(self, text: str, conduct: Conduct | None = None) -> None:
-        self._port.tell("violation", text, _RULE, conduct)
+        self._port.tell("violation", text, RULE, conduct)
         self._end(text, text)
 
     def _end(self, text: str, why: str) -> None:

@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from enum import IntEnum
 
 from cfe_gateway.fix import tags
 from cfe_gateway.fix.codec import NOT_A_TAG, Message
+from cfe_gateway.fix.data_fields import LENGTH_TAGS
 from cfe_gateway.fix.messages import HEADER, Definition
 from cfe_gateway.fix.tags import FIELDS, FORMATS, Kind, label
 
@@ -32,6 +34,10 @@ class SessionFault(Exception):
 
 def missing(tag: int) -> SessionFault:
     return SessionFault(RejectReason.REQUIRED_TAG_MISSING, tag, f"{label(tag)} is required")
+
+
+def empty(tag: int) -> SessionFault:
+    return SessionFault(RejectReason.NO_VALUE, tag, f"{label(tag)} has no value")
 
 
 def out_of_range(tag: int, words: str) -> SessionFault:
@@ -64,54 +70,67 @@ class Form:
         declared = HEADER.required + HEADER.optional + definition.required + definition.optional + counts
         listed = [tag for tag in dict.fromkeys(declared) if tag not in _DISREGARDED]
         self._listed = frozenset(listed)
+        self._not_empty = self._listed.difference(_MAY_BE_EMPTY)
         self._formats = [
             (tag, re.compile("[YN]" if tag in _SESSION_FLAGS else FORMATS[FIELDS[tag].kind]).fullmatch)
             for tag in listed
             if tag in _SESSION_FLAGS or (FIELDS[tag].kind in _SHAPES and tag not in _CHECKED_BY_SESSION)
         ]
 
-    def check(self, message: Message) -> None:
+    def faults(self, message: Message) -> list[SessionFault]:
+        """All that is wrong with the message's form. The Reject names the first."""
         fields = message.fields
+        if message.misfit:  # what follows it may be no fields at all
+            return [_wrong_length(message)]
+        faults = []
         if NOT_A_TAG in fields:
-            raise SessionFault(RejectReason.INVALID_TAG, None, "A field does not start with a tag number")
+            text = "A field does not start with a tag number"
+            faults.append(SessionFault(RejectReason.INVALID_TAG, None, text))
         if "" in fields.values():
-            self._check_not_empty(message)
+            faults += [empty(tag) for tag, value in fields.items() if not value and tag in self._not_empty]
         if not fields.keys() >= self._required:
-            raise missing(min(self._required - fields.keys()))
+            faults += map(missing, sorted(self._required - fields.keys()))
         if message.count != len(fields):
-            self._check_not_repeated(message)
+            faults += self._repeated(message)
         for tag, well_formed in self._formats:
-            if tag in fields and not well_formed(fields[tag]):
-                raise _malformed(tag)
+            if tag in fields and not well_formed(fields[tag]) and fields[tag]:
+                faults.append(_malformed(tag))
         for group in self.definition.groups:
-            if group.count in fields:
-                _check_entries(group.count, int(fields[group.count]), message.group(group))
+            if group.count in fields and FIELDS[group.count].well_formed(fields[group.count]):
+                faults += _entry_faults(group.count, int(fields[group.count]), message.group(group))
+        return faults
 
-    def _check_not_repeated(self, message: Message) -> None:
+    def _repeated(self, message: Message) -> Iterator[SessionFault]:
         for tag, count in Counter(tag for tag, _ in message.pairs).items():
             if count > 1 and tag in self._listed:
-                raise SessionFault(None, tag, f"{label(tag)} appears more than once")
+                yield SessionFault(None, tag, f"{label(tag)} appears more than once")
         for group in self.definition.groups:
             if group.count not in message and any(tag in message for tag in group.members):
-                raise missing(group.count)
-
-    def _check_not_empty(self, message: Message) -> None:
-        for tag, value in message.fields.items():
-            if not value and tag in self._listed and tag not in _MAY_BE_EMPTY:
-                raise SessionFault(RejectReason.NO_VALUE, tag, f"{label(tag)} has no value")
+                yield missing(group.count)
 
 
-def _check_entries(tag: int, count: int, entries: list[dict[int, str]]) -> None:
+def _wrong_length(message: Message) -> SessionFault:
+    tag = LENGTH_TAGS[message.misfit]
+    if not message[tag]:
+        return empty(tag)
+    if not re.fullmatch(FORMATS[Kind.INT], message[tag]):
+        return SessionFault(RejectReason.INCORRECT_FORMAT, tag, f"{label(tag)} must be {_SHAPES[Kind.INT]}")
+    return out_of_range(tag, f"is not the length of {label(message.misfit)}")
+
+
+def _entry_faults(tag: int, count: int, entries: list[dict[int, str]]) -> Iterator[SessionFault]:
     if count != len(entries):
-        raise out_of_range(tag, f"is {count}, but {len(entries)} entries follow")
+        yield out_of_range(tag, f"is {count}, but {len(entries)} entries follow")
     for entry in entries:
         for member, value in entry.items():
-            if not value or (FIELDS[member].kind in _SHAPES and not FIELDS[member].well_formed(value)):
-                raise _malformed(member)
+            if not value:
+                yield empty(member)
+            elif FIELDS[member].kind in _SHAPES and not FIELDS[member].well_formed(value):
+                yield _malformed(member)
 
 
 def _malformed(tag: int) -> SessionFault:
     if tag in _SESSION_FLAGS:
         return out_of_range(tag, "must be Y or N")
-    shape = _SHAPES.get(FIELDS[tag].kind, "given")
+    shape = _SHAPES[FIELDS[tag].kind]
     return SessionFault(RejectReason.INCORRECT_FORMAT, tag, f"{label(tag)} must be {shape}")

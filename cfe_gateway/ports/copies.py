@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from cfe_gateway.engine import events
 from cfe_gateway.engine.instrument import Instrument
-from cfe_gateway.engine.order import Details
-from cfe_gateway.engine.refusal import Reason
+from cfe_gateway.engine.order import Details, Order
+from cfe_gateway.engine.refusal import Reason, Refusal
 
 
 @dataclass(slots=True, eq=False)
@@ -26,6 +26,22 @@ class Rejected:
 
 
 _Change = events.Accepted | events.Modified | events.Fill | events.Cancelled | events.Carried
+
+
+@dataclass(slots=True, eq=False)
+class AmendmentRejected:
+    """A refused cancel or modify. These are rare, so a copy is rendered at once."""
+
+    is_modify: bool
+    cl_ord_id: str
+    orig_cl_ord_id: str
+    efid: str
+    order: Order | None  # what it named
+    refusal: Refusal
+    account: str = ""
+    mass_cancel_id: str = ""
+
+
 OrderEvent = _Change | events.TasRestated | events.TradeCorrected
 _OfOrder = TypeVar("_OfOrder", bound=_Change)
 

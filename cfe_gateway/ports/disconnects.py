@@ -20,6 +20,12 @@ class DisconnectCancels:
     def session_lost(self, port: Port) -> None:
         self._cancel(port, attrgetter("cancel_on_disconnect"), "Cancel on disconnect", "Rule 513A(k)(ii)")
 
+    def silent(self, port: Port) -> None:
+        """Rule 513A(k)(ii)(C): silence is a disconnection, even while the connection stands."""
+        if port.orders.live:
+            port.tell("info", "Nothing received for two heartbeat intervals", "Rule 513A(k)(ii)(C)")
+            self.session_lost(port)
+
     def unit_lost(self, port: Port, unit: int, seconds: int) -> None:
         long = seconds > LONG_FAILOVER_SECONDS
         scope = (lambda _: "all") if long else attrgetter("cancel_on_me_disconnect")

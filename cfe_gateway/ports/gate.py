@@ -1,7 +1,7 @@
 """What a request must pass on its port: the port's kind, rate limits and EFIDs, and its unit being up."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Final
 
 from cfe_gateway.engine.engine import Engine
@@ -82,14 +82,17 @@ class Gate:
         """Those that the port reaches: its own for BOE, and all for FIX."""
         return self._units.numbers if self.settings.unit is None else [self.settings.unit]
 
+    def efids(self) -> Collection[str]:
+        allowed = self.settings.allowed_efids
+        return self._firms[self.settings.firm].efids if allowed is None else allowed
+
     def efid(self, sent: str) -> str:
         """The EFID sent, or the default, if the port may use it (Rule 302(f))."""
         settings = self.settings
         efid = sent or settings.default_efid
         if not efid:
             raise Refusal(Reason.ADMIN, "No EFID sent and no default", "Rule 403(b)(vii)", "ClearingFirm")
-        allowed = settings.allowed_efids
-        if efid not in (self._firms[settings.firm].efids if allowed is None else allowed):
+        if efid not in self.efids():
             raise Refusal(Reason.ADMIN, "EFID not enabled on this port", "Rule 302(f)", "ClearingFirm", efid)
         return efid
 

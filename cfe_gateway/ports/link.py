@@ -5,7 +5,8 @@ from typing import Any, Protocol
 
 from cfe_gateway.engine import events
 from cfe_gateway.engine.order import Order
-from cfe_gateway.ports.copies import Copy
+from cfe_gateway.ports.copies import AmendmentRejected, Copy
+from cfe_gateway.ports.settings import PortSettings
 
 
 class Connection(Protocol):
@@ -63,6 +64,9 @@ class Reporter(Protocol):
 
     def copied(self, copy: Copy) -> None:
         """Only drop ports are told, and only while logged in; otherwise the copy goes in their log."""
+
+    def copied_cancel_reject(self, event: AmendmentRejected, source: PortSettings) -> None:
+        """Only order-by-order drop ports are told."""
 
 
 class Session(Endpoint, Protocol):

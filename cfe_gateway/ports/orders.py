@@ -59,6 +59,12 @@ class PortOrders:
         if order is not None and self._wants_cancel(order, cancel_on_reject):
             self._cancel_on_reject(order, refusal)
 
+    def cancel_turned_away(self, order: Order | None, refusal: Refusal) -> None:
+        """Likewise a cancel."""
+        self._count(order)
+        if order is not None:
+            self._cancel_refused(order, refusal)
+
     def modify(self, request: Modify) -> None:
         """Over the rate limit a modify is carried out as a cancel, and draws no reject."""
         market = self._market
@@ -89,8 +95,7 @@ class PortOrders:
             self._check_sender(order, efid, manual, oeoid)
             self._market.check_cancel(order)
         except Refusal as refusal:
-            if self.rules(order).cancel_on_cancel_reject:
-                self._cancel_on_reject(order, refusal)
+            self._cancel_refused(order, refusal)
             raise
         mark = len(self._market.events)
         self._market.cancel(order, Reason.USER_REQUESTED, "User requested", "Rule 404(a)(v)", requested=True)
@@ -137,7 +142,7 @@ class PortOrders:
         # FIX may leave the legs out; BOE always states their number.
         if details.leg_position_effects or (name.option and settings.protocol == "boe"):
             _check_leg_count(details, instrument)
-        order = _checked_order(request, instrument, details, settings.max_order_size)
+        order = checked_order(request, instrument, details, settings.max_order_size)
         gate.check_available(instrument)
         return order
 
@@ -218,6 +223,14 @@ class PortOrders:
     def _wants_cancel(self, order: Order, asked: str) -> bool:
         return asked == "Y" or (asked != "N" and self.rules(order).cancel_on_reject)
 
+    def _cancel_refused(self, order: Order, refusal: Refusal) -> None:
+        """Rule 513A(l)(iii) covers cancels, and so does FIX's attribute. BOEv3's names modifies alone."""
+        rules = self.rules(order)
+        if rules.cancel_on_cancel_reject or (
+            rules.cancel_on_reject and self._gate.settings.protocol == "fix"
+        ):
+            self._cancel_on_reject(order, refusal)
+
     def _cancel_on_reject(self, order: Order, refusal: Refusal) -> None:
         if order.instrument.orders_loaded:
             rule = refusal.rule if isinstance(refusal, ReplacementRefusal) else "Rule 513A(l)(iii)"
@@ -238,7 +251,7 @@ def duplicate(cl_ord_id: str) -> Refusal:
     return Refusal(Reason.DUPLICATE_ID, text, "BOEv3 New Order, ClOrdId", "ClOrdId", cl_ord_id)
 
 
-def _checked_order(request: NewOrder, instrument: Instrument, details: Details, most: int) -> Order:
+def checked_order(request: NewOrder, instrument: Instrument, details: Details, most: int) -> Order:
     price, ord_type, time_in_force = request.price, request.ord_type, request.time_in_force
     if (side := SIDES.get(request.side)) is None:
         raise invalid("Side", request.side, "1 or 2", "Rule 403(b)(i)")

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.refusal import Refusal
-from cfe_gateway.ports.copies import Copy, Rejected
+from cfe_gateway.ports.copies import AmendmentRejected, Copy, Rejected
+from cfe_gateway.ports.diagnosis import Diagnosis
 from cfe_gateway.ports.gate import Gate
 from cfe_gateway.ports.link import Connection, MessageLog, Session
 from cfe_gateway.ports.naming import InstrumentName
@@ -36,6 +37,7 @@ class Port:
         self.orders = PortOrders(gate, engine.market, notices, self._copy_rejected)
         self.quotes = PortQuotes(gate, engine, notices)
         self.tell, self.explain = notices.tell, notices.explain
+        self.diagnosis = Diagnosis(gate, engine, notices)
         self._on_login = on_login
 
     def configure(self, settings: PortSettings) -> None:
@@ -57,6 +59,14 @@ class Port:
     def received_time(self) -> int:
         """RequestReceivedTime, which ports B and C do not record."""
         return 0 if self.promoted or self.standby else self.clock.exchange
+
+    def copy_cancel_reject(self, event: AmendmentRejected) -> None:
+        event.efid = (
+            event.order.details.efid if event.order else event.efid or self.settings.default_efid or ""
+        )
+        for drop in self.order_drops:
+            if (efids := drop.settings.watch_efids) is None or event.efid in efids:
+                drop.session.reporter.copied_cancel_reject(event, self.settings)
 
     def _copy_rejected(self, order: Rejected, name: InstrumentName | None) -> None:
         if self.order_drops:

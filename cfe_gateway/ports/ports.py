@@ -48,7 +48,7 @@ class Ports:
         self.drop_watch = DropWatch(self.by_name, self._cancels)
         self._complex = ComplexInstruments(engine.instruments)
         controls = MassCancels(engine, self.settings), RiskResets(engine), self._complex
-        self.services = Services(self.publish, *controls, engine.market, self.settings)
+        self.services = Services(self.publish, *controls, self._cancels, engine.market, self.settings)
         engine.day.port_cancels_day_orders = self._cancels_day_orders
         engine.day.on_business_day = self._reset_daily_counts
 

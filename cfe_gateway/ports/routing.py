@@ -103,10 +103,12 @@ class Router:
         order = event.fill.order
         port = self._owner(order.details.port)
         # BOEv3 cannot suppress these; FIX ports must ask for them.
-        if port and (port.settings.protocol == "boe" or port.settings.send_trade_breaks):
+        told = port is not None and (port.settings.protocol == "boe" or port.settings.send_trade_breaks)
+        if port and told:
             port.session.reporter.trade_corrected(event)
-        drops = tuple(drop for drop in self._drops_of(order) if drop.settings.send_trade_breaks)
-        self._copy(drops, event, order)
+        # An order-by-order drop port repeats only what the order's port was sent.
+        drops = (drop for drop in self._drops_of(order) if told or drop.settings.kind == "drop")
+        self._copy(tuple(drop for drop in drops if drop.settings.send_trade_breaks), event, order)
 
     def _drops_of(self, order: Order) -> tuple[Port, ...]:
         """Blocks and ECRPs go to Standard DROP alone."""

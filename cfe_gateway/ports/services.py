@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from cfe_gateway.engine.market.market import Market
 from cfe_gateway.ports.complex import ComplexInstruments
+from cfe_gateway.ports.disconnects import DisconnectCancels
 from cfe_gateway.ports.mass_cancel import MassCancels
 from cfe_gateway.ports.resets import RiskResets
 from cfe_gateway.ports.settings import PortSettings
@@ -15,5 +16,6 @@ class Services(NamedTuple):
     mass_cancels: MassCancels
     resets: RiskResets
     complex_instruments: ComplexInstruments
+    disconnects: DisconnectCancels
     market: Market  # these two are for reports to read
     settings: Mapping[str, PortSettings]

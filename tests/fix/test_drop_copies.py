@@ -4,6 +4,7 @@ import pytest
 
 from cfe_gateway.engine.desk.reports import RelatedPosition, ReportLeg
 from cfe_gateway.engine.order import BUY, Details
+from tests.boe.firm import Firm
 from tests.fix.peer import BY_ID, NOW, Peer, has
 from tests.fix.wire import fields
 
@@ -112,3 +113,36 @@ def test_every_copied_reject_has_the_drop_ports_symbology(exchange, alpha, odrop
     symbol = exchange.future().symbol
     alpha.order("O1", f"43=Y|{BY_ID}55={symbol}|116=SUB1")
     has(*odrop.read(), f"150=8|129=SUB1|55=VX|200=202603|205=18|48={symbol}|38=10|44=17.05")
+
+
+def test_boes_cancel_and_modify_rejects_appear_there_too(exchange, drop, odrop):
+    boe = Firm(exchange)
+    boe.order("A")
+    order_id = has(*odrop.read(), "150=0")[37]
+    boe.modify("A", "B", 1, "17.01")
+    boe.cancel("NOPE")
+    assert odrop.read() == [
+        f"35=9|34=3|128=ALFA|11=B|41=A|37={order_id}|39=0|434=2|102=2|58=A: Price is not a multiple of 0.05|",
+        "35=9|34=4|128=ALFA|11=NOPE|41=NOPE|37=NONE|39=8|434=1|102=1|58=O: Unknown order|",
+    ]
+    assert drop.read() == []
+
+
+@pytest.mark.parametrize(("order_port", "copied"), [("fix", False), ("fix with breaks", True), ("boe", True)])
+def test_a_break_reaches_order_by_order_drop_only_if_the_order_port_has_it(
+    exchange, alpha, bravo, odrop, order_port, copied
+):
+    exchange.configure("alpha-odrop", send_trade_breaks=True)
+    exchange.configure("alpha-fix", send_trade_breaks=order_port == "fix with breaks")
+    Firm(exchange).order("A", price="17.05") if order_port == "boe" else alpha.order("O1")
+    bravo.order("S1", "54=2|38=1")
+    odrop.read()
+    exchange.run(lambda venue: venue.engine.desk.error_trades.bust(int("D19800001", 36)))
+    assert [fields(copy)[35] for copy in odrop.read()] == ["UCC"] * copied
+
+
+def test_an_order_port_may_have_unique_wash_exec_ids_too(exchange, alpha):
+    exchange.configure("alpha-fix", unique_wash_exec_ids=True)
+    alpha.order("O1")
+    fills = alpha.order("O2", "54=2|38=1")[1:]
+    assert sorted(fields(fill)[17] for fill in fills) == ["D19800001B", "D19800001S"]

@@ -226,3 +226,26 @@ def test_min_qty_is_disregarded_unless_ioc(alpha):
     has(*alpha.order("O1", "110=99"), "150=0")
     has(*alpha.order("O2", "110=1.5"), "150=0")
     has(*alpha.order("O3", "110=1.5|59=3"), "150=8")
+
+
+@pytest.mark.parametrize("fault", ["11=C1|25004=X", "11=C1|115=ALFB", "11=~C", "11=O1"])
+@pytest.mark.parametrize("enabled", [False, True])
+def test_cancel_on_reject_covers_a_refused_cancel(exchange, alpha, fault, enabled):
+    """Rule 513A(l)(iii)(C)."""
+    exchange.configure("alpha-fix", cancel_on_reject=enabled)
+    alpha.order("O1")
+    reject, *rest = alpha.cancel(f"41=O1|{fault}")
+    has(reject, "35=9|434=1|39=0")
+    assert [has(report, "150=4|41=")[11] for report in rest] == ["O1"] * enabled
+
+
+def test_a_cancel_reject_is_addressed_to_a_service_bureaus_client(exchange, alpha):
+    assert alpha.cancel("115=ALFB|116=SUB1|11=C1|41=O1") == [
+        "35=9|34=2|128=ALFB|129=SUB1|11=C1|41=O1|37=NONE|39=8|434=1|102=1|58=O: Unknown order|"
+    ]
+    has(*alpha.replace("115=ALFB|11=O2|41=O1"), "35=9|128=ALFB|129=")
+
+
+def test_microsecond_timestamps_leave_expire_time_as_it_was(exchange, alpha):
+    exchange.configure("alpha-fix", microsecond_timestamps=True)
+    has(*alpha.order("O1", "59=6|126=20260303-15:00:00.250"), "126=20260303-15:00:00.250")

@@ -81,10 +81,10 @@ def test_with_gaps_both_ways_the_firm_is_served_first_and_once(alpha):
     assert alpha.send("1", "112=T|", number=5) == ["35=0|34=3|112=T|"]
 
 
-def test_a_gap_fill_withdraws_a_held_order_but_not_a_logout(exchange, alpha):
+def test_a_gap_fill_withdraws_a_held_order(alpha):
     alpha.send("D", f"11=O1|{ORDER}", number=3)
-    alpha.send("5", number=4)
-    assert alpha.send("4", f"{RESENT}123=Y|36=5|", number=2) == ["35=5|34=3|"]
+    alpha.send("1", "112=T|", number=4)
+    assert alpha.send("4", f"{RESENT}123=Y|36=4|", number=2) == ["35=0|34=3|112=T|"]
 
 
 def test_a_gap_fill_needs_exactly_the_expected_number(alpha):
