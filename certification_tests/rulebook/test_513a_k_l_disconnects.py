@@ -75,10 +75,11 @@ def test_513a_k_ii_d_not_while_the_orders_are_off_the_book(cfe, alpha, vx):
     order = alpha.buy(vx, 1, "17.00", TimeInForce=GTC)
     cfe.clock.move_to("2026-03-02T16:20")
     alpha.read_to_end()
-    alpha.resume(restarted=True)
+    assert alpha.resume(restarted=True) == ["carried"]
     alpha.disconnect()
     cfe.clock.move_to("2026-03-02T16:40")
-    assert alpha.resume() == ["carried"]
+    assert alpha.resume() == []
+    assert cfe.survivors(order=order) == {"order"}
     alpha.disconnect()
     assert cfe.survivors(order=order) == set()
 
@@ -178,7 +179,7 @@ def test_513a_l_ii_iv_a_refused_replacement_quote_cancels_the_quote(cfe, quoter,
     quote = quoter.quote(bid(vx, 1, "17.00"))
     replies = quoter.quote(bid(vx, 1, "17.01"), **fields)
     assert (replies, cfe.depth(vx)) == (["quotes p", "cancelled A"], [])
-    assert (replies[1].id, replies[1].order_id) == (quote.id, quote.order_id)
+    assert (replies[1].id, replies[1].order_id) == (replies[0].id, quote.order_id)
 
 
 def test_513a_l_iv_d_but_not_if_the_whole_message_is_refused(cfe, quoter, vx):

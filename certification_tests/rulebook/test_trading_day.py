@@ -42,12 +42,13 @@ def test_policy_xix_the_close_the_restart_and_carried_orders(cfe, alpha, vx):
 
     cfe.clock.move_to("2026-03-02T16:20")
     assert alpha.read_to_end() == ["logout"]
-    assert alpha.resume(restarted=True) == []
+    carried = {each.id: (each, each.order_id, each.leaves) for each in alpha.resume(restarted=True)}
+    assert carried == {ahead.id: ("carried", ahead.order_id, 6), behind.id: ("carried", behind.order_id, 1)}
     assert alpha.cancel(ahead) == ["cancel rejected O"]
 
     cfe.clock.move_to("2026-03-02T16:40")
-    carried = {report.id: (report, report.order_id, report.leaves) for report in alpha.read()}
-    assert carried == {ahead.id: ("carried", ahead.order_id, 6), behind.id: ("carried", behind.order_id, 1)}
+    assert alpha.read() == []
+    assert alpha.modify(behind, 2, "16.95") == ["modified"]
     assert alpha.cancel(ahead) == ["cancelled U"]
 
 

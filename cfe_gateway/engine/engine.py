@@ -1,6 +1,7 @@
 """The whole rulebook, put together: instruments, the market, risk, the trading day and the Trade Desk."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from typing import Any
 
 from cfe_gateway.engine.clock import Clock
@@ -59,9 +60,12 @@ class Engine:
 
     def run_due(self) -> None:
         """Take the steps due at `clock.exchange`. The caller sets the clock to each `next_due` in turn."""
-        if self.day.running and self.market.next_due() <= self.clock.exchange:
-            self.market.run_due()
-        self.day.run_due()
+        expiring = self.day.running and self.market.next_due() <= self.clock.exchange
+        # An order that expires at the close goes with the Day orders, and so frees none of them to trade.
+        with self.market.together() if expiring and self.day.is_closing() else nullcontext():
+            if expiring:
+                self.market.run_due()
+            self.day.run_due()
 
     def snapshot(self) -> dict[str, Any]:
         """All but the orders and trades, ready for JSON."""

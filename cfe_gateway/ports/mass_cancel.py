@@ -1,11 +1,13 @@
 """Mass cancels and purges, with their lockouts (Rule 513A(j)(v))."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Final, NamedTuple
 
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.live import Kind
+from cfe_gateway.engine.market.checks import not_cancellable
+from cfe_gateway.engine.order import Order
 from cfe_gateway.engine.products.product import Product
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.engine.risk.risk import Lockout
@@ -57,16 +59,18 @@ class _Filter(NamedTuple):
     instruments: str
     long_lived: str
 
+    def covers(self, instruction: _Instruction, units: list[int], product: Product) -> bool:
+        asset = "O" if product.is_option else "F"
+        return product.unit in units and self.product in (None, product) and instruction.asset in ("A", asset)
+
     def passes(self, instruction: _Instruction, ports: set[str], units: list[int], kind: Kind) -> bool:
         return (
             kind.port in ports
-            and kind.product.unit in units
+            and self.covers(instruction, units, kind.product)
             and (instruction.efid_filter == "A" or kind.efid == self.efid)
-            and self.product in (None, kind.product)
             and (not self.groups or kind.custom_group in self.groups)
             and self.instruments in ("B", "C" if kind.is_spread else "S")
             and not (kind.long_lived and self.long_lived == "P")
-            and instruction.asset in ("A", "O" if kind.product.is_option else "F")
         )
 
 
@@ -89,20 +93,32 @@ class MassCancels:
     def _carry_out(self, port: Port, request: MassCancel, reach: set[str]) -> Outcome:
         instruction, market, units = _parse(request.instruction), self._engine.market, port.gate.units()
         wanted = self._admit(port, request, instruction)
+        orders = market.orders.select(partial(wanted.passes, instruction, reach, units))
+        self._check_timely(orders, partial(wanted.covers, instruction, units))
         if instruction.lockout == "L":
             self._engine.risk.lock(_lockouts(wanted, units))
-        chosen = market.orders.select(partial(wanted.passes, instruction, reach, units))
-        orders = [order for order in chosen if order.instrument.orders_loaded]
         rule, silent = "Rule 513A(j)(v)", instruction.style == "S"
         market.cancel_all(orders, Reason.USER_REQUESTED, "User requested", rule, silent=silent)
         locked = f", {wanted.efid} locked out" if instruction.lockout == "L" else ""
         port.tell("cancel", f"Mass cancel {request.instruction}: {len(orders)} cancelled{locked}", rule)
         return Outcome(len(orders), instruction.style != "M")
 
+    def _check_timely(self, orders: list[Order], covers: Callable[[Product], bool]) -> None:
+        """Refused whole, as an acknowledgement would hide the orders that it could not cancel."""
+        for order in orders:
+            if not order.instrument.orders_loaded:
+                raise not_cancellable(order.instrument.product)
+        if not orders:
+            products, states = list(filter(covers, self._engine.products.values())), self._engine.day.states
+            if products and not any(states.of[product.name].orders_loaded for product in products):
+                raise not_cancellable(products[0])
+
     def _admit(self, port: Port, request: MassCancel, instruction: _Instruction) -> _Filter:
         fields.check_operator(request.manual, request.oeoid)
         groups, unit, now = frozenset(request.custom_groups) - {0}, port.settings.unit, port.clock.real
         _check(request, instruction, groups)
+        if instruction.style != "M":
+            _check_id(request.mass_cancel_id, port.settings.protocol)
         efid = port.gate.efid(request.efid) if request.efid else ""
         product = find_product(self._engine, request.product, unit) if request.product else None
         if unit is not None:
@@ -128,10 +144,6 @@ def _check(request: MassCancel, instruction: _Instruction, groups: frozenset[int
         raise invalid("ClearingFirm", "", "given with filter F", _RULE)
     if instruction.lockout == "L" and instruction.efid_filter != "F":
         raise invalid("MassCancelInst", request.instruction, "filtered by F to lock out", _RULE)
-    identifier = request.mass_cancel_id
-    readable = identifier.isascii() and identifier.isprintable() and not identifier.endswith(" ")
-    if instruction.style != "M" and not (readable and 1 <= len(identifier) <= 20):
-        raise invalid("MassCancelId", identifier, "1 to 20 characters with style S or B", _RULE)
     if len(request.custom_groups) > MAX_CUSTOM_GROUPS:
         count = len(request.custom_groups)
         raise invalid("CustomGroupIdCnt", count, f"at most {MAX_CUSTOM_GROUPS}", "BOEv3 Purge Orders")
@@ -139,6 +151,14 @@ def _check(request: MassCancel, instruction: _Instruction, groups: frozenset[int
         raise invalid("CustomGroupId", sorted(groups), "1 to 65535", "BOEv3 Purge Orders")
     if groups and request.product:
         raise invalid("ProductName", request.product, "blank with custom groups", "BOEv3 Purge Orders")
+
+
+def _check_id(identifier: str, protocol: str) -> None:
+    readable = identifier.isascii() and identifier.isprintable()
+    if not (readable and identifier.strip() and len(identifier) <= 20):
+        raise invalid("MassCancelId", identifier, "1 to 20 characters with style S or B", _RULE)
+    if protocol == "fix" and identifier.endswith(" "):  # as on Cboe's other venues; BOEv3's Text may
+        raise invalid("MassCancelId", identifier, "sent without a final space", "CFE FIX, MassCancelID(7695)")
 
 
 def _lockouts(wanted: _Filter, units: list[int]) -> list[Lockout]:

@@ -21,6 +21,7 @@ _CANCEL_ON_REJECT: Final = "Rule 513A(l)(iv)"
 
 # Symbol, Side, OpenClose, Price and OrderQty, as sent.
 Quote = tuple[str, str, str, int, int]
+_Checked = list[tuple[Instrument, Details]]
 
 # Quote Reason Codes, for a refusal of the whole message. Any other is `a`.
 _CODE_BY_FIELD: Final = {
@@ -42,8 +43,9 @@ _RESULT_BY_REASON: Final = {
     Reason.RISK_LIMIT: "s",
     Reason.RISK_UNCONFIGURED: "n",
     Reason.UNKNOWN_SYMBOL: "S",
+    Reason.UNKNOWN_ORDER: "O",
 }
-_RESULT_BY_FIELD: Final = {"State": "P", "Price": "p", "Side": "O", "ClearingFirm": "a"}
+_RESULT_BY_FIELD: Final = {"State": "P", "Price": "p", "ClearingFirm": "a"}
 
 
 class QuoteRefusal(Refusal):
@@ -90,11 +92,8 @@ class PortQuotes:
             raise
         except Refusal as refusal:
             raise QuoteRefusal.of(refusal) from None
-        results = []
-        for (instrument, details), (_, side, _, price, quantity) in zip(checked, quotes, strict=True):
-            quote = Order(update_id, instrument, details, SIDES[side], quantity, price, is_quote=True)
-            results.append(self._apply(quote, size_modifier == REDUCE, options))
-        return results
+        with self._market.together():  # BOEv3 Quote Update: a single transaction
+            return self._apply_all(update_id, checked, quotes, size_modifier == REDUCE, options)
 
     def adopt(self, quote: Order) -> None:
         self.live[quote.details.efid, quote.instrument, quote.side] = quote
@@ -105,9 +104,7 @@ class PortQuotes:
     def start_day(self) -> None:
         self.live = {key: quote for key, quote in self.live.items() if quote.leaves}
 
-    def _check(
-        self, update_id: str, sent: Details, size_modifier: str, quotes: Sequence[Quote]
-    ) -> list[tuple[Instrument, Details]]:
+    def _check(self, update_id: str, sent: Details, size_modifier: str, quotes: Sequence[Quote]) -> _Checked:
         gate = self._gate
         gate.require_kind("Quote Update", "quoting")
         if not 1 <= len(quotes) <= MAX_QUOTES:
@@ -163,6 +160,29 @@ class PortQuotes:
         self._details[sent, open_close] = details
         return details
 
+    def _apply_all(
+        self, update_id: str, checked: _Checked, quotes: Sequence[Quote], reduce: bool, options: bool
+    ) -> list[tuple[int, str]]:
+        """In order, but a quote waits for its own other side if it would meet that before its replacement."""
+        results: list[tuple[int, str]] = []
+        waiting = []
+        for (instrument, details), (symbol, side, _, price, quantity) in zip(checked, quotes, strict=True):
+            quote = Order(update_id, instrument, details, SIDES[side], quantity, price, is_quote=True)
+            other = self.live.get((details.efid, instrument, -quote.side))
+            meets = other is not None and other.leaves and (price - other.price) * quote.side >= 0
+            if (
+                meets
+                and not _cancels(instrument, price, quantity, reduce)
+                and any(later[0] == symbol for later in quotes[len(results) + 1 :])
+            ):
+                waiting.append((len(results), quote))
+                results.append((0, ""))
+            else:
+                results.append(self._apply(quote, reduce, options))
+        for index, quote in waiting:
+            results[index] = self._apply(quote, reduce, options)
+        return results
+
     def _apply(self, quote: Order, reduce: bool, options: bool) -> tuple[int, str]:
         resting = self.live.get((quote.details.efid, quote.instrument, quote.side))
         if resting is not None and not resting.leaves:
@@ -211,14 +231,13 @@ class PortQuotes:
 
     def _renew(self, resting: Order, quote: Order) -> tuple[int, str]:
         """Replace a quote with one that has a new OrderId."""
-        events, old_id = self._market.events, resting.cl_ord_id
+        events = self._market.events
         mark = len(events)
         self._withdraw(resting, quote.cl_ord_id)
         try:
             return self._enter(quote, "L", "d")
         except Refusal as refusal:
             # The firm asked for no cancel, so it is told of this one as after any refused replacement.
-            resting.cl_ord_id = old_id
             events[mark] = Cancelled(resting, refusal.reason, refusal.text, _CANCEL_ON_REJECT)
             raise
 
@@ -249,6 +268,7 @@ class PortQuotes:
         self._notices.explain("Quote", quote.cl_ord_id, refusal, result)
         if resting is None:
             return 0, result
+        self._market.rename(resting, quote.cl_ord_id)  # reports name the latest request, accepted or not
         if resting.instrument.orders_loaded:
             self._market.cancel(resting, refusal.reason, refusal.text, _CANCEL_ON_REJECT)
         return resting.order_id, result

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from datetime import date, time
+from itertools import takewhile
 from typing import Any
 
 from cfe_gateway.engine.clock import NEVER, Clock
@@ -60,6 +61,7 @@ class TradingDay:
         self._held_until = NEVER  # the end of a Business Day that is held in regular hours
         self._held_day_ended = False
         self._plan_midnight()
+        market.modifies_before_queuing = self._modifies_before_queuing
 
     def follow_calendar(self) -> None:
         """Begin in the state that the calendar gives for now."""
@@ -95,6 +97,11 @@ class TradingDay:
                 self._system_step(step.action)
         if self.states.next_due <= self._clock.exchange:
             self.states.run_due()
+
+    def is_closing(self) -> bool:
+        """Whether trading in some contract ends at this moment."""
+        due = takewhile(lambda step: step.time <= self._clock.exchange, self.steps)
+        return any(step.action in (Action.TERMINATE, Action.CLOSE) for step in due)
 
     def close_of(self, product: Product) -> int:
         return self.segment.close_of(product) if self.segment else self._held_until
@@ -138,6 +145,17 @@ class TradingDay:
         for product in self._products.values():
             self.limits.refresh(product)
 
+    def _modifies_before_queuing(self, product: Product) -> bool:
+        """BOEv3's Table 1 allows them from the reload. Its chart for holidays allows only cancels."""
+        standing = self.states.of[product.name]
+        holiday = self.segment is None or self.segment.holiday_close or standing.opened
+        queues = any(step.action is Action.QUEUE and step.product == product.name for step in self.steps)
+        return standing.orders_loaded and queues and not holiday
+
+    def _restate(self, product: Product) -> None:
+        self._market.restate(product)
+        self.states.of[product.name].restated = True
+
     def _hold(self, product: Product, since: int = 0) -> None:
         self._set_regular_hours(product, True)
         self.states.set_orders_loaded(product.name, True)
@@ -156,8 +174,9 @@ class TradingDay:
         for product in self._products.values():
             if not (product.tas_of or product.settles_as):
                 self.settlement.settle(product)
-            carry.expire_day_orders(self._market, product)
-            carry.cancel_oversize(self._market, product)
+            with self._market.together():
+                carry.expire_day_orders(self._market, product)
+                carry.cancel_oversize(self._market, product)
             self._end_day(self._instruments.of(product.name))
 
     def _plan_midnight(self) -> None:
@@ -175,6 +194,8 @@ class TradingDay:
             self.running = True
             self._market.events.append(SystemStarted())
             self._publish(SessionChanged(True))
+            for product in self._products.values():
+                self._restate(product)
         elif action is Action.UNLOAD:
             if not self.segment.holiday_close:
                 carry.limit_test_orders(self._market)
@@ -189,6 +210,8 @@ class TradingDay:
     def _product_step(self, step: Step, product: Product) -> None:
         match step.action:
             case Action.RELOAD:
+                if not self.states.of[product.name].restated:
+                    self._restate(product)
                 if not self.states.of[product.name].opened:  # else a holiday session began this Business Day
                     carry.cancel_oversize(self._market, product)
                 self.states.set_orders_loaded(product.name, True)

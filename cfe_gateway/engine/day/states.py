@@ -23,6 +23,7 @@ class Standing:
     opened: bool = False  # already this Business Day, so that the next opening is a reopening
     regular_hours: bool = False
     orders_loaded: bool = False
+    restated: bool = False  # by a system start. Release 0.1 waited for the reload, and stored no such key
     agreeable: deque[tuple[int, bool]] = field(default_factory=lambda: deque(maxlen=_HISTORY))
 
     @property

@@ -7,6 +7,7 @@ from cfe_gateway.engine.market.implied import widest_market
 from cfe_gateway.engine.market.strategies import check_strategy_price
 from cfe_gateway.engine.order import FOK, GTD, IMMEDIATE, IOC, LIMIT, MARKET, STOP_LIMIT, Order
 from cfe_gateway.engine.prices import format_price
+from cfe_gateway.engine.products.product import Product
 from cfe_gateway.engine.refusal import Reason, Refusal
 
 _TYPE_NAMES: Final = {MARKET: "Market", LIMIT: "Limit", STOP_LIMIT: "Stop limit"}
@@ -21,6 +22,13 @@ def check_accepting(state: State) -> None:
         raise Refusal(Reason.HALTED, "Trading is halted", "Policy XIX.C", "State", state)
     if state == SUSPENDED:
         raise _refusal("Contract is not accepting orders", "Rule 405A(a)(vi)", "State", state)
+
+
+def not_cancellable(product: Product) -> Refusal:
+    """From the end of the cancel-only period until the product's carried orders are reloaded."""
+    text = f"Order known, but cannot be canceled at this time ({product.name})"
+    rule = "BOEv3 Cancellation of Carried Orders or Quotes Between Sessions"
+    return Refusal(Reason.UNKNOWN_ORDER, text, rule, "State", SUSPENDED)
 
 
 def check_type(instrument: Instrument, ord_type: str, state: State) -> None:
@@ -96,9 +104,8 @@ def check_new(order: Order, now: int) -> None:
         check_price(instrument, order.stop_price, "StopPx")
 
 
-def check_change(order: Order, price: int, ord_type: str, stop_price: int) -> None:
+def check_change(order: Order, state: State, price: int, ord_type: str, stop_price: int) -> None:
     instrument = order.instrument
-    state = instrument.book.state
     check_accepting(state)
     if ord_type != order.ord_type:
         if (order.ord_type, ord_type) != (LIMIT, MARKET):

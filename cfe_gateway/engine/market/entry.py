@@ -1,21 +1,37 @@
 """New orders, modifies and cancels, and all that each sets off."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from cfe_gateway.engine.clock import Clock
 from cfe_gateway.engine.events import Accepted, Cancelled, Modified
-from cfe_gateway.engine.instrument import TRADING
-from cfe_gateway.engine.market.checks import check_change, check_new
+from cfe_gateway.engine.instrument import QUEUING, SUSPENDED, TRADING
+from cfe_gateway.engine.market.checks import check_change, check_new, not_cancellable
 from cfe_gateway.engine.market.expiries import Expiries
 from cfe_gateway.engine.market.ledger import Ledger
 from cfe_gateway.engine.market.protection import check_price_limit, check_reasonability
 from cfe_gateway.engine.market.simple import place
 from cfe_gateway.engine.market.spreads import Spreads
 from cfe_gateway.engine.order import DAY, GTD, IOC, LIMIT, MARKET, STOP_LIMIT, Details, Order
+from cfe_gateway.engine.products.product import Product
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.engine.risk.line import RiskLine
 from cfe_gateway.engine.risk.risk import Risk
 from cfe_gateway.engine.trades import TradeLog
+
+
+class _Step:
+    """A context that nests, and is cheap enough for every Quote Update."""
+
+    def __init__(self, finish: Callable[[], None]) -> None:
+        self.depth = 0
+        self._finish = finish
+
+    def __enter__(self) -> None:
+        self.depth += 1
+
+    def __exit__(self, *_: object) -> None:
+        self.depth -= 1
+        self._finish()
 
 
 class OrderEntry:
@@ -31,6 +47,12 @@ class OrderEntry:
         self.orders = self._ledger.orders
         self.events = self._ledger.events
         self.market_events = self._ledger.market_events
+        self.modifies_before_queuing: Callable[[Product], bool] = lambda _: False
+        self._step = _Step(self._follow_through)
+
+    def together(self) -> _Step:
+        """Makes the commands within one step: no resting spread or stop reacts until all are done."""
+        return self._step
 
     def submit(self, order: Order) -> None:
         instrument, ledger, price = order.instrument, self._ledger, order.price
@@ -93,8 +115,13 @@ class OrderEntry:
         stop_price = stop_price if ord_type == STOP_LIMIT else order.stop_price
         leaves = max(order.leaves + quantity - order.quantity, 0)
         keeps = not lose_priority and _keeps_priority(order, quantity, price, ord_type, stop_price)
-        check_change(order, price, ord_type, stop_price)
-        if leaves:
+        state = order.instrument.book.state
+        if state == SUSPENDED and self.modifies_before_queuing(order.instrument.product):
+            state = QUEUING
+        check_change(order, state, price, ord_type, stop_price)
+        if not leaves:
+            order.risk.check_restrictions(order)
+        else:
             if not (keeps or ord_type == MARKET or order.awaiting_trigger or order.instrument.legs):
                 check_price_limit(order, price)
                 check_reasonability(order, price)
@@ -121,8 +148,13 @@ class OrderEntry:
 
     def check_cancel(self, order: Order) -> None:
         if not order.instrument.orders_loaded:
-            text = "Order is known but cannot be cancelled now"
-            raise Refusal(Reason.UNKNOWN_ORDER, text, "Policy XIX.D", "State", order.instrument.book.state)
+            raise not_cancellable(order.instrument.product)
+
+    def rename(self, quote: Order, update_id: str) -> None:
+        """A change that has no event, so whoever watches the resting orders is told."""
+        quote.cl_ord_id = update_id
+        if self._ledger.rested is not None:
+            self._ledger.rested.append(quote)
 
     def cancel(
         self,
@@ -189,6 +221,8 @@ class OrderEntry:
         while True:
             if trips:
                 self._cancel_tripped(trips.pop(0))
+            elif self._step.depth:
+                return
             elif ledger.changed:
                 spreads.review_changed()
             elif spreads.pending:

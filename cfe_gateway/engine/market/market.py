@@ -18,6 +18,7 @@ from cfe_gateway.engine.market.spread_matching import by_time
 from cfe_gateway.engine.market.spreads import in_sequence
 from cfe_gateway.engine.market_events import Booked, LimitsChanged, Listed, Removed
 from cfe_gateway.engine.order import GTD, Order
+from cfe_gateway.engine.products.product import Product
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.engine.risk.risk import Risk
 from cfe_gateway.engine.trades import TradeLog
@@ -137,12 +138,16 @@ class Market(OrderEntry):
     def reload(self, outrights: Iterable[Instrument]) -> None:
         orders = [order for book in self._switch_loaded(outrights, loaded=True) for order in book.orders()]
         for order in sorted(orders, key=by_time):
-            self.events.append(Carried(order, order.leaves, order.filled, order.notional))
             if self.publishing and order.booked:
                 booked = Booked(
                     order.instrument, order.order_id, order.side, order.working_price, order.leaves
                 )
                 self.market_events.append(booked)
+
+    def restate(self, product: Product) -> None:
+        """Tell the owners of the product's carried orders, in priority order."""
+        for order in sorted(self.orders.select(lambda kind: kind.product is product), key=by_time):
+            self.events.append(Carried(order, order.leaves, order.filled, order.notional))
 
     def start_business_day(self, trade_date: int) -> None:
         self.trade_date = trade_date

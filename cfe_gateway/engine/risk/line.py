@@ -79,7 +79,7 @@ class RiskLine:
     def admit(self, order: Order) -> None:
         """Refuse a new order, or count it as resting."""
         if self.restricted:
-            self._check_restrictions(order)
+            self.check_restrictions(order)
         quantity = order.quantity
         if quantity * order.instrument.largest_leg > self.max_order_size:
             raise self._too_large(quantity)
@@ -91,7 +91,7 @@ class RiskLine:
 
     def check_modify(self, order: Order, quantity: int) -> None:
         if self.restricted:
-            self._check_restrictions(order)
+            self.check_restrictions(order)
         # Rule 513A(b)(iv): a limit lowered since does not reach the size that the order already has.
         if quantity > order.quantity and quantity * order.instrument.largest_leg > self.max_order_size:
             raise self._too_large(quantity)
@@ -166,7 +166,7 @@ class RiskLine:
             contracts = (long if name == "long" else short) // self.weight
             raise refusal(Reason.RISK_PRODUCT, text, "Rule 513A(c)(iii)", "OrderQty", contracts)
 
-    def _check_restrictions(self, order: Order) -> None:
+    def check_restrictions(self, order: Order) -> None:
         details = order.details
         if self.block is not None:
             raise Refusal(*self.block, "ClearingFirm", self.efid)

@@ -47,7 +47,7 @@ def test_table_1_regular_trading():
         "Mon 16:05 SystemStopped",
         "Mon 16:05 cancels refused",
         "Mon 16:15 SystemStarted",
-        "Mon 16:35 Carried GTC",
+        "Mon 16:15 Carried GTC",
         "Mon 16:35 cancels taken",
     ]
 
@@ -57,8 +57,8 @@ def test_table_2_monday_holiday():
         "Mon 10:35 cancels refused",
         "Mon 16:05 SystemStopped",
         "Mon 16:15 SystemStarted",
-        "Mon 16:35 Carried Day",
-        "Mon 16:35 Carried GTC",
+        "Mon 16:15 Carried Day",
+        "Mon 16:15 Carried GTC",
         "Mon 16:35 cancels taken",
         "Tue 16:00 Cancelled Day",
     ]
@@ -70,11 +70,12 @@ def test_table_3_tuesday_half_day_followed_by_wednesday_holiday():
         "Tue 12:20 cancels refused",
         "Tue 16:05 SystemStopped",
         "Tue 16:15 SystemStarted",
-        "Tue 16:35 Carried GTC",
+        "Tue 16:15 Carried GTC",
         "Tue 16:35 cancels taken",
         "Wed 10:35 cancels refused",
         "Wed 16:05 SystemStopped",
         "Wed 16:15 SystemStarted",
+        "Wed 16:15 Carried GTC",
     ]
 
 
@@ -83,8 +84,8 @@ def test_rule_1202_b_day_orders_of_a_friday_holiday_session_last_over_the_weeken
         "Fri 10:35 cancels refused",
         "Fri 16:05 SystemStopped",
         "Sun 10:00 SystemStarted",
-        "Sun 15:50 Carried Day",
-        "Sun 15:50 Carried GTC",
+        "Sun 10:00 Carried Day",
+        "Sun 10:00 Carried GTC",
         "Sun 15:50 cancels taken",
         "Mon 16:00 Cancelled Day",
     ]

@@ -119,6 +119,7 @@ def test_404_a_vii_B_gtc_order_is_carried_in_priority_and_ends_with_its_contract
     x.market.suspend(x.legs)
     x.market.unload(x.legs)
     assert (x.depth(x.a), refused(x.market.check_cancel, first)[0]) == ([], "State")
+    x.market.restate(x.a.product)
     x.market.reload(x.legs)
     assert [e.order for e in x.events(Carried)] == [first, stop, second]
     assert x.queue_of(x.a) == [first, second]
