@@ -33,6 +33,14 @@ ClockMode = Annotated[
     Option("--clock", case_sensitive=False, help="A manual clock moves only when the control API moves it."),
 ]
 Seed = Annotated[int, Option("--seed", metavar="N", help="Seeds the simulated market and the openings.")]
+Market = Annotated[
+    str | None,
+    Option(
+        "--market",
+        metavar="calm|live|FILE",
+        help="The other side: a calm market maker (the default), a live market, or a PITCH capture to play.",
+    ),
+]
 NoLiquidity = Annotated[bool, Option("--no-liquidity", help="Start with empty books: no market maker.")]
 AnyPorts = Annotated[bool, Option("--any-ports", help="Let the system choose every TCP port.")]
 ReadyFile = Annotated[

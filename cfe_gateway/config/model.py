@@ -108,6 +108,7 @@ class Config(Settings):
     host: str = "127.0.0.1"
     control: ControlSettings = ControlSettings()
     tls: TlsSettings | None = None
+    market: Annotated[str, Field(min_length=1)] = "calm"  # or "live", or a file
     liquidity: LiquiditySettings = LiquiditySettings()
     feeds: FeedSettings = FeedSettings()
     calendar: CalendarSettings = CalendarSettings()

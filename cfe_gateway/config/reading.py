@@ -9,6 +9,7 @@ from typing import Any, Final
 from pydantic import ValidationError
 
 from cfe_gateway.config.faults import explain_syntax, explain_validation
+from cfe_gateway.config.market import spelled
 from cfe_gateway.config.model import Config, TlsSettings
 from cfe_gateway.config.spelling import respell
 from cfe_gateway.engine.products.catalog import load_products
@@ -26,9 +27,10 @@ def read_config(path: Path) -> Config:
         config = parse_config(_decode(_read(path)))
     except ConfigError as error:
         raise ConfigError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
+    folder = path.absolute().parent
+    config = config.model_copy(update={"market": spelled(config.market, folder)})
     if config.tls is None:
         return config
-    folder = path.absolute().parent
     files = {key: str(folder / Path(name).expanduser()) for key, name in config.tls}
     return config.model_copy(update={"tls": TlsSettings(**files)})
 
