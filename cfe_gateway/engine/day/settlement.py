@@ -1,7 +1,8 @@
 """Daily settlement prices (Rule 1202(p)), and the TAS trades that wait for them (Rule 404A)."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any, Literal
 
 from cfe_gateway.engine.clock import SECOND, Clock
@@ -9,7 +10,6 @@ from cfe_gateway.engine.events import TasRestated, Trade
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.market.market import Market
 from cfe_gateway.engine.market_events import Settled
-from cfe_gateway.engine.products.contracts import nearest_expiration
 from cfe_gateway.engine.products.instruments import Instruments
 from cfe_gateway.engine.products.product import Product
 from cfe_gateway.engine.products.seed_prices import nearest_multiple
@@ -20,6 +20,27 @@ QUALIFYING = ("book", "opening", "legged")  # Rule 1202(p)(iv)(F)
 
 def standing_price(trade: Trade) -> int:
     return trade.price if trade.corrected_price is None else trade.corrected_price
+
+
+def _borrowed(outrights: Sequence[Instrument], known: Prices) -> Prices:
+    """Rule 1202(p)(vi): a future with no market follows the nearest expiration, the earlier of two.
+
+    That one may have no market either, and follow another. Futures that are nearest only to each other
+    follow their nearest neighbour together. So a run of them divides at its widest gap, the last of equals.
+    """
+    places = [place for place, outright in enumerate(outrights) if outright in known]
+    if not places:
+        return {}
+    prices = dict.fromkeys(outrights[: places[0]], known[outrights[places[0]]])
+    prices |= dict.fromkeys(outrights[places[-1] :], known[outrights[places[-1]]])
+    for earlier, later in pairwise(places):
+        _, divide = max(
+            (outrights[place].expiration - outrights[place - 1].expiration, place)
+            for place in range(earlier + 1, later + 1)
+        )
+        prices |= dict.fromkeys(outrights[earlier:divide], known[outrights[earlier]])
+        prices |= dict.fromkeys(outrights[divide:later], known[outrights[later]])
+    return prices
 
 
 class Settlement:
@@ -96,14 +117,10 @@ class Settlement:
                 known[outright] = preferred[outright]
             elif outright.book.last_two_sided is not None:  # Rule 1202(p)(v)
                 known[outright] = nearest_multiple(sum(outright.book.last_two_sided), 1, 2)
-        prices: Prices = {}
-        for outright in outrights:
-            # Rule 1202(p)(vi). One option's price says nothing of another's.
-            source = outright if product.is_option else nearest_expiration(outright.expiration, known)
-            price = known.get(source or outright, outright.prior_settlement)
-            if price is not None:
-                prices[outright] = price
-        return prices
+        if not product.is_option:  # one option's price says nothing of another's
+            known |= _borrowed(outrights, known)
+        prices = {outright: known.get(outright, outright.prior_settlement) for outright in outrights}
+        return {outright: price for outright, price in prices.items() if price is not None}
 
     def _vwaps(self, product: Product) -> Prices:
         """Rule 1202(p)(ii) to (iv)."""

@@ -105,3 +105,15 @@ class Book(Statistics):
                 self.low_offer = offer.price
             if bid is not None:
                 self.last_two_sided = (bid.price, offer.price)
+
+    def note_standing_market(self) -> None:
+        """As `note_market`, for a single leg in any state.
+
+        Bids and offers are pending while queuing or halted too, so they count towards the settlement price
+        (Rule 1202(p)(v)) unless they lock or cross.
+        """
+        state, bid, offer = self.instrument.state, self.bids.top, self.offers.top
+        if state == TRADING:
+            self.note_market()
+        elif state != SUSPENDED and bid is not None and offer is not None and bid.price < offer.price:
+            self.last_two_sided = (bid.price, offer.price)

@@ -215,7 +215,7 @@ class OrderEntry:
         if order.leaves:
             self.orders.add(order)
 
-    def _follow_through(self, *, opening: bool = False) -> None:
+    def _follow_through(self) -> None:
         """Risk trips come first, then resting spreads, then stops (Rule 405A(b)), until all is quiet."""
         ledger, spreads, trips = self._ledger, self._spreads, self._risk.trips
         while True:
@@ -228,11 +228,14 @@ class OrderEntry:
             elif spreads.pending:
                 spreads.step()
             elif ledger.triggered:
-                self._release_stop(ledger.triggered.popleft(), opening)
+                self._release_stop(*ledger.triggered.popleft())
             else:
                 return
 
     def _cancel_tripped(self, line: RiskLine) -> None:
+        for book in self._ledger.changed:  # as `place` does at once, where nobody watches
+            if not book.legs:
+                book.note_standing_market()
         for order in self.orders.select(lambda kind: kind.efid == line.efid and kind.product is line.product):
             self._ledger.cancel(
                 order, Reason.RISK_PRODUCT, "Execution rate limit exceeded", "Rule 513A(g)(ii)(A)"
@@ -249,7 +252,8 @@ class OrderEntry:
         except Refusal as refusal:
             self._ledger.cancel(order, refusal.reason, refusal.text, refusal.rule)
         else:
-            place(self._ledger, order)
+            with self._ledger.opening_process(opening):
+                place(self._ledger, order)
 
 
 def _keeps_priority(order: Order, quantity: int, price: int, ord_type: str, stop_price: int) -> bool:

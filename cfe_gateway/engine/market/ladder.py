@@ -55,6 +55,23 @@ class Ladder:
         if self._heap[0] == key:
             self.top = level
 
+    def insert(self, order: Order) -> None:
+        """As `add`, but ahead of the orders at its price that came after it."""
+        level = self._levels.get(-self.side * order.working_price)
+        if level is None or level.last.priority < order.priority:
+            self.add(order)
+            return
+        behind = level.last
+        while behind.ahead is not None and behind.ahead.priority > order.priority:
+            behind = behind.ahead
+        order.booked, order.ahead, order.behind = True, behind.ahead, behind
+        if behind.ahead is None:
+            level.first = order
+        else:
+            behind.ahead.behind = order
+        behind.ahead = order
+        level.size += order.leaves
+
     def reduce(self, order: Order, quantity: int) -> None:
         """Take `quantity` of a booked order away. The caller changes its leaves afterwards, if at all."""
         key = -self.side * order.working_price

@@ -44,15 +44,19 @@ class Ledger:
         self.rested: list[Order] | None = None  # see Market.watch_resting
         # Work for the end of the command, so that no cascade needs recursion.
         self.changed: dict[Book, None] = {}
-        self.triggered: deque[Order] = deque()
+        self.triggered: deque[tuple[Order, bool]] = deque()  # each stop, and whether an opening triggered it
+        self._opening = False
         self._in_transaction = False
 
-    def rest(self, order: Order, price: int) -> None:
-        """Book an order at the back of the queue at `price`."""
-        order.priority = self.last_priority = self.last_priority + 1
+    def rest(self, order: Order, price: int, keep_priority: bool = False) -> None:
+        """Book an order at the back of the queue at `price`, or by its old priority: see `show_places`."""
         order.working_price = price
         instrument = order.instrument
-        instrument.book.ladders[order.side].add(order)
+        if keep_priority:
+            instrument.book.ladders[order.side].insert(order)
+        else:
+            order.priority = self.last_priority = self.last_priority + 1
+            instrument.book.ladders[order.side].add(order)
         if self.rested is not None:
             self.rested.append(order)
         if not self.publishing:
@@ -63,6 +67,27 @@ class Ledger:
             shown[-1] = Rebooked(instrument, order.order_id, price, order.leaves)
         else:
             shown.append(Booked(instrument, order.order_id, order.side, price, order.leaves))
+
+    def show_places(self, moved: Sequence[Order]) -> None:
+        """Publish the places of orders just booked by their old priority, which come oldest first.
+
+        A feed can only send an order to the back of a queue, so those that they went ahead of follow them.
+        """
+        if not self.publishing:
+            return
+        in_turn, queues = set(moved), set()
+        for order in moved:
+            if not order.booked or (queue := (order.side, order.working_price)) in queues:
+                continue
+            queues.add(queue)
+            later = order.behind
+            while later is not None and later in in_turn:
+                later = later.behind
+            while later is not None:
+                self.market_events.append(
+                    Rebooked(later.instrument, later.order_id, later.working_price, later.leaves)
+                )
+                later = later.behind
 
     def hold_stop(self, order: Order, *, keep_priority: bool = False) -> None:
         if not keep_priority:
@@ -116,7 +141,7 @@ class Ledger:
         book = instrument.book
         book.count(trade)
         if book.stops is not None:
-            self.triggered.extend(book.stops.trigger(price))
+            self.triggered.extend([(stop, self._opening) for stop in book.stops.trigger(price)])
         return trade
 
     def fill(self, order: Order, trade: Trade, liquidity: str, multileg: str = SIMPLE) -> Fill:
@@ -156,6 +181,16 @@ class Ledger:
         if self.publishing and (state := book.state) != book.announced:
             book.announced = state
             self.market_events.append(StateChanged(book.instrument, state))
+
+    @contextmanager
+    def opening_process(self, applies: bool = True) -> Iterator[None]:
+        """Stops triggered meanwhile are spared the reasonability check (Rule 513A(d)(iii)(B))."""
+        before = self._opening
+        self._opening = before or applies
+        try:
+            yield
+        finally:
+            self._opening = before
 
     @contextmanager
     def transaction(self, instrument: Instrument) -> Iterator[None]:

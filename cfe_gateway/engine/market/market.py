@@ -105,14 +105,15 @@ class Market(OrderEntry):
         """Rule 405A(b). The trades of a reopening are not marked as opening trades (Rule 405A(j))."""
         books = _in_sequence(outrights)
         self.reload(book.instrument for book in books)
-        for book in books:
-            self._enforce_limits(book)
-            book.instrument.state = TRADING
-            self._ledger.announce(book)
-            open_single_leg(self._ledger, book, "book" if reopening else "opening")
-            book.note_market()
-        self._spreads.review_all(books)
-        self._follow_through(opening=True)
+        with self._ledger.opening_process():
+            for book in books:
+                self._enforce_limits(book)
+                book.instrument.state = TRADING
+                self._ledger.announce(book)
+                open_single_leg(self._ledger, book, "book" if reopening else "opening")
+                book.note_market()
+            self._spreads.review_all(books)
+            self._follow_through()
 
     def limits_changed(self, outrights: Iterable[Instrument]) -> None:
         books = _in_sequence(outrights)
@@ -155,6 +156,8 @@ class Market(OrderEntry):
             order.prior_filled, order.prior_notional, order.modify_count = order.filled, order.notional, 0
         for book in self._books.values():
             book.start_day()
+            if not book.legs:  # held in regular hours, the new day begins with the orders that rest
+                book.note_standing_market()
 
     def next_due(self) -> int:
         return min(self._expiries.next_due(), self._spreads.next_retry())
@@ -163,7 +166,7 @@ class Market(OrderEntry):
         expired = self._expiries.take_due(self._clock.exchange)
         self.cancel_all(expired, Reason.EXPIRED, "Order expired", "Rule 404(a)(vii)(C)")
         self._spreads.retry_due()
-        self._follow_through(opening=True)
+        self._follow_through()
 
     def next_order_id(self) -> int:
         self._ledger.last_order_id += 1
@@ -223,6 +226,7 @@ class Market(OrderEntry):
     def _move(self, books: builtins.list[Book], state: State) -> None:
         for book in books:
             book.instrument.state = state
+            book.note_standing_market()
             self._ledger.announce(book)
         self._spreads.review_all(books)
         self._follow_through()

@@ -2,6 +2,7 @@
 
 from cfe_gateway.engine.instrument import TRADING, Instrument
 from cfe_gateway.engine.market.book import within_threshold
+from cfe_gateway.engine.market.prevention import would_wash
 from cfe_gateway.engine.order import BUY, Order
 from cfe_gateway.engine.prices import HUNDRED_PERCENT, format_price
 from cfe_gateway.engine.refusal import Reason, Refusal
@@ -42,18 +43,20 @@ def market_order_limit(order: Order) -> int | None:
     """The worst price at which a market order may trade, or None if it may not trade at all."""
     product, side = order.instrument.product, order.side
     ladders = order.instrument.book.ladders
-    first, own = ladders[-side].top, ladders[side].top
-    if first is None:
-        return None
+    own = ladders[side].top
     near = None if own is None else own.price
     percent = product.market_percent
     bound = price_limit(order.instrument, side)
+    first: int | None = None  # the price of its first execution
     limit, size = None, 0
     for level in ladders[-side].levels() if bound is None else ladders[-side].through(bound):
         bid, offer = (near, level.price) if side == BUY else (level.price, near)
         if not within_threshold(product, bid, offer):
             break
-        if percent is not None and abs(level.price - first.price) * HUNDRED_PERCENT > percent * first.price:
+        if first is None:
+            if not all(would_wash(order, resting) for resting in level):
+                first = level.price
+        elif percent is not None and abs(level.price - first) * HUNDRED_PERCENT > percent * first:
             break
         limit, size = level.price, size + level.size
         if size >= order.leaves and not order.details.prevent_match:

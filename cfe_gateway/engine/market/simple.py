@@ -18,6 +18,7 @@ def place(ledger: Ledger, order: Order) -> None:
     instrument = order.instrument
     if instrument.state != TRADING:
         ledger.rest(order, order.price)
+        instrument.book.note_standing_market()
         return
     book, side = instrument.book, order.side
     contra = book.ladders[-side]

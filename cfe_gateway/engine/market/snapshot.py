@@ -60,6 +60,9 @@ def restore(
             book.adjusted[order] = None
         if book.legs:
             watching.add(book)
+    for book in books.values():
+        if not book.legs:
+            book.note_standing_market()
     for book in watching:  # last, because whether a spread is open depends on its legs' orders
         spreads.watch(book)
     for symbol, time, failed_openings in state["retries"]:

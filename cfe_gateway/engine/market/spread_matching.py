@@ -20,7 +20,7 @@ by_time = attrgetter("priority")
 _MOST_PRICES_TRIED = 16  # each may cost a whole search for leg prices
 
 
-def place_spread(ledger: Ledger, order: Order) -> None:
+def place_spread(ledger: Ledger, order: Order, *, keep_priority: bool = False) -> None:
     """Match a spread order that is in no book, and then book or cancel what is left of it."""
     book = order.instrument.book
     price = order.price
@@ -33,17 +33,19 @@ def place_spread(ledger: Ledger, order: Order) -> None:
     if order.leaves and order.time_in_force == IOC:
         ledger.cancel(order, *NO_LIQUIDITY)
     elif order.leaves:
-        ledger.rest(order, price)
+        ledger.rest(order, price, keep_priority)
         if price != order.price:
             book.adjusted[order] = None
 
 
 def release(ledger: Ledger, orders: Iterable[Order]) -> None:
-    """Treat booked orders as if they came again, in time priority."""
-    for order in sorted(orders, key=by_time):
+    """Match and price booked orders again, oldest first. Each keeps its time (Rule 406A(b)(vi)(C)(3))."""
+    orders = sorted(orders, key=by_time)
+    for order in orders:
         if order.leaves:
             ledger.lift(order)
-            place_spread(ledger, order)
+            place_spread(ledger, order, keep_priority=True)
+    ledger.show_places(orders)
 
 
 def follow_legs(ledger: Ledger, book: Book) -> bool:

@@ -26,6 +26,7 @@ class Spreads:
     def __init__(self, ledger: Ledger) -> None:
         self.retries: dict[Book, int] = {}  # when each is due; the interval is fixed, so the first is soonest
         self.pending: list[Book] = []  # open spreads yet to look at their legs, the first in sequence last
+        self._opened: set[Book] = set()  # those of them whose opening process this completes (Rule 405A(f))
         self._ledger = ledger
 
     def place(self, order: Order) -> None:
@@ -42,6 +43,7 @@ class Spreads:
 
     def forget(self, book: Book) -> None:
         book.watching = book.awaiting_opening = False
+        self._opened.discard(book)
         self._stop_retrying(book)
         for leg in book.legs:
             leg.watchers.pop(book, None)
@@ -63,9 +65,9 @@ class Spreads:
             if book.legs:
                 spreads.add(book)
                 continue
+            book.note_standing_market()
             if book.instrument.state != TRADING:
                 continue
-            book.note_market()
             if book.watchers and (top := (book.best(BUY), book.best(SELL))) != book.seen_top:
                 book.seen_top = top
                 spreads.update(book.watchers)
@@ -80,11 +82,11 @@ class Spreads:
         """Let the first pending spread take one step."""
         book = self.pending[-1]
         if book.watching and not book.awaiting_opening:
-            if follow_legs(self._ledger, book):
+            if self._follow_legs(book):
                 self._ledger.changed[book] = None
                 return
             book.note_market()
-        self.pending.pop()
+        self._opened.discard(self.pending.pop())
 
     def next_retry(self) -> int:
         return next(iter(self.retries.values()), NEVER)
@@ -94,6 +96,12 @@ class Spreads:
         for book in due:
             del self.retries[book]
         self._review(due)
+
+    def _follow_legs(self, book: Book) -> bool:
+        if book not in self._opened:
+            return follow_legs(self._ledger, book)
+        with self._ledger.opening_process():
+            return follow_legs(self._ledger, book)
 
     def _review(self, spreads: Iterable[Book]) -> None:
         """Queue or open each spread. None trades with its legs until all have opened (Rule 405A(b))."""
@@ -109,7 +117,10 @@ class Spreads:
         if book.state_of_legs() != TRADING:
             self._queue(book)
         elif book.awaiting_opening and book not in self.retries:
-            self._try_opening(book)
+            with self._ledger.opening_process():
+                self._try_opening(book)
+            if not book.awaiting_opening:
+                self._opened.add(book)
         if book.is_empty() and book not in self.retries:
             self.forget(book)
         return book.watching and not book.awaiting_opening
@@ -138,7 +149,7 @@ class Spreads:
         book.awaiting_opening, book.failed_openings = False, 0
         self._ledger.announce(book)
         for order in orders:
-            place_spread(self._ledger, order)
+            place_spread(self._ledger, order, keep_priority=True)
 
     def _stop_retrying(self, book: Book) -> None:
         book.failed_openings = 0

@@ -23,7 +23,7 @@ class Statistics:
         self.start_day()
 
     def start_day(self) -> None:
-        self.last_two_sided: tuple[int, int] | None = None  # the best bid and offer, while open
+        self.last_two_sided: tuple[int, int] | None = None  # the best bid and offer
         self.high_bid: int | None = None
         self.low_offer: int | None = None
         self.forget_trades()

@@ -107,6 +107,7 @@ class Risk:
             "kills": sorted(self.kills),
             "guarantees": self.guarantees,
             "lockouts": sorted(self.lockouts),
+            "lines": [[line.efid, line.product.name] for line in self.lines.values()],
             "tripped": [[line.efid, line.product.name] for line in self.lines.values() if line.tripped],
             "net_bought": [
                 [*key, exposure.net_bought]
@@ -128,6 +129,14 @@ class Risk:
         self._exposures = {
             (efid, pool): Exposure(efid, net_bought=net) for efid, pool, net in state["net_bought"]
         }
+        self.lines.clear()
+        for efid, product in state.get("lines", ()):
+            if product in self._products:
+                self.line(efid, self._products[product])
+        shown = {(efid, product.risk_pool) for efid, product in self.lines}
+        for efid, pool, _ in state["net_bought"]:  # an earlier release stored positions without their lines
+            if (efid, pool) not in shown and pool in self._products:
+                self.line(efid, self._products[pool])
         for efid, product in state["tripped"]:
             self.line(efid, self._products[product]).tripped = True
         self.lock(Lockout(*lockout) for lockout in state["lockouts"])

@@ -280,3 +280,96 @@ def test_an_exchange_held_open_settles_on_demand_and_restates_each_trade_once():
         assert [price for _, _, price in restatements(exchange)] == [px(clearing)] * 2
     with refused("Rule 1202(p)(i)"):
         Exchange().desk.settle("VX")
+
+
+def cancel(exchange, order):
+    exchange.market.cancel(order, Reason.USER_REQUESTED, "", "")
+
+
+def carried_market(exchange):
+    future = exchange.future()
+    return (
+        exchange.buy(future, 1, "20.00", time_in_force=GTC),
+        exchange.sell(future, 1, "20.10", time_in_force=GTC),
+    )
+
+
+@pytest.mark.parametrize("offer_stays", [True, False])
+def test_rule_1202_p_v_orders_carried_past_midnight_in_regular_hours_are_a_market(offer_stays):
+    exchange = Exchange(held=True)
+    _, offer = carried_market(exchange)
+    exchange.go("2026-03-10T09:00")
+    book = exchange.future().book
+    assert (book.high_bid, book.low_offer) == (px("20.00"), px("20.10"))
+    if not offer_stays:
+        cancel(exchange, offer)
+    assert exchange.desk.settle("VX")[exchange.future()] == px("20.05")
+
+
+def test_rule_1202_p_v_a_cancel_during_a_halt_leaves_a_new_market():
+    exchange = Exchange()
+    bid, _ = carried_market(exchange)
+    exchange.buy(exchange.future(), 1, "19.80")
+    exchange.desk.halts.halt("VX")
+    cancel(exchange, bid)
+    assert settled(exchange) == px("19.95")
+
+
+def test_rule_1202_p_v_carried_orders_count_on_a_day_that_is_halted_before_its_opening():
+    exchange = Exchange("2026-03-06T09:00")
+    carried_market(exchange)
+    exchange.go("2026-03-08T16:30")
+    exchange.desk.set_prior_settlement(exchange.future().symbol, px("18"))
+    exchange.desk.halts.halt("VX")
+    assert settled(exchange) == px("20.05")
+
+
+def test_rule_1202_p_v_a_queuing_market_counts_until_it_crosses():
+    exchange = Exchange(WINDOW)
+    exchange.engine.day.states.interrupt("VX", "queuing")
+    carried_market(exchange)
+    exchange.buy(exchange.future(), 1, "21.00")
+    assert settled(exchange) == px("20.05")
+
+
+@pytest.mark.parametrize("publishing", [True, False])
+def test_rule_1202_p_v_the_market_before_a_risk_trip_is_the_same_with_or_without_a_feed(publishing):
+    exchange = Exchange()
+    exchange.market.publishing = publishing
+    exchange.risk.set_limits("BRVA", "VX", "firm", {"execution_rate": (1, 60)})
+    carried_market(exchange)
+    exchange.sell(exchange.future(), 1, "20.10"), exchange.sell(exchange.future(), 1, "20.30")
+    exchange.buy(exchange.future(), 2, "20.10")
+    assert settled(exchange) == px("20.15")
+
+
+def weeks_and_months():
+    listing = {"listing": {"weeks": 6, "serial_months": 3, "cycle_months": 0}}
+    return Exchange(products=products_of("VX", "VXM", VX=listing, VXM=listing))
+
+
+def test_rule_1202_p_vi_the_nearest_expiration_may_itself_have_no_market():
+    exchange = weeks_and_months()
+    exchange.quote(exchange.future(), "17.00", "17.10")
+    exchange.quote(exchange.future("VX", APRIL), "19.00", "19.10")
+    for name in ("VX", "VXM"):
+        prices = [
+            settled(exchange, name, each) for each in (20260311, 20260325, 20260401, 20260408, 20260422)
+        ]
+        assert prices == [px("17.05")] * 4 + [px("19.05")]
+
+
+@pytest.mark.parametrize("quoted", [(0, 8), (1, 5), (2, 3, 8), (7,), (3, 7)])
+def test_rule_1202_p_vi_every_future_without_a_market_has_the_price_of_its_nearest(quoted):
+    exchange = weeks_and_months()
+    futures = exchange.instruments.outrights("VX")
+    for place in quoted:
+        exchange.quote(futures[place], f"2{place}.00", f"2{place}.10")
+    exchange.go(SETTLEMENT)
+    for future in set(futures) - {futures[place] for place in quoted}:
+        _, _, price = min(
+            (abs(other.expiration - future.expiration), other.expiration, other.settlement)
+            for other in futures
+            if other is not future
+        )
+        assert future.settlement == price > px("20")

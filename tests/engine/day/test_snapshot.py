@@ -97,3 +97,20 @@ def test_products_may_be_added_and_removed_between_runs(held):
     twin.go("2026-03-10T09:00")
     assert {each.product.name for each in twin.instruments.by_symbol.values()} == {"VX", "IBHY"}
     assert twin.future("IBHY", 20260401).state == "trading"
+
+
+@pytest.mark.parametrize(("stored", "shown"), [(True, "VXM"), (False, "VX")])
+def test_a_position_keeps_its_risk_line_though_no_order_rests(stored, shown):
+    exchange = Exchange()
+    exchange.trade(exchange.future("VXM"), 30, "17")
+    state = saved(exchange)
+    if not stored:
+        del state["risk"]["lines"]
+    twin = Exchange()
+    twin.engine.restore(state, list)
+    assert {
+        (each.efid, each.product.name, each.exposures[0].net_bought) for each in twin.risk.lines.values()
+    } == {
+        ("ALFA", shown, 3000),
+        ("BRVA", shown, -3000),
+    }

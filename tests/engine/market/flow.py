@@ -113,6 +113,9 @@ def check_books(x):
         assert line.exposures[0].resting_long == 1000 * long
     assert sum(line.exposures[0].net_bought for line in x.risk.lines.values()) == 0
     for instrument in x.books:
+        for side in (1, -1):
+            places = [(-side * price, order.priority) for order, price in x.market.depth(instrument, side)]
+            assert places == sorted(places)
         assert set(instrument.book.adjusted) == {
             o for o in instrument.book.displayed() if o.working_price != o.price
         }

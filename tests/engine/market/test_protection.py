@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from cfe_gateway.engine.market.book import within_threshold
-from cfe_gateway.engine.order import BUY, GTC, SELL
+from cfe_gateway.engine.order import BUY, GTC, MARKET, SELL
 from tests.engine.market.floor import UX, VX, VXT, Floor, p, refused
 
 UNREASONABLE = ("Price", "Rule 513A(d)(ii)")
@@ -205,3 +205,73 @@ def test_1202_i_i_H_limits_can_be_lifted(x):
     x.limits(x.a, "14.00", "34.00")
     x.limits(x.a, None, None)
     assert x.buy(x.a, 1, "40.00").leaves == 1
+
+
+@pytest.mark.parametrize(
+    ("side", "prices"), [(BUY, "19.00 20.00 22.00 22.05"), (SELL, "21.00 20.00 18.00 17.95")]
+)
+def test_513A_e_ii_the_range_runs_from_the_first_execution_not_from_a_prevented_one(side, prices):
+    x = Floor(threshold_percent=None)
+    own, *others = prices.split()
+    prevented = x.order(-side, x.a, 1, own, mtp="OF")
+    for price in others:
+        x.order(-side, x.a, 1, price, efid="BRVA")
+    order = x.order(side, x.a, 5, mtp="OF")
+    assert x.fills(order) == [(1, price) for price in others[:2]]
+    assert (x.cancelled(prevented), x.cancelled(order)) == (("V", "Rule 406B(c)"), ("N", "Rule 513A(e)"))
+
+
+def test_513A_e_ii_a_price_shared_with_a_prevented_order_is_the_first():
+    x = Floor(threshold_percent=None)
+    x.sell(x.a, 1, "19.00", mtp="OF"), x.sell(x.a, 1, "19.00", efid="BRVA")
+    x.sell(x.a, 1, "20.95", efid="BRVA")
+    order = x.buy(x.a, 5, "18.00", mtp="OF")
+    x.modify(order, ord_type=MARKET)
+    assert x.fills(order) == [(1, "19.00")]
+
+
+def waiting_stop(x):
+    """A buy 25% above the offer, which any trade in `b` triggers. `a` has no offer, so spreads queue."""
+    x.buy(x.a, 9, "15.00"), x.quote(x.b, "16.00", "16.20")
+    return x.buy(x.b, 1, "20.25", stop="16.00"), x.spread(a=-1, b=1)
+
+
+@pytest.mark.parametrize("against", ["spread", "legs"])
+def test_513A_d_iii_B_a_stop_triggered_as_a_spread_reopens_is_not_checked(x, against):
+    stop, spread = waiting_stop(x)
+    if against == "spread":
+        x.buy(spread, 1, "1.00"), x.sell(spread, 1, "1.00")
+    else:
+        x.buy(spread, 1, "1.20")
+    x.sell(x.a, 1, "15.20")
+    assert x.fills(stop) == [(1, "16.20")]
+
+
+def test_513A_d_iii_B_nor_is_one_that_it_triggers_in_turn(x):
+    _, spread = waiting_stop(x)
+    second = x.buy(x.b, 1, "20.25", stop="16.20")
+    x.buy(spread, 1, "1.00"), x.sell(spread, 1, "1.00")
+    x.sell(x.a, 1, "15.20")
+    assert x.fills(second) == [(1, "16.20")]
+
+
+def test_1202_i_i_E_price_limits_do_bind_a_stop_in_a_spreads_reopening(x):
+    stop, spread = waiting_stop(x)
+    x.limits(x.b, "10.00", "20.00")
+    x.buy(spread, 1, "1.20"), x.sell(x.a, 1, "15.20")
+    assert x.cancelled(stop)[1] == "Rule 1202(i)(i)(C)"
+
+
+def test_513A_d_iii_D_a_stop_is_checked_if_the_order_that_reopens_a_spread_triggers_it(x):
+    _, spread = waiting_stop(x)
+    x.buy(spread, 1, "1.00"), x.sell(spread, 1, "1.00")
+    stop = x.buy(x.a, 1, "19.00", stop="15.20")
+    x.buy(x.a, 1, "15.20"), x.sell(x.a, 2, "15.20")
+    assert (x.state(spread), x.cancelled(stop)) == ("trading", ("A", "Rule 513A(d)(ii)"))
+
+
+def test_513A_d_iii_D_a_stop_is_checked_once_the_spread_has_reopened(x):
+    stop, spread = waiting_stop(x)
+    x.buy(spread, 1, "1.10"), x.sell(x.a, 1, "15.20")
+    x.buy(x.a, 1, "15.10")
+    assert x.cancelled(stop) == ("A", "Rule 513A(d)(ii)")

@@ -151,6 +151,36 @@ def test_406A_b_vi_C_3_an_adjusted_order_trades_at_its_adjusted_price(x):
     assert x.fills(order) == [(1, "18.20"), (1, "18.20")]
 
 
+def test_406A_b_vi_C_3_an_adjusted_order_keeps_its_time_priority(x):
+    spread = x.spread(a=-1, b=2)
+    earlier, order, later = (x.buy(spread, 1, price) for price in ("18.20", "18.45", "18.20"))
+    x.market.publishing = True
+    lone = x.sell(x.b, 1, "16.60")
+    assert x.queue_of(spread) == [earlier, order, later]
+    assert [each for each in x.market.market_events if isinstance(each, Rebooked)] == [
+        Rebooked(spread, each.order_id, p("18.20"), 1) for each in (order, later)
+    ]
+    last = x.buy(spread, 1, "18.45")
+    x.cancel(lone)
+    assert x.queue_of(spread) == [order, last, earlier, later]
+
+
+def test_406A_b_vi_C_3_an_adjusted_order_keeps_its_turn_at_the_legs(x):
+    spread = x.spread(a=-1, b=2)
+    first, second = x.buy(spread, 1, "18.45"), x.buy(spread, 1, "18.20")
+    x.sell(x.b, 1, "16.60"), x.sell(x.b, 1, "16.60")
+    assert (first.filled, second.filled) == (1, 0)
+
+
+def test_406A_b_vi_C_3_an_adjusted_order_keeps_its_turn_at_a_reopening(x):
+    spread = x.spread(a=-1, b=2)
+    first = x.buy(spread, 1, "18.45")
+    lone = x.sell(x.b, 1, "16.60")
+    second = x.buy(spread, 1, "18.45")
+    x.market.queue(x.legs), x.cancel(lone), x.sell(spread, 1, "18.45"), x.open(reopening=True)
+    assert (first.filled, second.filled) == (1, 0)
+
+
 def test_406A_b_vi_B_and_D_adjusted_to_a_price_limit_until_it_ends(x, spread):
     x.limits(x.b, "10.00", "16.60")
     first, second = x.buy(spread, 1, "1.75"), x.buy(spread, 1, "1.80")
