@@ -38,6 +38,7 @@ class Instrument:
     fee_codes: tuple[str, str, str] = ("", "", "")  # customer, firm adding, firm removing
     contract_date: date | None = None  # where it differs from the expiration
     last_trading_time: int = NEVER
+    given: bool = False  # its id came from the firm's file or capture
 
     state: State = SUSPENDED  # of a spread, ask Market.state_of
     regular_hours: bool = False

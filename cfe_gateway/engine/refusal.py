@@ -25,6 +25,7 @@ class Reason(StrEnum):
     RISK_LIMIT = "m"
     RISK_UNCONFIGURED = "n"
     RISK_PRODUCT = "s"
+    PRICE_LIMIT = "u"  # since BOEv3 1.1.36
     DURING_REPLAY = "y"
 
 

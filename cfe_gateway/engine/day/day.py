@@ -103,6 +103,20 @@ class TradingDay:
         due = takewhile(lambda step: step.time <= self._clock.exchange, self.steps)
         return any(step.action in (Action.TERMINATE, Action.CLOSE) for step in due)
 
+    @property
+    def first_expiration(self) -> date:
+        """The earliest that is listed. Held in regular hours, nothing is at its final settlement date."""
+        return self.business_day if self.segment else self.business_day + DAY
+
+    def list_due(self) -> None:
+        """In mid-day: list what is missing, and bring whatever is new into the state of its product."""
+        self._instruments.roll(self.first_expiration)
+        for name, product in self._products.items():
+            if self.segment is not None:
+                self._mark_terminated(product, self._clock.exchange)
+            self._set_regular_hours(product, self.states.of[name].regular_hours)
+            self.states.admit(name)
+
     def close_of(self, product: Product) -> int:
         return self.segment.close_of(product) if self.segment else self._held_until
 
@@ -139,7 +153,7 @@ class TradingDay:
         self.settlement.restore(state["settlement"])
         added = [product for name, product in self._products.items() if name not in state["states"]]
         if added and self.segment is None:  # on the calendar they wait for the next Business Day
-            self._instruments.roll(self.business_day + DAY)
+            self.list_due()
             for product in added:
                 self._hold(product)
         for product in self._products.values():
@@ -222,7 +236,8 @@ class TradingDay:
             case Action.BEGIN_REGULAR | Action.END_REGULAR:
                 self._set_regular_hours(product, step.action is Action.BEGIN_REGULAR)
             case Action.INDICATE:
-                self.settlement.indicate(product)
+                assert self.segment is not None
+                self.settlement.indicate(product, self.segment.settlement_time_of(product))
             case Action.SETTLE:
                 self.settlement.settle(product)
             case Action.TERMINATE:

@@ -10,6 +10,7 @@ from cfe_gateway.engine.events import TasRestated, Trade
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.market.market import Market
 from cfe_gateway.engine.market_events import Settled
+from cfe_gateway.engine.prices import SCALE
 from cfe_gateway.engine.products.instruments import Instruments
 from cfe_gateway.engine.products.product import Product
 from cfe_gateway.engine.products.seed_prices import nearest_multiple
@@ -60,14 +61,14 @@ class Settlement:
             if instrument.settlement is not None:
                 instrument.prior_settlement, instrument.settlement = instrument.settlement, None
 
-    def indicate(self, product: Product) -> None:
-        """Publish the prices as they would be now."""
-        for outright, price in self._prices(product).items():
+    def indicate(self, product: Product, settlement_time: int) -> None:
+        """Publish the prices as they stand, part of the way through the VWAP Interval."""
+        for outright, price in self._prices(product, settlement_time).items():
             self._publish(outright, price, indicative="periodic")
 
     def settle(self, product: Product) -> Prices:
         """Settle the product and those that settle as it does, then restate their TAS trades."""
-        prices = self._prices(product)
+        prices = self._prices(product, self._clock.exchange)
         for outright, price in prices.items():
             if outright.symbol not in self._established:
                 self._publish(outright, price, indicative="final")
@@ -82,10 +83,22 @@ class Settlement:
         """Rule 1202(p)(viii): the Exchange's own price, before or after the calculated one."""
         self._established.add(outright.symbol)
         self._set(outright, price)
-        for follower in self._family(outright.product)[1:]:
-            corollary = self._instruments.future(follower.name, outright.maturity)
-            if corollary is not None and corollary.symbol not in self._established:
+        for corollary in self.corollaries(outright):
+            if corollary.symbol not in self._established:
                 self._set(corollary, price)
+
+    def replace(self, outright: Instrument, price: int) -> None:
+        """A given price stands for the latest settlement, which is today's once today has settled."""
+        outright.prior_settlement = price
+        if outright.settlement is not None:
+            self._set(outright, price)
+
+    def corollaries(self, outright: Instrument) -> list[Instrument]:
+        """The contracts that settle as this one does (Rule 1702(p))."""
+        followers = self._family(outright.product)[1:]
+        return [
+            found for each in followers if (found := self._instruments.future(each.name, outright.maturity))
+        ]
 
     def snapshot(self) -> dict[str, Any]:
         restated = {name: list(mark) for name, mark in self._restated.items()}
@@ -98,8 +111,8 @@ class Settlement:
     def _family(self, product: Product) -> list[Product]:
         return [product, *(each for each in self._products.values() if each.settles_as == product.name)]
 
-    def _prices(self, product: Product) -> Prices:
-        prices = self._own_prices(product, self._vwaps(product))
+    def _prices(self, product: Product, settlement_time: int) -> Prices:
+        prices = self._own_prices(product, self._vwaps(product, settlement_time))
         by_maturity = {outright.maturity: price for outright, price in prices.items()}
         for follower in self._family(product)[1:]:  # Rule 1702(p)
             outrights = self._instruments.outrights(follower.name)
@@ -122,23 +135,23 @@ class Settlement:
         prices = {outright: known.get(outright, outright.prior_settlement) for outright in outrights}
         return {outright: price for outright, price in prices.items() if price is not None}
 
-    def _vwaps(self, product: Product) -> Prices:
+    def _vwaps(self, product: Product, settlement_time: int) -> Prices:
         """Rule 1202(p)(ii) to (iv)."""
         if product.vwap_seconds is None:
             return {}
         weights: Counter[int] = Counter()
         values: Counter[int] = Counter()
-        start = self._clock.exchange - product.vwap_seconds * SECOND
+        start = settlement_time - product.vwap_seconds * SECOND
         for member in self._family(product):
             for trade in self._market.trades.prints_since(start, member.name):
                 if trade.kind in QUALIFYING and not trade.busted and not trade.instrument.legs:
-                    weight = trade.quantity * member.multiplier
+                    weight = trade.quantity * round(member.multiplier * SCALE)
                     weights[trade.instrument.maturity] += weight
                     values[trade.instrument.maturity] += weight * standing_price(trade)
         return {
             outright: nearest_multiple(values[outright.maturity], 1, weights[outright.maturity])
             for outright in self._instruments.outrights(product.name)
-            if weights[outright.maturity] >= product.multiplier
+            if weights[outright.maturity] >= round(product.multiplier * SCALE)
         }
 
     def _set(self, outright: Instrument, price: int) -> None:

@@ -93,8 +93,12 @@ class States:
             history = deque(map(tuple, saved.pop("agreeable", ())), maxlen=_HISTORY)
             standing = self.of[name] = Standing(**saved, agreeable=history)
             self.set_regular_hours(name, standing.regular_hours)
-            self.set_orders_loaded(name, standing.orders_loaded)
-            self._move(name)
+            self.admit(name)
+
+    def admit(self, name: str) -> None:
+        """Bring newly listed contracts into their product's state."""
+        self.set_orders_loaded(name, self.of[name].orders_loaded)
+        self._move(name)
 
     def _apply(self, name: str, since: int) -> None:
         standing = self.of[name]

@@ -64,6 +64,10 @@ class Segment:
             self.day, self.holiday_close or (hours.half_day_close if self.half_day else hours.close)
         )
 
+    def settlement_time_of(self, product: Product) -> int:
+        hours = product.hours
+        return chicago_time(self.day, hours.half_day_settlement if self.half_day else hours.regular_close)
+
 
 def segment_on(day: date, calendar: Calendar) -> Segment | None:
     holiday = calendar.holiday(day)
@@ -120,7 +124,7 @@ def _product_steps(segment: Segment, product: Product, seed: int) -> Iterator[St
         yield Step(min(chicago_time(day, product.listing.last_trading_time), close), Action.TERMINATE, name)
     if product.tas_of or product.settles_as:  # these follow the other product's settlement
         return
-    settlement = chicago_time(day, hours.half_day_settlement) if segment.half_day else regular_close
+    settlement = segment.settlement_time_of(product)
     yield Step(settlement, Action.SETTLE, name)
     if product.vwap_seconds:
         for count in range(1, INDICATIVE_COUNT + 1):

@@ -6,6 +6,7 @@ from cfe_gateway.engine.clock import Clock
 from cfe_gateway.engine.day.day import TradingDay
 from cfe_gateway.engine.desk.error_trades import ErrorTrades
 from cfe_gateway.engine.desk.halts import Halts
+from cfe_gateway.engine.desk.listings import Listings
 from cfe_gateway.engine.desk.lookup import Lookup
 from cfe_gateway.engine.desk.off_book import OffBook
 from cfe_gateway.engine.instrument import Instrument, Leg
@@ -20,7 +21,7 @@ from cfe_gateway.engine.risk.risk import Risk
 
 
 class Desk:
-    """Prices and spreads are here; `halts`, `error_trades` and `off_book` have the rest."""
+    """Prices and spreads are here; `halts`, `error_trades`, `off_book` and `listings` have the rest."""
 
     def __init__(
         self,
@@ -37,6 +38,7 @@ class Desk:
         self.halts = Halts(self._find, day, clock)
         self.error_trades = ErrorTrades(instruments, market, risk, day, clock)
         self.off_book = OffBook(self._find, market, risk, day, clock)
+        self.listings = Listings(products, instruments, day)
 
     def create_spread(self, legs: Sequence[tuple[str, int]]) -> Instrument:
         """List a spread of futures or options from (symbol, ratio) pairs, a sold leg's ratio negative."""
@@ -45,11 +47,17 @@ class Desk:
             return self._instruments.create_complex(found)
         return self._instruments.create_spread(found)
 
-    def set_prior_settlement(self, symbol: str, price: int) -> None:
-        """Replace the prior Business Day's settlement price. Price limits follow it."""
+    def set_prior_settlement(self, symbol: str, price: int) -> list[Instrument]:
+        """Replace the prior Business Day's settlement price. Price limits follow it.
+
+        Returns the contract and those that settle as it does (Rule 1702(p)), which follow too.
+        """
         outright = self._priced(symbol, price, "Rule 1202(p)")
-        outright.prior_settlement = price
-        self._day.limits.refresh(outright.product)
+        repriced = [outright, *self._day.settlement.corollaries(outright)]
+        for each in repriced:
+            each.prior_settlement = price
+            self._day.limits.refresh(each.product)
+        return repriced
 
     def set_settlement(self, symbol: str, price: int) -> None:
         """Establish this Business Day's settlement price, before or after it is calculated."""

@@ -20,8 +20,8 @@ class Lookup:
         return self.products[name]
 
     def instrument(self, symbol: str) -> Instrument:
-        """By symbol id, or by an option's name."""
-        instrument = self.instruments.by_symbol.get(symbol) or self.instruments.option(symbol)
+        """By symbol id, or by name."""
+        instrument = self.instruments.find(symbol)
         if instrument is None:
             raise Refusal(Reason.UNKNOWN_SYMBOL, "Unknown symbol", "Rule 401", "Symbol", symbol)
         return instrument

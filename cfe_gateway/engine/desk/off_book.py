@@ -69,6 +69,7 @@ class OffBook:
                 Reason.ADMIN, f"A report has 1 to {MAX_LEGS} legs", RULES[kind], "LegCnt", len(legs)
             )
         outrights = [self._find.instrument(leg.symbol) for leg in legs]
+        legs = [leg._replace(symbol=outright.symbol) for leg, outright in zip(legs, outrights, strict=True)]
         agreed = self._clock.exchange if executed_at is None else executed_at
         close = self._day.close_of(outrights[0].product)
         reference_id = f"{kind[0].upper()}{base36(self._count + 1, 7)}"

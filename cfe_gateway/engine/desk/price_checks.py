@@ -19,4 +19,4 @@ def check_price_limits(outright: Instrument, price: int) -> None:
     lower, upper = outright.lower_limit, outright.upper_limit
     if lower is not None and upper is not None and not lower <= price <= upper:
         text = f"Outside the price limits of {format_price(lower)} and {format_price(upper)}"
-        raise Refusal(Reason.ADMIN, text, "Rule 1202(i)(i)(B)", "Price", format_price(price))
+        raise Refusal(Reason.PRICE_LIMIT, text, "Rule 1202(i)(i)(B)", "Price", format_price(price))

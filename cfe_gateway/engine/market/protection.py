@@ -17,7 +17,7 @@ def check_price_limit(order: Order, price: int) -> None:
     limit = price_limit(order.instrument, order.side)
     if limit is not None and (price - limit) * order.side > 0:
         text = f"Price is beyond the {'upper' if order.side == BUY else 'lower'} limit, {format_price(limit)}"
-        raise Refusal(Reason.ADMIN, text, "Rule 1202(i)(i)(C)", "Price", format_price(price))
+        raise Refusal(Reason.PRICE_LIMIT, text, "Rule 1202(i)(i)(C)", "Price", format_price(price))
 
 
 def check_reasonability(order: Order, price: int) -> None:

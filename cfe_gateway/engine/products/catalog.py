@@ -6,7 +6,7 @@ from datetime import time
 from functools import cache
 from importlib import resources
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 from cfe_gateway.engine.products.product import Product
 from cfe_gateway.engine.products.terms import Hours
@@ -14,7 +14,10 @@ from cfe_gateway.engine.products.values import decimal, read_table
 
 Table = Mapping[str, Any]
 Fault = tuple[str, str]  # key, cause
+# Today's products; those of a data folder that release 0.1 made; and those of that release itself.
+Edition = Literal["current", "upgraded", "0.1"]
 
+_REQUIRED = {"unit", "multiplier", "tick"}
 _NOT_INHERITED = ("enabled", "description", "risk_pool", "risk_weight")
 _DEFAULT_MAX_PRICE = "99999.99"
 # Every product's day fits between two restarts, with room to reload its carried orders.
@@ -25,10 +28,14 @@ def shipped_products_text() -> str:
     return resources.files(__package__).joinpath("products.toml").read_text(encoding="utf-8")
 
 
-def load_products(overrides: Mapping[str, Table] | None = None) -> dict[str, Product]:
+def load_products(
+    overrides: Mapping[str, Table] | None = None, edition: Edition = "current"
+) -> dict[str, Product]:
     """The enabled products. Raises ValueError naming the key and the cause of a wrong table."""
     overrides = overrides or {}
-    tables = _resolve(overrides, _shipped())
+    shipped = _shipped(edition)
+    own = [name for name, table in overrides.items() if _predates_ours(name, table)]
+    tables = _resolve(overrides, {name: table for name, table in shipped.items() if name not in own})
     products = {}
     for name, table in tables.items():
         enabled = table.get("enabled", True)
@@ -49,8 +56,22 @@ def load_products(overrides: Mapping[str, Table] | None = None) -> dict[str, Pro
 
 
 @cache
-def _shipped() -> dict[str, Table]:
-    return _resolve(tomllib.loads(shipped_products_text())["products"], {})
+def _shipped(edition: Edition) -> dict[str, Table]:
+    tables = _resolve(tomllib.loads(shipped_products_text())["products"], {})
+    if edition == "0.1":
+        tables = _resolve(_release_0_1()["replayed"], tables)
+    return tables if edition == "current" else _resolve(_release_0_1()["kept"], tables)
+
+
+@cache
+def _release_0_1() -> Table:
+    return tomllib.loads(resources.files(__package__).joinpath("release_0_1.toml").read_text("utf-8"))
+
+
+def _predates_ours(name: str, table: object) -> bool:
+    """A user's whole definition of a product that we ship only since release 0.1 takes nothing from ours."""
+    whole = isinstance(table, Mapping) and table.keys() >= _REQUIRED
+    return whole and _release_0_1()["replayed"].get(name) == {"enabled": False}
 
 
 def _resolve(changes: Mapping[str, Table], known: Mapping[str, Table]) -> dict[str, Table]:
@@ -97,8 +118,11 @@ def _faults(product: Product) -> Iterator[Fault]:
     for key in ("tick", "spread_tick"):
         if getattr(product, key) % product.leg_tick:
             yield key, "must be a multiple of leg_tick"
-    if not (product.tas_of or listing.serial_months or listing.cycle_months or listing.weeks):
+    counts = listing.serial_months, listing.cycle_months, listing.weeks, listing.days, listing.fridays
+    if not (product.tas_of or listing.months or any(counts)):
         yield "listing", "lists nothing; set serial_months, cycle_months or weeks"
+    if (listing.days or listing.fridays) and not product.is_option:
+        yield "listing", "only an option product has days or fridays"
     if listing.cycle_months and not listing.cycle:
         yield "listing.cycle", "names no month"
     if listing.last_trading_time and listing.last_trading_time > product.hours.close:

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.products.expirations import Expiration
+from cfe_gateway.engine.products.given import GivenContract
 from cfe_gateway.engine.products.product import Product
 from cfe_gateway.engine.products.seed_prices import future_seed, nearest_multiple, option_seed
 from cfe_gateway.engine.products.symbols import option_name, week_of_year
@@ -48,8 +49,8 @@ def new_future(product: Product, due: Expiration, today: date, listed: Sequence[
 def new_options(
     product: Product, chain: Chain, due: Expiration, today: date, futures: Sequence[Instrument]
 ) -> Iterator[Contract]:
-    """One series' chain, on the first monthly future that outlives it."""
-    future = next((each for each in futures if not each.weekly and each.expiration >= due.day), None)
+    """One series' chain."""
+    future = _underlying(due, futures)
     if future is None or future.prior_settlement is None:
         return
     price, days = future.prior_settlement, (due.day - today).days
@@ -62,3 +63,27 @@ def new_options(
             if strike > 0 and len(name) <= _MAX_OPTION_NAME:
                 prior = option_seed(chain, product.tick, price, days, sign * (price - strike))
                 yield Contract(name, due.day, prior, due.weekly, None, side, strike)
+
+
+def given_option(
+    product: Product,
+    chain: Chain,
+    due: Expiration,
+    today: date,
+    futures: Sequence[Instrument],
+    given: GivenContract,
+) -> Contract:
+    future, side, strike = _underlying(due, futures), given.put_or_call, given.strike
+    name = given.name or option_name(
+        product.name, due.nominal, future.expiration if future else due.day, side, strike
+    )
+    prior = None
+    if future and (price := future.prior_settlement) is not None:
+        in_the_money = price - strike if side == "C" else strike - price
+        prior = option_seed(chain, product.tick, price, (due.day - today).days, in_the_money)
+    return Contract(name, due.day, prior, due.weekly, None, side, strike)
+
+
+def _underlying(due: Expiration, futures: Sequence[Instrument]) -> Instrument | None:
+    """The first monthly future that outlives the option: never one that expires on the same day."""
+    return next((each for each in futures if not each.weekly and each.expiration > due.day), None)

@@ -38,12 +38,13 @@ class Product:
     name: Name
     description: Annotated[str, text(".{0,100}", "text of at most 100 characters")] = ""
     unit: Annotated[int, whole(1, 4)]
-    multiplier: Annotated[int, whole(1, 65_535)]
+    multiplier: Annotated[int | float, values.multiplier]
     tick: Positive
     spread_tick: Positive  # the net price of a spread
     leg_tick: Positive  # the legs of a spread trade
     min_price: Price  # Rule 406(f)
     max_price: Price
+    year_digits: Annotated[int, whole(1, 2)] = 1  # in a contract's name: VX/H6, but PBT/Z35
     is_option: Flag = False
     is_test: Flag = False
     is_variance: Flag = False  # the feeds send a Futures Variance Symbol Mapping

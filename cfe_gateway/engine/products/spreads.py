@@ -50,7 +50,17 @@ def complex_legs(legs: Sequence[Leg]) -> tuple[Leg, ...]:
     return tuple(Leg(leg.instrument, leg.ratio // divisor) for leg in ordered)
 
 
-def _ordered(legs: Sequence[Leg], rule: str, *, options: bool) -> tuple[Leg, ...]:
+def given_legs(legs: Sequence[Leg]) -> tuple[Leg, ...]:
+    """Those of a spread that CFE has listed, which may have any ratios that it approves."""
+    if len(legs) > MAX_COMPLEX_LEGS or not all(1 <= abs(leg.ratio) <= MAX_LEG_RATIO for leg in legs):
+        raise Refusal(Reason.ADMIN, "Too many legs, or a ratio is not 1 to 99,999", _COMPLEX)
+    options = bool(legs) and legs[0].instrument.product.is_option
+    if not options and len(legs) > max(map(len, PERMITTED_RATIOS)):
+        raise Refusal(Reason.ADMIN, "A futures spread has at most four legs", "Rule 406A(a)(i)(A)")
+    return _ordered(legs, "Rule 406A(a)(ii)", options=options, ended=True)
+
+
+def _ordered(legs: Sequence[Leg], rule: str, *, options: bool, ended: bool = False) -> tuple[Leg, ...]:
     if len(legs) < 2:
         raise Refusal(Reason.ADMIN, "A spread has at least two legs", rule, "LegCnt", len(legs))
     seen: set[Instrument] = set()
@@ -59,7 +69,7 @@ def _ordered(legs: Sequence[Leg], rule: str, *, options: bool) -> tuple[Leg, ...
             text = f"Each leg must be a simple {'option' if options else 'future'}"
         elif instrument.product is not legs[0].instrument.product:
             text = "All legs must be of one product"
-        elif instrument.terminated or instrument.expired:
+        elif (instrument.terminated and not ended) or instrument.expired:
             text = "Trading in a leg has ended"
         elif instrument in seen:
             text = "A leg is named twice"

@@ -1,7 +1,7 @@
 """The sub-tables of a product: hours, listing, option chain, price limits and off-book trades."""
 
 from dataclasses import dataclass
-from datetime import time
+from datetime import date, time
 from typing import Annotated, Literal
 
 from cfe_gateway.engine.products import calendar
@@ -11,6 +11,7 @@ from cfe_gateway.engine.products.values import (
     Name,
     Positive,
     Time,
+    month,
     one_of,
     set_of,
     share,
@@ -20,6 +21,8 @@ from cfe_gateway.engine.products.values import (
 
 EXPIRY_DAYS = (
     "first_day",
+    "last_day",
+    "last_friday",
     "third_wednesday",
     "third_friday",
     "monday_before_third_wednesday",
@@ -57,7 +60,10 @@ class Listing:
     serial_months: Annotated[int, whole(0, 60)] = 0
     cycle_months: Annotated[int, whole(0, 20)] = 0  # after the serial months
     cycle: Annotated[frozenset[int], set_of(whole(1, 12))] = frozenset((3, 6, 9, 12))
+    months: Annotated[frozenset[date], set_of(month)] = frozenset()  # each is listed until it expires
     weeks: Annotated[int, whole(0, 52)] = 0
+    days: Annotated[int, whole(0, 20)] = 0  # Business Days in a row, from today
+    fridays: Annotated[int, whole(0, 20)] = 0  # in all, with those among the days
     expiry_day: Annotated[str, one_of(*EXPIRY_DAYS)] = "third_friday"
     months_to_expiry: Annotated[int, whole(0, 12)] = 0  # from the contract month
     weekly_day: Annotated[int, _weekday] = calendar.WEDNESDAY

@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import MISSING, fields, is_dataclass
-from datetime import time
+from datetime import date, time
 from difflib import get_close_matches
 from typing import Annotated, Any, TypeVar
 
-from cfe_gateway.engine.prices import parse_price
+from cfe_gateway.engine.prices import SCALE, parse_price
 
 Reader = Callable[[Any], Any]
 Table = TypeVar("Table")
@@ -101,6 +101,22 @@ def time_of_day(value: object) -> time:
         if (clock := time.fromisoformat(str(value))).tzinfo is None and ":" in str(value):
             return clock
     raise ValueError(f'must be a Chicago time such as "08:30", not {value!r}')
+
+
+def month(value: object) -> date:
+    """Its first day."""
+    with suppress(ValueError):
+        return date.fromisoformat(f"{value}-01")
+    raise ValueError(f'must be a month such as "2035-12", not {value!r}')
+
+
+def multiplier(value: object) -> int | float:
+    with suppress(ValueError):
+        if 0 < (number := decimal(value)) < SCALE:
+            return number / SCALE
+        if not number % SCALE and 1 <= number // SCALE <= 65_535:
+            return number // SCALE
+    raise ValueError(f"must be a whole number from 1 to 65535, or a fraction of 1, not {value!r}")
 
 
 def bands(value: object) -> tuple[tuple[int, int], ...]:

@@ -13,10 +13,9 @@ SHIPPED = tomllib.loads(shipped_products_text())["products"]
 
 
 def test_boev3_unit_product_distribution():
-    units = {name: product.unit for name, product in load_products().items()}
-    assert units == dict.fromkeys(["UX", "VX", "VXT", "VXM", "VXMT", "ZVXT"], 1) | dict.fromkeys(
-        ["IBHY", "IBIG", "IBGO", "IBYO", "VA"], 2
-    )
+    units = {name: product.unit for name, product in load_products().items() if not product.is_test}
+    distribution = {1: "UX VX VXT VXM VXMT", 2: "IBHY IBIG IBGO IBYO IEMD MGTN VA XBTF", 3: "FBT FET PBT PET"}
+    assert units == {name: unit for unit, names in distribution.items() for name in names.split()}
 
 
 @pytest.mark.parametrize(
@@ -26,7 +25,7 @@ def test_boev3_unit_product_distribution():
         ("VXM", 100, 100, 100, 100_000, 100_000),
         ("IBHY", 1000, 100, 100, 2_500, 10_000),
         ("IBIG", 1000, 100, 100, 2_500, 10_000),
-        ("VA", 1, 500, 100, 100_000, 100_000),
+        ("VA", 1, 5000, 5000, 100_000, 100_000),
     ],
 )
 def test_contract_specifications_a_c_l_r(name, multiplier, tick, spread_tick, no_bust, limit):
@@ -87,6 +86,9 @@ def test_a_change_reaches_only_the_product_named_and_keeps_its_other_keys():
         ({"VX": {"tick": "0.00001"}}, "products.VX.tick: '0.00001' has more than four decimals"),
         ({"VX": {"tick": "0.015"}}, "products.VX.tick: must be a multiple of leg_tick"),
         ({"VX": {"unit": True}}, "products.VX.unit: must be a whole number from 1 to 4"),
+        ({"VX": {"multiplier": 2.5}}, "products.VX.multiplier: must be a whole number from 1 to 65535, or a"),
+        ({"VX": {"listing": {"months": ["2035"]}}}, "products.VX.listing.months: must be a month such as"),
+        ({"VX": {"listing": {"days": 2}}}, "products.VX.listing: only an option product has days"),
         ({"VX": {"order_types": "limit"}}, "products.VX.order_types: must be a list"),
         ({"VX": {"allocation": "fifo"}}, "products.VX.allocation: must be one of price_time, pro_rata"),
         ({"VX": {"hours": {"close": "4pm"}}}, "products.VX.hours.close: must be a Chicago time"),

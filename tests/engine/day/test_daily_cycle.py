@@ -144,9 +144,9 @@ def test_a_gtd_order_expires_at_its_time_or_else_at_the_restart():
 
 
 def test_only_three_test_product_orders_of_a_port_are_carried():
-    exchange = Exchange(products=products_of("ZVXT"))
-    orders = [exchange.buy(exchange.future("ZVXT"), 1, "15", time_in_force=GTC) for _ in range(5)]
-    other = exchange.buy(exchange.future("ZVXT"), 1, "15", ALFB, time_in_force=GTC)
+    exchange = Exchange(products=products_of("ZVX"))
+    orders = [exchange.buy(exchange.future("ZVX"), 1, "15", time_in_force=GTC) for _ in range(5)]
+    other = exchange.buy(exchange.future("ZVX"), 1, "15", ALFB, time_in_force=GTC)
     exchange.go("2026-03-09T17:00")
     assert [event.order for event in exchange.take(Carried)] == [*orders[:3], other]
 

@@ -51,6 +51,7 @@ def test_policy_iii_a_5_and_6_a_trade_outside_the_range_is_busted_and_its_partie
 def test_rule_1502_l_the_range_of_bond_index_futures_is_a_quarter_percent():
     exchange = Exchange(products=products_of("IBIG"))
     contract, desk = exchange.future("IBIG", 20260401), exchange.desk.error_trades
+    exchange.desk.set_prior_settlement(contract.symbol, px("160"))
     with refused("Policy III.A.4"):
         desk.bust(exchange.trade(contract, 1, "160.40").exec_id, market_price=px("160"))
     assert desk.bust(exchange.trade(contract, 1, "160.41").exec_id, market_price=px("160"))

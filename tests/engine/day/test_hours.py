@@ -140,9 +140,8 @@ def test_without_the_calendar_every_product_is_held_in_regular_hours(start):
     exchange = Exchange(start, load_products(), held=True)
     exchange.go(exchange.clock.exchange + 5 * 24 * 60 * MINUTE)
     outrights = [each for each in exchange.instruments.by_symbol.values() if not each.legs]
-    assert {(each.state, each.regular_hours, each.upper_limit) for each in outrights} == {
-        ("trading", True, None)
-    }
+    assert {(each.state, each.regular_hours) for each in outrights} == {("trading", True)}
+    assert {each.upper_limit for each in exchange.instruments.outrights("VX")} == {None}
 
 
 def test_rule_1202_b_market_orders_only_in_regular_hours():
@@ -168,7 +167,7 @@ def test_rules_1502_b_and_2302_b_prohibited_order_types():
 
 
 def queue_delays(seed):
-    exchange = Exchange("2026-03-09T16:44", products_of("VX", "VXT", "ZVXT"), seed=seed)
+    exchange = Exchange("2026-03-09T16:44", products_of("VX", "VXT", "ZVX", "ZVXT"), seed=seed)
     delays = {}
 
     def note():

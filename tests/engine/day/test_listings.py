@@ -12,6 +12,7 @@ from cfe_gateway.engine.products.symbols import symbol_id
 from tests.engine.day.exchange import APRIL, MARCH, MAY, Exchange, products_of, refused
 
 ON = {"enabled": True}
+MONDAYS = {"days": 0, "fridays": 0}
 
 
 def listed(name, start, **tables):
@@ -171,14 +172,14 @@ def test_an_option_is_named_as_in_boev3():
 
 
 def test_the_option_chain_is_configurable():
-    tables = {"listing": {"weeks": 1}, "chain": {"strike_interval": "2.5", "strikes_each_side": 1}}
+    tables = {"listing": {"weeks": 1, **MONDAYS}, "chain": {"strike_interval": "2.5", "strikes_each_side": 1}}
     exchange = Exchange("2024-05-01T09:00", products_of("VX", "UX", UX=tables))
     names = [each.name.split()[1] for each in exchange.instruments.of("UX")]
     assert names == ["C1500", "P1500", "C1750", "P1750", "C2000", "P2000"]
 
 
 def test_option_names_stay_unique_as_series_list_and_expire():
-    exchange = Exchange("2024-05-01T09:00", products_of("VX", "UX", UX={"listing": {"weeks": 8}}))
+    exchange = Exchange("2024-05-01T09:00", products_of("VX", "UX", UX={"listing": {"weeks": 8, **MONDAYS}}))
     exchange.go("2024-05-21T09:00")
     options = exchange.instruments.outrights("UX")
     assert min(each.maturity for each in options) == 20240528  # the Monday is Memorial Day

@@ -92,7 +92,9 @@ def test_rule_1202_j_k_and_q_increments_and_ranges(kind, name, price):
 def test_rules_415_a_i_and_1202_k_minimum_quantities(name, sizes, permitted):
     exchange = Exchange(products=products_of("VX", name))
     with nullcontext() if permitted else refused("Rule 415(a)(i)"):
-        trades = accept(exchange, report(exchange, sizes=sizes, price="17", name=name))
+        trades = accept(
+            exchange, report(exchange, sizes=sizes, price="170" if name == "IBHY" else "17", name=name)
+        )
         assert [trade.quantity for trade in trades] == [abs(size) for size in sizes]
 
 

@@ -44,10 +44,10 @@ def test_rule_1202_p_ii_and_iii_vwap_pools_vx_and_vxm_by_their_multipliers():
     assert settled(exchange) == px("17.20")  # (34,000 + 17,300 + 17,500) / 4,000
 
 
-def test_rule_1202_p_iv_a_the_interval_is_the_final_30_seconds():
-    exchange = Exchange("2026-03-09T14:59:29.999999999")
+def test_rule_1202_p_iv_a_the_interval_is_the_final_60_seconds_since_pitch_1_2_9():
+    exchange = Exchange("2026-03-09T14:58:59.999999999")
     exchange.trade(exchange.future(), 100, "18.00")
-    exchange.go(WINDOW)
+    exchange.go("2026-03-09T14:59")
     exchange.trade(exchange.future(), 1, "17.00")
     assert settled(exchange) == px("17.00")
 

@@ -161,7 +161,7 @@ def test_1202_i_i_C_stop_beyond_a_limit_is_cancelled_when_triggered(x):
     x.limits(x.a, "14.00", "34.00")
     stop = x.buy(x.a, 1, "34.05", stop="33.00")
     x.print_at(x.a, "33.00")
-    assert x.cancelled(stop) == ("A", "Rule 1202(i)(i)(C)")
+    assert x.cancelled(stop) == ("u", "Rule 1202(i)(i)(C)")
 
 
 def test_1202_i_i_B_no_trade_beyond_a_limit_that_came_after_the_order(x):
@@ -169,7 +169,7 @@ def test_1202_i_i_B_no_trade_beyond_a_limit_that_came_after_the_order(x):
     bid = x.buy(x.a, 1, "34.05")
     x.limits(x.a, "14.00", "34.00")
     assert x.fills(x.sell(x.a, 1, "34.00")) == [(1, "34.00")]
-    assert x.cancelled(bid) == ("A", "Rule 1202(i)(i)(C)")
+    assert x.cancelled(bid) == ("u", "Rule 1202(i)(i)(C)")
 
 
 @pytest.mark.parametrize(("side", "prices"), [(BUY, ("34.00", "34.05")), (SELL, ("14.00", "13.95"))])
@@ -198,7 +198,7 @@ def test_1202_i_i_E_limits_bind_the_opening():
     x.limits(x.a, "14.00", "34.00")
     assert refused(x.buy, x.a, 1, "35.00") == BEYOND_LIMIT
     x.open()
-    assert (carried.filled, x.cancelled(carried)) == (0, ("A", "Rule 1202(i)(i)(C)"))
+    assert (carried.filled, x.cancelled(carried)) == (0, ("u", "Rule 1202(i)(i)(C)"))
 
 
 def test_1202_i_i_H_limits_can_be_lifted(x):
