@@ -150,7 +150,7 @@ class Listings:
             sources = {} if product.is_option else prices.get(product.settles_as or name) or own
             for outright in self._instruments.outrights(name):
                 source = nearest_expiration(outright.expiration, sources)
-                if (price := own.get(outright, source and sources[source])) is not None:
+                if (price := own.get(outright, sources[source] if source else None)) is not None:
                     self._day.settlement.replace(outright, price)
             if product.chain and product.chain.underlying in prices:
                 self._drop_chains(name, own, keeps)
