@@ -24,6 +24,7 @@ ORDER_REASONS = {
     "n": "Risk management configuration insufficient",
     "o": "Too many open orders",
     "s": "Risk management, product level",
+    "u": "Limit up, limit down",
     "y": "Received during replay",
     "z": "Session end",
 }
@@ -53,6 +54,7 @@ QUOTE_REASONS = {
     "o": "Invalid OpenClose",
     "r": "Invalid Remove",
     "s": "Invalid Side",
+    "u": "Limit up, limit down",
     "x": "Exceeds maximum size",
     "y": "Received during replay",
     "z": "Invalid SizeModifier",

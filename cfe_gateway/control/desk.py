@@ -37,8 +37,8 @@ class SetSettlementPrice(Operation):
         desk, price = venue.engine.desk, parse_price(self.price)
         instrument = find.instrument(venue, self.symbol)
         if self.which == "prior_settlement":
-            desk.set_prior_settlement(self.symbol, price)
-            venue.house.reprice(instrument)
+            for repriced in desk.set_prior_settlement(self.symbol, price):
+                venue.house.reprice(repriced)
         elif self.which == "settlement":
             desk.set_settlement(self.symbol, price)
         else:

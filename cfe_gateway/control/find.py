@@ -21,9 +21,8 @@ def product(venue: Venue, name: str) -> Product:
 
 
 def instrument(venue: Venue, symbol: str) -> Instrument:
-    """By symbol id, or by an option's name."""
-    instruments = venue.engine.instruments
-    found = instruments.by_symbol.get(symbol) or instruments.option(symbol)
+    """By symbol id, or by a name such as `VX/H6`."""
+    found = venue.engine.instruments.find(symbol)
     if found is None:
         raise NotFound(f"There is no instrument {symbol!r}")
     return found

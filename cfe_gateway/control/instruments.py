@@ -12,6 +12,7 @@ from cfe_gateway.engine.instrument import Instrument, State
 from cfe_gateway.engine.market.ladder import Level
 from cfe_gateway.engine.order import BUY, SELL
 from cfe_gateway.engine.prices import format_price, order_id_text
+from cfe_gateway.engine.products.names import contract_name
 from cfe_gateway.engine.products.product import Product
 from cfe_gateway.venue.venue import Venue
 
@@ -24,7 +25,7 @@ class ProductView(TypedDict):
     kind: Literal["future", "tas", "option"]
     is_test: bool
     unit: int
-    multiplier: int
+    multiplier: int | float
     tick: str
     spread_tick: str
     block_minimum: int | None
@@ -44,6 +45,8 @@ class InstrumentView(TypedDict):
     """`settlement` is this Business Day's once `settled`, and until then the prior one."""
 
     symbol: str
+    contract_name: str
+    given_id: bool
     product: str
     kind: InstrumentKind
     expiration: str
@@ -127,6 +130,8 @@ def instrument_view(venue: Venue, instrument: Instrument) -> InstrumentView:
     settled = instrument.settlement is not None
     view: InstrumentView = {
         "symbol": instrument.symbol,
+        "contract_name": contract_name(instrument),
+        "given_id": instrument.given,
         "product": product.name,
         "kind": instrument.kind,
         "expiration": instrument.expiration.isoformat(),
@@ -162,11 +167,12 @@ def list_instruments(
     venue: Venue, product: str | None, kind: InstrumentKind | None, name: str | None
 ) -> list[InstrumentView]:
     names = venue.engine.products if product is None else [find.product(venue, product).name]
+    named = venue.engine.instruments.find(name or "")
     return [
         instrument_view(venue, instrument)
         for each in names
         for instrument in venue.engine.instruments.of(each)
-        if kind in (None, instrument.kind) and name in (None, instrument.name)
+        if kind in (None, instrument.kind) and (instrument is named or name in (None, instrument.name))
     ]
 
 

@@ -140,10 +140,12 @@ class Recorder:
             return
         saved = recovery.load(self.database)
         self._passwords = Passwords(config, family(saved.state, "verifier"))
-        self.venue = recovery.resume(saved, config, real, logs, self._passwords)
+        self.venue = recovery.resume(saved, config, options.edition, real, logs, self._passwords)
         self._changes = Changes(self.venue, logs, self._more_state)
         recovery.disconnect_all(self.venue, saved.state)
         reconfigure.apply_edits(self.venue, saved.state["config"])
+        if self.venue.options.edition != RunOptions.stored(saved.state["options"]).edition:
+            self.venue.requote()  # it lists more than it did
         self.venue.tick(real)
         self.venue.settle()
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 from cfe_gateway.config.model import Config
+from cfe_gateway.engine.products.catalog import Edition
 from cfe_gateway.store import reconfigure
 from cfe_gateway.store.changes import SNAPSHOTS, Logs
 from cfe_gateway.store.database import Database
@@ -44,9 +45,13 @@ def load(database: Database) -> Saved:
     return saved
 
 
-def resume(saved: Saved, config: Config, real: int, logs: Logs, passwords: Passwords) -> Venue:
+def resume(
+    saved: Saved, config: Config, edition: Edition, real: int, logs: Logs, passwords: Passwords
+) -> Venue:
     """Nothing has happened yet to the venue returned: see `disconnect_all`."""
-    state, options = saved.state, RunOptions(**saved.state["options"])
+    state, options = saved.state, RunOptions.stored(saved.state["options"])
+    if options.edition == "0.1" and edition != "0.1":
+        options = replace(options, edition="upgraded")
     reconfigure.check(state, config, logs.archive.database.folder)
     # A clock held in regular hours is the wall clock, so it ran while the exchange was down.
     follows_wall = options.start_at is None and not options.manual_clock

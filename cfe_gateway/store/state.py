@@ -46,16 +46,16 @@ class StateWatch:
         self._publishing = False
 
     def needs_review(self) -> bool:
-        """Whether a step of the day has been taken, or a firm has listed an instrument."""
+        """Whether a step of the day has been taken, or an instrument has been listed."""
         engine = self._engine
-        return engine.clock.exchange >= self._step_due or len(engine.instruments.by_symbol) != self._listed
+        return engine.clock.exchange >= self._step_due or engine.instruments.changes != self._listed
 
     def review(self, more: State, *, whole: bool) -> dict[str, Raw | None]:
         """Every key, or every change. `more` has the keys that the venue does not."""
         state = self.everything() | more
         removed = {} if whole else dict.fromkeys(key for key in self._stored if key not in state)
         self._stored = {} if whole else {key: data for key, data in self._stored.items() if key in state}
-        self._step_due, self._listed = self._engine.day.next_due(), len(self._engine.instruments.by_symbol)
+        self._step_due, self._listed = self._engine.day.next_due(), self._engine.instruments.changes
         return removed | self._changes(state)
 
     def follow(self, orders: Collection[Order], ports: Iterable[Port]) -> dict[str, Raw | None]:
@@ -119,16 +119,15 @@ class StateWatch:
 
     def _risk_settings(self, risk: State) -> State:
         self._lockouts = set(self._engine.risk.lockouts)
-        return risk | {"tripped": [], "net_bought": []}
+        return risk | {"lines": [], "tripped": [], "net_bought": []}
 
     def _add_lines(self, state: State, lines: Iterable[RiskLine]) -> None:
         counting = self._counting
         for line in lines:
             state[f"net/{line.efid}/{line.product.risk_pool}"] = line.exposures[0].net_bought
-            if line.rates or line.tripped or line in counting:
-                rates = [(*r.limit, r.executed, r.real_end, r.exchange_end) for r in line.rates if r.executed]
-                state[f"line/{line.efid}/{line.product.name}"] = line.tripped, rates
-                (counting.add if rates or line.tripped else counting.discard)(line)
+            rates = [(*r.limit, r.executed, r.real_end, r.exchange_end) for r in line.rates if r.executed]
+            state[f"line/{line.efid}/{line.product.name}"] = line.tripped, rates
+            (counting.add if rates or line.tripped else counting.discard)(line)
 
 
 def _port(port: Port) -> State:
@@ -146,8 +145,9 @@ def restore_engine(venue: Venue, state: State, records: Mapping[int, Any], make_
     engine = venue.engine
     lines = {tuple(key.split("/")): value for key, value in family(state, "line").items()}
     saved = family(state, "engine")
-    saved["instruments"] = list(family(state, "instrument").values())
+    saved["instruments"] = [each | {"symbol": symbol} for symbol, each in family(state, "instrument").items()]
     saved["risk"]["net_bought"] = [[*key.split("/"), net] for key, net in family(state, "net").items()]
+    saved["risk"]["lines"] = list(lines)
     saved["risk"]["tripped"] = [key for key, (tripped, _) in lines.items() if tripped]
     adjusted: list[tuple[int, int]] = []
     saved["market"] = state["market"] | {"statistics": family(state, "book"), "adjusted": adjusted}

@@ -1,6 +1,10 @@
 """How a run begins, beyond its configuration."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, Self
+
+from cfe_gateway.engine.products.catalog import Edition
 
 
 @dataclass(frozen=True)
@@ -9,3 +13,9 @@ class RunOptions:
     manual_clock: bool = False
     seed: int = 0
     liquidity: bool = True
+    edition: Edition = "current"  # of the shipped products
+
+    @classmethod
+    def stored(cls, values: Mapping[str, Any]) -> Self:
+        """As a data folder has them. Release 0.1 stored no edition."""
+        return cls(**{"edition": "0.1", **values})

@@ -59,7 +59,7 @@ class Venue:
         self.clock = Clock(real if options.start_at is None else options.start_at, real)
         self.journal = Journal(self.clock)
         self.engine = Engine(
-            load_products(config.products),
+            load_products(config.products, options.edition),
             self.clock,
             seed=options.seed,
             follow_calendar=options.start_at is not None,
@@ -157,6 +157,12 @@ class Venue:
             self.house.market_changed()
             self.settle()
         clock.exchange = to
+
+    def requote(self) -> None:
+        """Bring the simulated market up to date with new listings and prices."""
+        for name in self.engine.products:
+            for outright in self.engine.instruments.outrights(name):
+                self.house.reprice(outright)
 
     def faults_changed(self, name: str) -> None:
         for wire in self.wires.values():
