@@ -124,7 +124,7 @@ def test_513a_h_ii_a_rejected_order_counts(cfe, alpha, vx):
 
 @counts_messages
 def test_513a_h_ii_test_products_take_one_message_a_second(cfe, alpha, vx):
-    test_product = cfe.future("ZVXT")
+    test_product = cfe.future("ZVX")
     replies = [alpha.buy(contract, 1, "17.00")[0] for contract in (test_product, test_product, vx)]
     assert replies == ["accepted", "rejected K", "accepted"]
 

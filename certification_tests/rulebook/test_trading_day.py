@@ -9,7 +9,8 @@ from certification_tests.support.trader import ACCEPTED, GTC
 @starting("2026-03-02T18:00")
 def test_1202_i_price_limits_in_extended_hours(cfe, alpha, vx):
     cfe.api.patch(f"/instruments/{vx.symbol}", prior_settlement="20.00")
-    assert alpha.buy(vx, 1, "34.05") == alpha.sell(vx, 1, "13.95") == alpha.buy(vx, 1) == ["rejected A"]
+    assert alpha.buy(vx, 1, "34.05") == alpha.sell(vx, 1, "13.95") == ["rejected u"]
+    assert alpha.buy(vx, 1) == ["rejected A"]
     assert alpha.buy(vx, 1, "34.00") == alpha.sell(cfe.future("VX", 1), 1, "30.00") == ACCEPTED
     cfe.clock.move_to("2026-03-03T08:30")
     assert alpha.buy(vx, 1, "34.05") == ACCEPTED

@@ -8,7 +8,7 @@ import pytest
 from certification_tests.support.exchange import Contract, on_monday
 from certification_tests.support.trader import GTD, IOC
 
-SPECIFIED = "ABCDHIKMNOPUVXYZcfhmnosyz"
+SPECIFIED = "ABCDHIKMNOPUVXYZcfhmnosuyz"
 NEVER_SENT = "MPhoz"
 SCENARIOS = {}
 
@@ -125,6 +125,13 @@ def no_clearing_limits(cfe, alpha, vx):
 def product_locked_out(cfe, alpha, vx):
     alpha.mass_cancel("FML", ClearingFirm="ALFA", ProductName="VX")
     return alpha.buy(vx, 1, "17.00")
+
+
+@draws("u", "0")
+def beyond_a_price_limit(cfe, alpha, vx):
+    cfe.api.patch(f"/instruments/{vx.symbol}", prior_settlement="20.00")
+    cfe.api.put("/products/VX/price-limits", up_percent="10", down_percent="10", during="all")
+    return alpha.buy(vx, 1, "22.05")
 
 
 @draws("y", "0")

@@ -161,7 +161,7 @@ def test_symbol_rate_limit(cfe, alpha, vx):
 
 @pytest.mark.counts_messages
 def test_test_product_rate_limit(cfe, alpha):
-    contract = cfe.future("ZVXT")
+    contract = cfe.future("ZVX")
     cfe.configure(alpha.name, test_product_rate_limit=2)
     assert [alpha.buy(contract, 1, "17.00")[0] for _ in range(3)] == ["accepted", "accepted", "rejected K"]
 

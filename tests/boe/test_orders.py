@@ -339,9 +339,9 @@ def test_weekly_fee_codes_tell_maker_from_taker(exchange, alpha, bravo):
 
 def test_a_variance_execution_has_no_clearing_size(exchange):
     firm, variance = Firm(exchange, "alpha-boe-u2"), exchange.future("VA", 20260320)
-    firm.order("B", BUY, 1_000, "15.75", on=variance)
+    firm.order("B", BUY, 1_000, "157.50", on=variance)
     check(
-        firm.order("S", SELL, 1_000, "15.75", on=variance)[1],
+        firm.order("S", SELL, 1_000, "157.50", on=variance)[1],
         "OrderExecution",
         LastShares=1_000,
         ClearingSize=0,

@@ -111,7 +111,7 @@ UNTELLABLE = {
     "option": (order("NewOrderOption", SecurityDesc="UX1A/K4 C2000", Price="0.003"), "option UX1A/K4 C2000"),
     "complex order": (order("NewOrderOption", Symbol="0004aB", Price="-1", Legs=list("OCO")), "symbol id"),
     "complex legs": (legs(1, 2), "symbol id 0004a0"),
-    "product": (order(Symbol="XBTF"), "product XBTF"),
+    "product": (order(Symbol="LD"), "product LD"),
     "far contract": (order(MaturityDate=20300116), "VX contract of 2030-01-16"),
     "size": (order(OrderQty=30_000), "Maximum Order Size"),
     "GTD with no date": (order(TimeInForce="6", ExpireTime=10**18), "ExpireTime"),
@@ -128,7 +128,7 @@ UNTELLABLE = {
     "FIX IOC spread": (fix_order(BY_ID + "167=MLEG|59=3|"), "symbol id"),
     "FIX complex": (fix_order(BY_ID + "167=MLO|44=-0.75|"), "symbol id"),
     "FIX cancel by OrderID": (fix("F", f"11=C|37=171WC1000005|{REQUEST}"), "not in the file"),
-    "FIX mass cancel": (fix("F", f"11=C|7700=AM|55=XBTF|{REQUEST}"), "product XBTF"),
+    "FIX mass cancel": (fix("F", f"11=C|7700=AM|55=LD|{REQUEST}"), "product LD"),
     "gap request": (packet([feed_message(m.GAP_REQUEST, unit=1, sequence=9999, count=100)]), "range"),
 }
 
@@ -226,7 +226,7 @@ def test_a_configuration_supplies_the_ports_attributes():
     ]
     assert refusals(login("0005") + order(ClearingFirm=""), checker) == [("A", "MessageType", "New Order")]
     assert refusals(login("0001", "wrong"), checker) == [("N", "Password", "***")]
-    assert refusals(fix_order("115=|55=XBTF|", "49=ALFA|50=0101|57=TEST|"), checker) == [
-        ("C", "Symbol(55)", "XBTF")
+    assert refusals(fix_order("115=|55=LD|", "49=ALFA|50=0101|57=TEST|"), checker) == [
+        ("C", "Symbol(55)", "LD")
     ]
     assert "no port of the configuration" in verdict(fix_order(), checker).not_judged[0]

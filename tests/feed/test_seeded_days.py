@@ -94,8 +94,9 @@ def test_a_late_joiner_gets_there_by_spin_and_gap_fill(feed, seed):
     wanted = range(image + 1, max(buffered) + 1)
     missing = [sequence for sequence in wanted if sequence not in buffered]
     assert missing
-    for sequence in missing[::10]:
-        assert proxy.gap(sequence, min(100, wanted.stop - sequence)) == "A"
+    while missing:
+        assert proxy.gap(missing[0], min(100, wanted.stop - missing[0])) == "A"
+        missing = [sequence for sequence in missing if sequence >= missing[0] + 100]
     exchange.wait(0.01)
     buffered |= {message.sequence: message for message in replays.messages()}
     handler.follow(buffered[sequence] for sequence in wanted)

@@ -37,11 +37,11 @@ def test_513a_h_ii_exchange_time_does_not_end_a_window(exchange, alpha):
 
 
 def test_a_test_product_takes_another_message_after_a_second(exchange, alpha):
-    assert alpha.order("A", "ZVXT") == ACCEPTED
+    assert alpha.order("A", "ZVX") == ACCEPTED
     exchange.wait(0.999)
-    assert alpha.order("B", "ZVXT") == "K"
+    assert alpha.order("B", "ZVX") == "K"
     exchange.wait(0.001)
-    assert alpha.order("C", "ZVXT") == ACCEPTED
+    assert alpha.order("C", "ZVX") == ACCEPTED
 
 
 def test_513a_h_v_identical_mass_cancels_are_taken_again_after_a_second(exchange, alpha):

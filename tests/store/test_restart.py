@@ -274,7 +274,7 @@ def test_an_exchange_held_in_regular_hours_moves_on_to_the_day_of_its_restart(tm
 def test_risk_use_is_shown_after_a_restart_though_no_order_rests(exchange):
     mini = exchange.future("VXM")
     Firm(exchange).order("B", quantity=30, on=mini), Firm(exchange, "bravo-boe").order("S", SELL, 30, on=mini)
-    exchange.do("SetRiskLimits", target="ALFA", product="VA", set_by="firm", max_order_size=5)
+    exchange.do("SetRiskLimits", target="ALFA", product="VA", limits={"set_by": "firm", "max_order_size": 5})
     before = efid_risk(exchange.venue, "ALFA", exchange.venue.clock)
     assert (before["use"][0]["product"], before["use"][0]["net"][0]["position"]) == ("VXM", 3)
     exchange.restart()
