@@ -53,6 +53,7 @@ class AnswerKey:
         self.last_fills: dict[Order, Execution] = {}  # of a spread order, its own and not a leg's
         self.cancel_reasons: dict[Order, str] = {}
         self.day = 0  # how many times sequence numbers have started again
+        self.spoiled: set[Instrument] = set()  # by a test that failed
         self._by_trade: dict[tuple[int, int], Execution] = {}
 
     def observe(self, events: list[PortEvent]) -> None:

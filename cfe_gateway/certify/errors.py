@@ -10,11 +10,27 @@ class CannotRun(Exception):
 
 
 class Failed(Exception):
-    """The client has failed the current test."""
+    """The client has failed the test. `messages` are journal ids; by default the run picks them."""
 
-    def __init__(self, text: str, rule: str = "", comparisons: Sequence[Comparison] = ()) -> None:
+    def __init__(
+        self,
+        text: str,
+        rule: str = "",
+        comparisons: Sequence[Comparison] = (),
+        *,
+        belief: str = "",
+        cause: str = "",
+        messages: Sequence[int] = (),
+    ) -> None:
         super().__init__(text)
-        self.failure = Failure(text=text, rule=rule, comparisons=list(comparisons))
+        self.failure = Failure(
+            text=text,
+            rule=rule,
+            comparisons=list(comparisons),
+            belief=belief,
+            cause=cause,
+            messages=list(messages),
+        )
 
 
 def rule_for(protocol: str, rule: str) -> str:

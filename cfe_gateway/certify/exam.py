@@ -12,7 +12,7 @@ from cfe_gateway.certify.order_steps import OrderSteps
 from cfe_gateway.certify.questions import Question
 from cfe_gateway.certify.session_steps import SessionSteps
 from cfe_gateway.certify.stand_in import StandIn
-from cfe_gateway.certify.steps import Steps
+from cfe_gateway.certify.steps import Steps, undoable
 from cfe_gateway.engine.instrument import TRADING, Instrument, Leg
 from cfe_gateway.engine.order import BUY, SELL
 from cfe_gateway.engine.products.product import Product
@@ -34,6 +34,7 @@ class Exam:
         self.session = SessionSteps(runtime, steps, self.exchange)
         self.client = OrderSteps(runtime, steps, key, self.exchange.efid)
 
+    @undoable
     async def ask(self, *questions: Question, step: str = "questions", why: str = "", rule: str = "") -> None:
         """The client must answer them all rightly, at one attempt."""
         steps = self._steps
@@ -106,10 +107,16 @@ class Exam:
         unused = [each for each in instruments if each not in self._chosen]
         if not unused:
             raise CannotRun("too few contracts are listed for this test")
-        traded = self._key.traded()
-        chosen = min(self.random.sample(unused, len(unused)), key=lambda each: each in traded)
+        traded, spoiled = self._key.traded(), self._key.spoiled
+        chosen = min(
+            self.random.sample(unused, len(unused)), key=lambda each: (each in spoiled, each in traded)
+        )
         self._chosen.add(chosen)
         return chosen
+
+    def spoil(self) -> None:
+        """After a failure the client may be wrong about these contracts, so later tests avoid them."""
+        self._key.spoiled |= self._chosen
 
     def products(self, wanted: Callable[[Product], bool]) -> list[Product]:
         """Those on the unit of the port, or for FIX on the first unit that has any."""

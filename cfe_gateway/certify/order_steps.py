@@ -7,7 +7,7 @@ from cfe_gateway.certify.answer_key import AnswerKey, Ticket
 from cfe_gateway.certify.errors import Failed, compare, show
 from cfe_gateway.certify.exchange import side_word
 from cfe_gateway.certify.requests import Request, full_instruction, label
-from cfe_gateway.certify.steps import Steps
+from cfe_gateway.certify.steps import Steps, undoable
 from cfe_gateway.certify.transit import LoseInbound
 from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.engine.instrument import Instrument
@@ -51,6 +51,7 @@ class OrderSteps:
         """A market order if there is no price. `terms` are further parameters of `new_order`."""
         return (await self.orders(1, instrument, side, quantity, price, step, refused, terms))[0]
 
+    @undoable
     async def orders(
         self,
         count: int,
@@ -104,6 +105,7 @@ class OrderSteps:
     async def cancel(self, ticket: Ticket, *, step: str = "cancel", refused: bool = False) -> None:
         await self._amend(step, f"Cancel order {ticket.id}.", "cancel", ticket, {}, refused)
 
+    @undoable
     async def quote(
         self, *quotes: Quote, step: str = "quote", reduce: bool = False, refused: bool = False
     ) -> list[Ticket]:
@@ -123,6 +125,7 @@ class OrderSteps:
             for each, side, size, price in quotes
         ]
 
+    @undoable
     async def mass_cancel(
         self,
         instruction: str,
@@ -143,12 +146,14 @@ class OrderSteps:
             request, code = await self._take(action, expected, refused)
         return request.values.get("mass_cancel_id", ""), code
 
+    @undoable
     async def reset_risk(self, reset: str, *, product: str = "", custom_group: int = 0) -> None:
         """BOEv3 only. Over FIX a reset is a term of an order."""
         terms = {"reset": reset, "efid": self._efid, "product": product, "custom_group": custom_group}
         with self._steps.step("reset", f"Send a Reset Risk with {self._listed(terms)}.", "reset_risk", terms):
             await self._take("reset_risk", terms, False)
 
+    @undoable
     async def create_complex(self, *legs: tuple[Instrument, int], refused: bool = False) -> tuple[str, str]:
         """Legs are options with signed ratios. Returns the ClOrdId, and the code that refused it or ""."""
         wanted = [
@@ -186,6 +191,7 @@ class OrderSteps:
         }
         return text, expected | about, expected
 
+    @undoable
     async def _amend(
         self, step: str, text: str, action: str, ticket: Ticket, terms: dict[str, Any], refused: bool
     ) -> None:

@@ -1,9 +1,10 @@
 """One step at a time: show it, watch the wire and the notices, and record how it ended."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, Final, Protocol
+from functools import wraps
+from typing import Any, Concatenate, Final, ParamSpec, Protocol, TypeVar
 
 import trio
 
@@ -26,6 +27,9 @@ from cfe_gateway.web.api.certification import (
 
 POLL_SECONDS: Final = 0.004
 MOST_NOTED: Final = 500  # of conduct notices in a run, and of messages shown for one step
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
 
 
 class Audience(Protocol):
@@ -53,6 +57,7 @@ class Steps:
         self.refusals: dict[int, list[Notice]] = {}  # by the id of the message refused
         self.optional: Callable[[Request], bool] = lambda _: False  # may be sent unasked
         self.answers: dict[str, str] | None = None
+        self.undone: Callable[[Failed], Awaitable[bool]] | None = None  # whether a person takes a slip back
         self._questions: dict[str, Question] = {}
         self._requests: deque[Request] = deque()
         self._fault: Failed | None = None
@@ -67,10 +72,16 @@ class Steps:
 
     def forget(self) -> None:
         """What a failed test left behind does not count against the next."""
-        self._read_wire()
-        self._requests.clear()
+        self.drop_requests()
         self.refusals.clear()
         self.tolerated, self.optional, self._fault = set(), lambda _: False, None
+
+    def drop_requests(self) -> None:
+        self._read_wire()
+        self._requests.clear()
+
+    def restart_timer(self) -> None:
+        self._deadline = trio.current_time() + (self._step_seconds or float("inf"))
 
     @contextmanager
     def step(
@@ -85,7 +96,7 @@ class Steps:
     ) -> Iterator[StepResult]:
         result = self.add_result(name, instruction)
         self._questions, self.answers, self._expects_session = _named(questions), None, in_session
-        self._deadline = trio.current_time() + (self._step_seconds or float("inf"))
+        self.restart_timer()
         self.current = StepView(
             number=result["number"],
             test=self.test["name"],
@@ -225,6 +236,25 @@ class Steps:
                 request = read_request(port, message.id, message.data)
                 if request is not None and not self.optional(request):
                     self._requests.append(request)
+
+
+def undoable(
+    method: Callable[Concatenate[Any, _P], Awaitable[_T]],
+) -> Callable[Concatenate[Any, _P], Coroutine[Any, Any, _T]]:
+    """For a method that takes one step, of an object with `_steps`. After an undo it is called again."""
+
+    @wraps(method)
+    async def take(self: Any, /, *arguments: _P.args, **keywords: _P.kwargs) -> _T:
+        steps: Steps = self._steps
+        while True:
+            try:
+                return await method(self, *arguments, **keywords)
+            except Failed as failed:
+                if steps.undone is None or not await steps.undone(failed):
+                    raise
+            steps.drop_requests()
+
+    return take
 
 
 def _named(questions: Sequence[Question]) -> dict[str, Question]:

@@ -49,9 +49,14 @@ class Comparison(TypedDict):
 
 
 class Failure(TypedDict):
+    """`belief` is what the client had wrong, and `cause` the likely reason. `messages` bear on it."""
+
     text: str
     rule: str
     comparisons: list[Comparison]
+    belief: str
+    cause: str
+    messages: list[int]
 
 
 class StepResult(TypedDict):
