@@ -9,6 +9,10 @@ class CannotRun(Exception):
     """The script, the flags or the configuration are at fault, not the client."""
 
 
+class NotApplicable(CannotRun):
+    """The firm's configuration does not allow the test, which is then not attempted. The text says why."""
+
+
 class Failed(Exception):
     """The client has failed the test. `messages` are journal ids; by default the run picks them."""
 

@@ -1,34 +1,35 @@
-"""`certify` from start to report: the exchange, the client's process, the timeout and interruptions."""
+"""`certify` from start to report: the exchange, the timeout and interruptions."""
 
-import json
 import os
 import signal
-import subprocess
-import tempfile
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping, Sequence
-from contextlib import asynccontextmanager, contextmanager, suppress
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from contextlib import asynccontextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import Final
+from typing import Any, Final
 
 import trio
 
-from cfe_gateway.certify import report, signing
+from cfe_gateway.certify import report, resuming, signing
+from cfe_gateway.certify.client_process import client_process, exit_of
 from cfe_gateway.certify.errors import CannotRun
+from cfe_gateway.certify.headline import headline
 from cfe_gateway.certify.loading import load
+from cfe_gateway.certify.plan import Plan, Sitting
+from cfe_gateway.certify.report_folder import HTML, PROGRESS, REPLACED, ReportFolder
 from cfe_gateway.certify.run import Run
 from cfe_gateway.certify.terminal import Terminal
 from cfe_gateway.engine.products.chicago import chicago_date
 from cfe_gateway.server.banner import banner
-from cfe_gateway.server.files import write_private
 from cfe_gateway.server.foreground import stop_signals
 from cfe_gateway.server.runtime import RealClock, Runtime
 from cfe_gateway.server.serve import ServeOptions, StartError, running, single_error
 
 UNATTENDED_STEP_SECONDS: Final = 15.0
-EXIT_SECONDS: Final = 2.0  # for the client to leave by itself, and again once it is told to
-LAST_WORDS_SECONDS: Final = 0.3  # for what a client sent just before it exited
-LINGER_SECONDS: Final = 1.0  # for a harness that was not started here to read the result
+
+Say = Callable[[str], None]
+Ending = Callable[[], Awaitable[str | None]]
 
 
 @dataclass(frozen=True)
@@ -43,41 +44,102 @@ class CertifyOptions:
     features: Sequence[str] = ()
     only: Sequence[str] = ()
     keyboard: int | None = None  # the descriptor on which a person types
+    resume: bool = False
+    software: str = ""
 
 
-async def certify(options: CertifyOptions, say: Callable[[str], None]) -> bool:
+async def certify(options: CertifyOptions, say: Say) -> bool:
     """Whether the client passed. Raises CannotRun; once the tests have begun, after writing the reports."""
     loaded = load(options.script)
-    features, only = loaded.script.declared(options.features), loaded.script.selected(options.only)
-    key = signing.own_key()
-    report.clear(options.report)
-    terminal = Terminal(say, attended=not options.command)
-    step_seconds = options.step_timeout or (UNATTENDED_STEP_SECONDS if options.command else None)
-    with trio.open_signal_receiver(*stop_signals()) as signals, single_error():
-        async with _exchange(options.serve) as runtime:
-            started = runtime.now()
-            run = Run(
-                runtime,
-                loaded.script,
-                terminal,
-                port=options.port,
-                features=features,
-                only=only,
-                step_seconds=step_seconds,
+    script, key = loaded.script, signing.own_key()
+    sitting = Sitting(
+        script.declared(options.features), script.selected(options.only), options.software, options.port
+    )
+    folder, earlier = ReportFolder(options.report, key), None
+    with folder.reserved(), trio.open_signal_receiver(*stop_signals()) as signals, single_error():
+        if options.resume:
+            earlier = resuming.earlier_report(folder.path, loaded, signing.public_key(key))
+            sitting = resuming.next_sitting(earlier, sitting, sitting.features if options.features else None)
+        elif folder.clear(keep_copy=not options.command):
+            say(
+                f"The earlier report is now {folder.path / REPLACED}. If you meant to add to it, "
+                f"stop, rename it to {PROGRESS} and give --resume."
             )
-            await run.prepare()
-            if not options.command:
-                say(banner(runtime).rpartition("\n")[0])
-            say(f"{loaded.script.title}, on {run.port.name}. Reports go to {options.report}")
-            async with _client(options, runtime, run) as process:
-                try:
-                    await _take_tests(options, run, terminal, process, signals)
-                finally:
-                    content = report.content(runtime, run, loaded.sha256, features, started)
-                    report.write(options.report, content, key)
-                    say(f"{report.headline(content)}\nReport: {options.report / report.HTML}")
-            await run.show_result()
+        async with _exchange(options.serve) as runtime:
+            plan = Plan(runtime.venue.ports, script, sitting)
+            if earlier and earlier["firm"] != plan.port.settings.firm:
+                raise CannotRun(
+                    f"cannot resume: the report is {earlier['firm']}'s, and {plan.port.name} is not"
+                )
+            if not plan.turns:
+                if earlier is None or (options.only and plan.obstacles):
+                    raise CannotRun(f"no test is left to run. {'. '.join(plan.obstacles)}")
+                say("No test is left to take, so the report stays as it was.")
+                if (folder.path / PROGRESS).exists():
+                    folder.write(
+                        {name: part for name, part in earlier.items() if name not in ("files", "signature")}
+                    )
+                return _conclude(earlier, folder, say)
+            origin = report.Origin(loaded.sha256, runtime.venue.options, runtime.now(), earlier)
+            return await _sit(options, runtime, plan, origin, folder, signals, say)
+
+
+async def _sit(
+    options: CertifyOptions,
+    runtime: Runtime,
+    plan: Plan,
+    origin: report.Origin,
+    folder: ReportFolder,
+    signals: AsyncIterator[int],
+    say: Say,
+) -> bool:
+    by_hand = not options.command
+    terminal = Terminal(say, attended=by_hand)
+    step_seconds = options.step_timeout or (None if by_hand else UNATTENDED_STEP_SECONDS)
+    run = Run(runtime, plan, terminal, step_seconds=step_seconds, by_hand=by_hand)
+
+    def content(reason: str = report.UNFINISHED) -> dict[str, Any]:
+        return report.content(origin, plan, run.steps, reason, runtime.now())
+
+    await run.examiner.prepare()
+    if by_hand:
+        say(banner(runtime).rpartition("\n")[0])
+    say(f"{plan.script.title}, on {plan.port.name}. Reports go to {folder.path}")
+    terminal.introduce(plan)
+    ready, ready_file = runtime.describe(), options.serve.ready_file
+    async with client_process(
+        options.command, ready, ready_file, script=plan.script.name, port=plan.port.name
+    ) as process:
+        endings: list[Ending] = [
+            partial(run.take_tests, partial(folder.save_progress, content, always=by_hand)),
+            partial(exit_of, process),
+            partial(_timeout, options.timeout),
+            partial(_interruption, signals),
+        ]
+        meanwhile = [run.keep_up]
+        if by_hand and options.keyboard is not None:
+            meanwhile.append(partial(terminal.listen, run, options.keyboard))
+            if os.isatty(options.keyboard):
+                run.attendance.person_watches()
+        reason = "The run was cancelled"
+        try:
+            reason = await first_to_end(endings, meanwhile)
+        except Exception as error:
+            reason = f"The script could not go on: {error}"
+            raise
+        finally:
+            run.finish(reason)
+            folder.write(final := content(run.examiner.reason))
+            _conclude(final, folder, say)
+    await run.show_result()
     return run.state == "passed"
+
+
+def _conclude(content: dict[str, Any], folder: ReportFolder, say: Say) -> bool:
+    say(f"{headline(content)}\nReport: {folder.path / HTML}")
+    if content["result"] == "failed":
+        say("To take only what has not passed, run the same command with --resume.")
+    return bool(content["result"] == "passed")
 
 
 @asynccontextmanager
@@ -93,97 +155,27 @@ async def _exchange(options: ServeOptions) -> AsyncIterator[Runtime]:
         raise CannotRun(str(error)) from error
 
 
-async def _take_tests(
-    options: CertifyOptions,
-    run: Run,
-    terminal: Terminal,
-    process: trio.Process | None,
-    signals: AsyncIterator[int],
-) -> None:
+async def first_to_end(endings: Sequence[Ending], meanwhile: Sequence[Callable[[], Awaitable[None]]]) -> str:
+    """The reason that the first of `endings` gives, if any. All the rest are cancelled."""
     reasons: list[str] = []
 
-    async def end_after(event: Callable[[], Awaitable[str | None]]) -> None:
-        reasons.append(await event() or "")
+    async def end_after(ending: Ending) -> None:
+        reasons.append(await ending() or "")
         nursery.cancel_scope.cancel()
 
-    async def timed_out() -> str:
-        await trio.sleep(options.timeout or float("inf"))
-        return f"The run reached its timeout of {options.timeout:g} seconds"
-
-    async def interrupted() -> str:
-        return f"The run was interrupted by {signal.Signals(await anext(signals)).name}"
-
-    async def exited() -> str:
-        status = await (process.wait() if process else trio.sleep_forever())
-        await trio.sleep(LAST_WORDS_SECONDS)
-        return f"The client exited with status {status} before the run had ended"
-
-    try:
-        with single_error():
-            async with trio.open_nursery() as nursery:
-                for event in (run.take_tests, timed_out, interrupted, exited):
-                    nursery.start_soon(end_after, event)
-                nursery.start_soon(run.keep_alive)
-                if options.keyboard is not None and process is None:
-                    nursery.start_soon(terminal.listen, run.steps, options.keyboard)
-    except Exception as error:
-        run.finish(f"The script could not go on: {error}")
-        raise
-    run.finish(reasons[0])
+    with single_error():
+        async with trio.open_nursery() as nursery:
+            for ending in endings:
+                nursery.start_soon(end_after, ending)
+            for task in meanwhile:
+                nursery.start_soon(task)
+    return reasons[0]
 
 
-@asynccontextmanager
-async def _client(options: CertifyOptions, runtime: Runtime, run: Run) -> AsyncIterator[trio.Process | None]:
-    with _ready_file(options.serve.ready_file, ready := runtime.describe()) as ready_file:
-        if not options.command:
-            yield None
-            await trio.sleep(LINGER_SECONDS)
-            return
-        environment = {
-            "CFE_READY_FILE": str(ready_file.resolve()),
-            "CFE_SCRIPT": run.script.name,
-            "CFE_PORT_NAME": run.port.name,
-            "CFE_HOST": ready["ports"][run.port.name]["host"],
-            "CFE_PORT": str(ready["ports"][run.port.name]["port"]),
-            "CFE_CONTROL_URL": ready["control"]["url"],
-            "CFE_CONTROL_TOKEN": ready["control"]["token"],
-        }
-        try:
-            process = await trio.lowlevel.open_process(
-                list(options.command),
-                stdin=subprocess.DEVNULL,
-                env=os.environ | environment,
-                start_new_session=True,
-            )
-        except OSError as error:
-            raise CannotRun(f"cannot start {options.command[0]}: {error.strerror}") from None
-        try:
-            yield process
-        finally:
-            with trio.CancelScope(shield=True):
-                await _end(process)
+async def _timeout(seconds: float | None) -> str:
+    await trio.sleep(seconds or float("inf"))
+    return f"The run reached its timeout of {seconds:g} seconds"
 
 
-@contextmanager
-def _ready_file(path: Path | None, ready: Mapping[str, object]) -> Iterator[Path]:
-    """Written only now that the clock has reached regular hours, so that no client meets a restart."""
-    with tempfile.TemporaryDirectory(prefix="cfe-certify-") as folder:
-        path = path or Path(folder) / "ready.json"
-        try:
-            write_private(path, json.dumps(ready, indent=1) + "\n")
-        except ValueError as error:
-            raise CannotRun(str(error)) from None
-        try:
-            yield path
-        finally:
-            path.unlink(missing_ok=True)
-
-
-async def _end(process: trio.Process) -> None:
-    """Its pid is also the id of its process group, so a wrapper's children end with it."""
-    for number in (signal.SIGTERM, signal.SIGKILL):
-        with trio.move_on_after(EXIT_SECONDS):
-            await process.wait()
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, number)
-    await process.wait()
+async def _interruption(signals: AsyncIterator[int]) -> str:
+    return f"The run was interrupted by {signal.Signals(await anext(signals)).name}"

@@ -1,111 +1,112 @@
-"""One run of a script: its tests in turn, each on a clean book."""
+"""One sitting of a script: its tests in turn, each on a clean book, and a person's say in their order."""
 
-from collections.abc import Mapping, Sequence
-from typing import Final
+from collections import deque
+from collections.abc import Callable, Mapping
+from typing import Final, Protocol
 
 import trio
 
-from cfe_gateway.certify.answer_key import AnswerKey
-from cfe_gateway.certify.errors import CannotRun, Failed
-from cfe_gateway.certify.exam import Exam
-from cfe_gateway.certify.loading import explain
-from cfe_gateway.certify.script import Script, Test
-from cfe_gateway.certify.stand_in import StandIn
-from cfe_gateway.certify.steps import Audience, Steps
-from cfe_gateway.engine.refusal import Refusal
-from cfe_gateway.ports.port import Port
-from cfe_gateway.ports.ports import STANDBY_SUFFIX
+from cfe_gateway.certify import results
+from cfe_gateway.certify.attendance import Attendance
+from cfe_gateway.certify.examiner import Examiner
+from cfe_gateway.certify.plan import Plan, Turn
+from cfe_gateway.certify.steps import Audience
+from cfe_gateway.control.clock import SetClockMode
+from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.server.runtime import Runtime
-from cfe_gateway.venue.errors import NotFound
-from cfe_gateway.web.api.certification import Progress, RunState, RunView, TestResult
+from cfe_gateway.web.api.certification import Hold, Progress, RunState, RunView, StepView
 
 VIEWER_SECONDS: Final = 10.0
 REPLY_SECONDS: Final = 0.2
+SETTLE_SECONDS: Final = 0.3  # for what a client was sending when its test was cut short
+UPKEEP_SECONDS: Final = 0.05
+_PAUSED: Final = "Paused. The exchange's clock has stopped, and your client may do anything, or log out."
+
+
+class Screen(Audience, Protocol):
+    def held(self, hold: Hold | None) -> None: ...
+
+    def set_aside(self, test: str, why: str) -> None: ...
+
+    def went_on(self, step: StepView) -> None: ...
 
 
 class Run:
     """Implements the control API's `Certification`."""
 
     def __init__(
-        self,
-        runtime: Runtime,
-        script: Script,
-        audience: Audience,
-        *,
-        port: str | None,
-        features: Sequence[str],
-        only: Sequence[str],
-        step_seconds: float | None,
+        self, runtime: Runtime, plan: Plan, screen: Screen, *, step_seconds: float | None, by_hand: bool
     ) -> None:
-        self._runtime, self._audience = runtime, audience
-        self.script = script
-        self.port = _find_port(runtime, script, script.kind, name=port)
+        self._runtime, self._screen = runtime, screen
+        self.plan = plan
         self.state: RunState = "running"
-        self.reason = ""
-        self.steps = Steps(runtime.venue, audience, step_seconds)
-        self.results = [_pending(test, self.port, features, only) for test in script.tests]
-        self._key = AnswerKey(self.port.settings.firm)
-        self._stand_in = StandIn(runtime, self.port.settings.firm)
-        self._login_days: dict[Port, int] = {}
+        self.attendance = Attendance(by_hand, screen.held)
+        self.examiner = Examiner(runtime, plan, screen, self.attendance, step_seconds)
+        self.steps = self.examiner.steps
+        self._queue = deque(plan.turns)
+        self._just_failed = ""  # the test before the current one, if it did
+        self._displaced = False  # the current test, by one that is retried
         self._viewed_at: float | None = None  # while it ran
         self._result_viewed = trio.Event()
-        self._plan = [
-            (test, result, self._port_for(test))
-            for test, result in zip(script.tests, self.results, strict=True)
-            if result["status"] == "pending"
-        ]
-        if not self._plan:
-            notes = dict.fromkeys(each["note"] for each in self.results if each["name"] in only)
-            raise CannotRun(f"no test is left to run. {'. '.join(notes)}")
-        self.steps.begin(*self._plan[0][1:])
-        runtime.venue.journal.listeners.append(self.steps.notice)
-        runtime.venue.ports.observers.append(self._key.observe)
         runtime.certification = self
 
-    async def prepare(self) -> None:
-        """Reach regular hours before any client connects."""
-        exam = self._exam(self._plan[0][0])
-        await exam.exchange.advance_until(exam.in_regular_hours)
+    @property
+    def step(self) -> StepView | None:
+        return None if self.attendance.hold or self.examiner.cut_short else self.steps.current
 
-    async def take_tests(self) -> None:
-        """Raises CannotRun for a fault of the script's."""
-        for test, result, port in self._plan:
-            began = trio.current_time()
-            result["status"] = "running"
-            self.steps.begin(result, port)
-            exam = self._exam(test)
-            try:
-                await self._take(test, exam)
-            finally:
-                result["milliseconds"] = round((trio.current_time() - began) * 1000)
-            self._audience.test_ended(result)
-            if self.reason:
+    async def take_tests(self, save: Callable[[], None]) -> None:
+        """`save` is called between tests. Raises CannotRun for a fault of the script's."""
+        examiner = self.examiner
+        while self._queue and not examiner.reason:
+            turn = self.plan.turns[self._queue.popleft()]
+            ending = await examiner.take(turn)
+            if ending == "set_aside" and not examiner.reason:
+                self._screen.set_aside(turn.test.name, examiner.why_aside)
+                self._queue_at(int(self._displaced), turn.test.name)
+            else:
+                self._just_failed = turn.test.name if turn.result["status"] == "failed" else ""
+            self._displaced = False
+            if examiner.reason:
                 return
-            if test is not self._plan[-1][0]:
-                await exam.exchange.clean_up()
-            if result["status"] == "failed":
-                self.steps.forget()
-            self.steps.tolerated.clear()
+            if self.attendance.person_is_here and not self.attendance.paused:
+                self._hold_after(turn.test.name if ending == "failed" else "")
+            if not self._queue and not self.attendance.holds("ended"):
+                return
+            save()
+            await examiner.clean_up()
+            if self.attendance.hold or ending in ("set_aside", "restarted"):
+                examiner.look_away()
+                await (self.attendance.wait() if self.attendance.hold else trio.sleep(SETTLE_SECONDS))
+                await self.attendance.wait()
+                await examiner.clean_up()
 
-    async def keep_alive(self) -> None:
+    async def keep_up(self) -> None:
+        """While the run waits, no time passes for the step or for the trading day."""
+        venue, beat = self._runtime.venue, trio.current_time()
+        always_manual = venue.options.manual_clock
         while True:
-            await trio.sleep(1)
-            self._stand_in.heartbeat()
+            await trio.sleep(UPKEEP_SECONDS)
+            held, step = self.attendance.hold is not None, self.steps.current
+            self.steps.transcript.keeps_heartbeats = not held or bool(step and step["action"] == "wait")
+            if held:
+                self.examiner.wait()
+            if not always_manual and held != venue.options.manual_clock:
+                await self._runtime.operate(SetClockMode(manual=held))
+            if trio.current_time() >= beat:
+                beat = trio.current_time() + 1
+                self.examiner.stand_in.heartbeat()
 
     def finish(self, reason: str = "") -> None:
         """A run that ends for a reason has failed, and so has the test that it was in."""
-        self._runtime.venue.journal.listeners.remove(self.steps.notice)
-        self.reason = self.reason or reason
-        for result in self.results:
-            if result["status"] == "running":
-                self._record(Failed(self.reason), "")
-                self._audience.test_ended(result)
-            elif result["status"] == "pending":
-                result["status"], result["note"] = "not_attempted", "The run ended before it"
-        self.steps.transcript.catch_up()
-        failed = any(result["status"] == "failed" for result in self.results)
-        counted = any(each["counted"] for each in self.steps.conduct)
-        self.state = "failed" if self.reason or failed or counted else "passed"
+        self.examiner.finish(reason)
+        if not any(result["attempts"] for result in self.plan.results):
+            self.examiner.reason = self.examiner.reason or "No test could be taken"
+        self.attendance.hold = None
+        self._queue.clear()
+        for result in self.plan.results:
+            if result["status"] == "pending":
+                result["status"], result["note"] = "not_attempted", results.CUT_SHORT
+        self.state = results.verdict(self.plan.results, self.steps.conduct, self.examiner.reason)
         self.steps.announce()
 
     async def show_result(self) -> None:
@@ -115,118 +116,127 @@ class Run:
                 await self._result_viewed.wait()
                 await trio.sleep(REPLY_SECONDS)
 
-    def view(self) -> RunView:
+    def view(self, by_hand: bool) -> RunView:
+        if by_hand:
+            self.attendance.person_watches()
+        else:
+            self.attendance.program_asked()
         if self.state == "running":
             self._viewed_at = trio.current_time()
         else:
             self._result_viewed.set()
         return RunView(
             state=self.state,
-            step=self.steps.current,
-            script=self.script.name,
-            title=self.script.title,
-            reason=self.reason,
-            tests=self.results,
+            step=self.step,
+            script=self.plan.script.name,
+            title=self.plan.script.title,
+            software=self.plan.sitting.software,
+            sitting=self.plan.sitting.number,
+            reason=self.examiner.reason,
+            hold=self.attendance.hold,
+            queue=list(self._queue),
+            tests=self.plan.results,
             conduct=self.steps.conduct,
         )
 
     async def progress(self, after: int, seconds: float) -> Progress:
-        steps = self.steps
+        self.attendance.program_asked()
         with trio.move_on_after(seconds):
-            while self.state == "running" and not (steps.current and steps.current["number"] > after):
-                await steps.changed.wait()
-        return Progress(state=self.state, step=steps.current)
+            while self.state == "running" and not (self.step and self.step["number"] > after):
+                await self.steps.changed.wait()
+        return Progress(state=self.state, step=self.step)
 
     def answer(self, step: int, answers: Mapping[str, int | str]) -> None:
+        _require(not self.attendance.paused, "The run is paused")
         self.steps.answer(step, answers)
 
     def skip(self, step: int) -> None:
-        self.steps.skip(step)
+        _require(not self.attendance.paused, "The run is paused")
+        self.examiner.skip(step)
 
-    async def _take(self, test: Test, exam: Exam) -> None:
-        opening = True
-        try:
-            await self._open(test, exam)
-            opening = False
-            await test.body(exam)
-            self._login_days[exam.port] = self._key.day
-            self.steps.judge()
-            self.steps.test["status"] = "passed"
-        except Failed as failed:
-            self._record(failed, test.rule)
-            if opening and exam.port.connection is None:
-                self.reason = f"The client did not log in to {exam.port.name}"
-            elif self.steps.transcript.overflowed:
-                self.reason = str(failed)
-        except (Refusal, NotFound) as error:  # the client has, say, dropped the order that was to be filled
-            why = error.text if isinstance(error, Refusal) else error
-            self._record(Failed(f"The exchange could not play its part: {why}"), "")
-        except (Exception, SystemExit) as error:
-            raise CannotRun(f"{test.name}: {explain(error, test.body.__code__.co_filename)}") from error
+    def person_acted(self) -> None:
+        self.attendance.person_acted()
 
-    async def _open(self, test: Test, exam: Exam) -> None:
-        if test.trades:
-            await exam.exchange.advance_until(exam.in_regular_hours)
-        day = self._login_days.get(exam.port)
-        if day is None or exam.port.connection is None:
-            await exam.session.login(new_day=day not in (None, self._key.day))
-        self._login_days[exam.port] = self._key.day
+    def pause(self) -> None:
+        """A run that is already waiting is as good as paused."""
+        self._require_running()
+        if self.attendance.hold is None:
+            self.attendance.begin(Hold(kind="paused", test="", text=_PAUSED))
 
-    def _record(self, failed: Failed, rule: str) -> None:
-        """Against the step under way, or a step made for it if the test was between two."""
-        test = self.steps.test
-        if not test["steps"] or test["steps"][-1]["status"] != "running":
-            self.steps.note_messages(self.steps.add_result("outcome", "The exchange checks the outcome."))
-        step, failure = test["steps"][-1], failed.failure
-        step["status"] = test["status"] = "failed"
-        step["failure"] = {**failure, "rule": failure["rule"] or rule}
-        if self.steps.port.connection is not None:
-            self._login_days[self.steps.port] = self._key.day
+    def go_on(self) -> None:
+        _require(self.attendance.hold, "The run is not waiting")
+        self._release()
 
-    def _exam(self, test: Test) -> Exam:
-        seed = f"{self._runtime.venue.options.seed} {self.script.name} {test.name}"
-        return Exam(self._runtime, self.steps, self._key, self._stand_in, seed)
+    def undo(self) -> None:
+        _require(
+            self.attendance.holds("slip"), "No slip is waiting to be undone. A failed test can be retried"
+        )
+        self.examiner.undo()
 
-    def _port_for(self, test: Test) -> Port:
-        if test.needs == "dr_port":
-            return self._runtime.venue.ports.by_name[self.port.name + STANDBY_SUFFIX]
-        if test.kind in (None, self.script.kind):
-            return self.port
-        return _find_port(self._runtime, self.script, test.kind or "", like=self.port)
+    def retry(self, test: str) -> None:
+        """A test that is under way, and has passed a step, is finished first."""
+        self._require_running()
+        current, hold = self.examiner.current, self.attendance.hold
+        untouched = not self.examiner.has_begun()
+        if (
+            not test
+            and current
+            and ((hold and hold["kind"] == "slip") or not (self._just_failed and untouched))
+        ):
+            test = current
+        names = [test] if test else [self._just_failed] if self._just_failed else self._failed()
+        _require(names, "No test has failed")
+        for name in reversed(names):
+            self._require_retriable(name)
+            self._queue_at(0, name)
+        if current in names:
+            self.examiner.restart()
+        elif current and untouched and not self.attendance.holds("slip"):
+            self.examiner.set_aside(f"{names[0]} was retried first")
+            self._displaced = True
+        self._release()
+
+    def stop(self) -> None:
+        self._require_running()
+        self.examiner.stop("The run was stopped on request" if self._queue or self.examiner.current else "")
+        self.attendance.release()
+
+    def _release(self) -> None:
+        was_held = self.attendance.hold
+        self.attendance.release()
+        if was_held and self.step:
+            self._screen.went_on(self.step)
+        self.steps.announce()
+
+    def _hold_after(self, failed: str) -> None:
+        if self._queue and failed and self._queue[0] != failed:
+            text = "The test has failed. Nothing that your client does now counts."
+            self.attendance.begin(Hold(kind="failed", test=failed, text=text))
+        elif not self._queue and (names := self._failed()):
+            self._just_failed = failed
+            text = f"Every test has been taken. Failed: {', '.join(names)}."
+            self.attendance.begin(Hold(kind="ended", test=failed, text=text))
+
+    def _failed(self) -> list[str]:
+        return [name for name, turn in self.plan.turns.items() if turn.result["status"] == "failed"]
+
+    def _queue_at(self, place: int, name: str) -> None:
+        if name in self._queue:
+            self._queue.remove(name)
+        self._queue.insert(place, name)
+
+    def _require_running(self) -> None:
+        _require(self.state == "running", "The run has ended")
+
+    def _require_retriable(self, name: str) -> None:
+        turn: Turn | None = self.plan.turns.get(name)
+        if turn is None or turn.result["status"] not in ("failed", "running"):
+            failed = ", ".join(self._failed()) or "none"
+            raise Refusal(
+                Reason.ADMIN, f"That is not a failed test of this sitting. Failed: {failed}", "", "test", name
+            )
 
 
-def _find_port(
-    runtime: Runtime, script: Script, kind: str, *, name: str | None = None, like: Port | None = None
-) -> Port:
-    suitable = [
-        port
-        for port in runtime.venue.ports
-        if (port.settings.protocol, port.settings.kind, port.standby) == (script.protocol, kind, False)
-        and (not like or (port.settings.firm, port.settings.unit) == (like.settings.firm, like.settings.unit))
-    ]
-    for port in suitable:
-        if name in (None, port.name):
-            return port
-    others = f"; --port may be {', '.join(port.name for port in suitable)}" if suitable else ""
-    named = f" named {name}" if name else f" of {like.settings.firm}" if like else ""
-    raise CannotRun(f"{script.name} needs a {script.protocol} {kind} port, and there is none{named}{others}")
-
-
-def _pending(test: Test, port: Port, features: Sequence[str], only: Sequence[str]) -> TestResult:
-    note = ""
-    if test.feature and test.feature not in features:
-        note = f"The feature {test.feature} was not declared"
-    elif test.name not in only:
-        note = "Left out by --only"
-    elif test.needs and getattr(port.settings, test.needs) is None:
-        note = f"{port.name} has no {test.needs}"
-    return TestResult(
-        name=test.name,
-        title=test.title,
-        rule=test.rule,
-        feature=test.feature,
-        status="not_attempted" if note else "pending",
-        note=note,
-        milliseconds=0,
-        steps=[],
-    )
+def _require(condition: object, otherwise: str) -> None:
+    if not condition:
+        raise Refusal(Reason.ADMIN, otherwise, "")

@@ -15,7 +15,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey,
 from cfe_gateway.certify.errors import CannotRun
 
 FORMAT: Final = "cfe-gateway-certification"
-FORMAT_VERSION: Final = 1
+FORMAT_VERSION: Final = 2
 KEY_FILE: Final = "signing-key.pem"
 PROVES: Final = (
     "The signature proves that the holder of the signing key wrote this report and that it has not changed "
@@ -99,8 +99,8 @@ def verify(data: bytes) -> dict[str, Any]:
         key.verify(value, unsigned)
     except InvalidSignature:
         raise NotVerified("it has changed since it was signed") from None
-    if report.get("format_version") != FORMAT_VERSION:
-        raise NotVerified(f"it is not of format version {FORMAT_VERSION}, which this release reads")
+    if report.get("format_version") not in range(1, FORMAT_VERSION + 1):
+        raise NotVerified(f"it is not of format version 1 to {FORMAT_VERSION}, which this release reads")
     return dict(report)
 
 

@@ -5,6 +5,7 @@ from typing import Final, Literal
 
 from typing_extensions import TypedDict
 
+from cfe_gateway.control.frames import type_of
 from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.venue.journal import Message
 from cfe_gateway.venue.venue import Venue
@@ -31,6 +32,7 @@ class Transcript:
         self.last = venue.journal.last_message
         self.messages: list[Message] = []
         self.overflowed = False
+        self.keeps_heartbeats = True  # those of a long break would fill it
 
     def catch_up(self) -> list[Message]:
         """Keep what the journal has gained on the ports, and return it."""
@@ -41,6 +43,8 @@ class Transcript:
         self.overflowed |= new[0].id > self.last + 1
         self.last = new[-1].id
         new = [message for message in new if message.endpoint in self._venue.ports.by_name]
+        if not self.keeps_heartbeats:
+            new = [message for message in new if not is_heartbeat(self.line(message))]
         self._size += sum(len(message.data) for message in new)
         self.overflowed |= self._size > MOST_BYTES or len(self.messages) + len(new) > MOST_MESSAGES
         if self.overflowed:
@@ -54,20 +58,24 @@ class Transcript:
             start -= 1
         return self.messages[start:]
 
-    def lines(self) -> list[Line]:
-        return [
-            Line(
-                id=message.id,
-                time=format_time(message.real_time),
-                exchange_time=format_time(message.exchange_time),
-                port=message.endpoint,
-                protocol=self._venue.ports.by_name[message.endpoint].settings.protocol,
-                connection=message.connection,
-                direction="in" if message.inbound else "out",
-                hex=message.data.hex(),
-            )
-            for message in self.messages
-        ]
+    def line(self, message: Message) -> Line:
+        return Line(
+            id=message.id,
+            time=format_time(message.real_time),
+            exchange_time=format_time(message.exchange_time),
+            port=message.endpoint,
+            protocol=self._venue.ports.by_name[message.endpoint].settings.protocol,
+            connection=message.connection,
+            direction="in" if message.inbound else "out",
+            hex=message.data.hex(),
+        )
+
+    def lines(self, after: int = 0) -> list[Line]:
+        return [self.line(message) for message in self.after(after)]
+
+
+def is_heartbeat(line: Line) -> bool:
+    return "Heartbeat" in type_of(line["protocol"], bytes.fromhex(line["hex"]))
 
 
 def digest(lines: list[Line]) -> str:

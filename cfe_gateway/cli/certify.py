@@ -13,12 +13,19 @@ from cfe_gateway.cli import flags
 from cfe_gateway.cli.errors import fail
 
 FAILED, COULD_NOT_RUN = 1, 2
+LONGEST_NAME = 200
 
 
 def _seconds(value: float | None) -> float | None:
     if value is not None and not (math.isfinite(value) and value > 0):
         raise typer.BadParameter("must be a number of seconds above zero")
     return value
+
+
+def _software(text: str | None) -> str | None:
+    if text is not None and not (text.strip() and text.isprintable() and len(text) <= LONGEST_NAME):
+        raise typer.BadParameter(f"must be one line of 1 to {LONGEST_NAME} printable characters")
+    return text
 
 
 def certify(
@@ -30,6 +37,13 @@ def certify(
     ] = None,
     report: Annotated[
         Path | None, Option(metavar="DIR", help="Where report.json, junit.xml and report.html go.")
+    ] = None,
+    resume: Annotated[
+        bool, Option("--resume", help="Take only what has not passed, and add to the report in DIR.")
+    ] = False,
+    software: Annotated[
+        str | None,
+        Option(metavar="TEXT", callback=_software, help="The name and version of the software tested."),
     ] = None,
     listing: Annotated[
         bool, Option("--list", help="Describe the scripts, or the tests of SCRIPT, and exit.")
@@ -99,6 +113,8 @@ def certify(
             features=features or (),
             only=only or (),
             keyboard=sys.stdin.fileno(),
+            resume=resume,
+            software=(software or "").strip(),
         )
         passed = trio.run(launch.certify, options, console.write)
     except CannotRun as error:

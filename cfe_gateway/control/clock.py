@@ -1,5 +1,6 @@
 """Exchange time and moving it, and a summary of the whole exchange that is cheap enough to poll."""
 
+from dataclasses import replace
 from itertools import islice
 from typing import Final, Literal
 
@@ -114,3 +115,12 @@ def status_view(venue: Venue, now: Clock) -> StatusView:
         "conduct_count": journal.conduct.total(),
         "liquidity": liquidity_view(venue),
     }
+
+
+class SetClockMode(Operation):
+    """Stop exchange time where it is, or let it run on from there."""
+
+    manual: bool
+
+    def apply(self, venue: Venue) -> None:
+        venue.options = replace(venue.options, manual_clock=self.manual)

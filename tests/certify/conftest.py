@@ -8,5 +8,6 @@ def own_key_folder(tmp_path, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def short_waits(monkeypatch):
-    monkeypatch.setattr("cfe_gateway.certify.launch.LINGER_SECONDS", 0.2)
-    monkeypatch.setattr("cfe_gateway.certify.launch.EXIT_SECONDS", 0.3)
+    monkeypatch.setattr("cfe_gateway.certify.client_process.LINGER_SECONDS", 0.2)
+    monkeypatch.setattr("cfe_gateway.certify.client_process.EXIT_SECONDS", 0.3)
+    monkeypatch.setattr("cfe_gateway.certify.run.VIEWER_SECONDS", 0)

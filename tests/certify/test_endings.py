@@ -13,6 +13,7 @@ from certification_tests.grader.running import EXAMPLES, client, grade
 from cfe_gateway.certify.errors import CannotRun
 from cfe_gateway.certify.listing import describe
 from cfe_gateway.certify.loading import load
+from tests.certify.by_hand import take
 
 CLI = [sys.executable, "-m", "cfe_gateway"]
 HEAD = "from cfe_gateway.certify import Script\nscript = Script('ours', 'Ours', 'boe')\n"
@@ -146,3 +147,20 @@ def test_the_list_describes_every_script():
         *("fix-drop", "fix-options", "fix-order-entry", "fix-purge"),
     ]
     assert "tas-restatement" in describe("fix-drop")
+
+
+def test_a_test_that_does_not_apply_is_named_and_leaves_the_report_complete(tmp_path):
+    source = f"{HEAD}from cfe_gateway.certify.errors import NotApplicable\n"
+    source += "@script.test()\nasync def easy(t): ...\n"
+    (tmp_path / "ours.py").write_text(
+        f"{source}@script.test()\nasync def odd(t): raise NotApplicable('No TAS')"
+    )
+
+    def act(seat):
+        with seat.log_in():
+            assert seat.next_step() is None
+
+    report, screen = take(tmp_path, act, tmp_path / "ours.py")
+
+    assert (report["result"], report["complete"], report["tests"][1]["note"]) == ("passed", True, "No TAS")
+    assert "Not applicable to this port or its contracts: odd" in screen

@@ -61,7 +61,7 @@ def test_what_is_not_a_report_is_refused(data):
 
 def test_a_later_format_is_refused():
     with pytest.raises(signing.NotVerified, match="format version"):
-        signing.verify(signing.sign(CONTENT | {"format_version": 2}, KEY))
+        signing.verify(signing.sign(CONTENT | {"format_version": 3}, KEY))
 
 
 def test_the_key_is_made_once_and_only_its_owner_can_read_it(tmp_path):

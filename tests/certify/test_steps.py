@@ -6,8 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from cfe_gateway.certify import report as reports
-from cfe_gateway.certify import signing
+from cfe_gateway.certify import signing, verifying
 from cfe_gateway.web.app import openapi_document
 from tests.certify.by_hand import take
 
@@ -32,7 +31,8 @@ def test_with_no_run_the_routes_say_so(cfe_exchange):
 
 def test_the_routes_are_in_the_openapi_document():
     paths = {path for path in openapi_document()["paths"] if "certification" in path}
-    assert paths == {f"/api/certification{end}" for end in ("", "/step", "/answers", "/skip")}
+    ends = ("step", "answers", "skip", "pause", "continue", "retry", "undo", "stop")
+    assert paths == {f"/api/certification{end}" for end in ("", *(f"/{each}" for each in ends))}
 
 
 def test_a_harness_answers_once_and_is_told_of_a_malformed_answer(tmp_path):
@@ -150,12 +150,12 @@ def test_reports_keep_a_clients_text_as_text_and_hold_no_secret(tmp_path):
 
     # The signature reaches the transcript, and the files beside the report.
     file = tmp_path / "report.json"
-    key = reports.check(file, None)[0]["signature"]["public_key"]
-    assert reports.check(file, key)
+    key = verifying.check(file, None)[0]["signature"]["public_key"]
+    assert verifying.check(file, key)
     with pytest.raises(signing.NotVerified, match=f"signed by {key}"):
-        reports.check(file, "00" * 32)
+        verifying.check(file, "00" * 32)
     (tmp_path / "report.html").write_text(page.replace("Failed", "Passed"))
     with pytest.raises(signing.NotVerified, match=r"report\.html"):
-        reports.check(file, None)
+        verifying.check(file, None)
     with pytest.raises(signing.NotVerified, match="changed"):
         signing.verify(file.read_bytes().replace(b'"hex": "b0e3', b'"hex": "b0e4', 1))

@@ -1,7 +1,7 @@
 """A certification run, as a harness or the Portal follows it. `certify` supplies the run."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Protocol
+from typing import Annotated, Any, Literal, NotRequired, Protocol
 
 from fastapi import APIRouter, Query
 from pydantic import Field, StrictInt
@@ -14,7 +14,8 @@ from cfe_gateway.web.api.context import Runtime
 router = APIRouter(prefix="/certification", tags=["Certification"])
 
 RunState = Literal["none", "running", "passed", "failed"]
-Status = Literal["pending", "running", "passed", "failed", "not_attempted"]
+Status = Literal["pending", "running", "passed", "failed", "not_attempted", "set_aside"]
+ByHand = Annotated[bool, Query(description="A person is asking, so the run waits for them after a failure.")]
 
 
 class QuestionView(TypedDict):
@@ -49,7 +50,10 @@ class Comparison(TypedDict):
 
 
 class Failure(TypedDict):
-    """`belief` is what the client had wrong, and `cause` the likely reason. `messages` bear on it."""
+    """`belief` is what the client had wrong, and `cause` the likely reason.
+
+    `messages` are the ids of those that bear on it, and `evidence` has a line for each.
+    """
 
     text: str
     rule: str
@@ -57,6 +61,7 @@ class Failure(TypedDict):
     belief: str
     cause: str
     messages: list[int]
+    evidence: NotRequired[list[str]]
 
 
 class StepResult(TypedDict):
@@ -71,19 +76,6 @@ class StepResult(TypedDict):
     failure: Failure | None
 
 
-class TestResult(TypedDict):
-    """`note` says why a test was not attempted."""
-
-    name: str
-    title: str
-    rule: str
-    feature: str | None
-    status: Status
-    note: str
-    milliseconds: int
-    steps: list[StepResult]
-
-
 class ConductResult(TypedDict):
     """One that the script provoked is not `counted`."""
 
@@ -95,6 +87,46 @@ class ConductResult(TypedDict):
     counted: bool
 
 
+class Outcome(TypedDict):
+    """`sitting` counts the starts of `certify` from 1. `slips` are the steps that a person undid."""
+
+    status: Status
+    note: str
+    milliseconds: int
+    sitting: int
+    steps: list[StepResult]
+    slips: list[StepResult]
+
+
+class Attempt(Outcome):
+    """One that failed before a later one, or was set aside unfinished."""
+
+    conduct: list[ConductResult]
+
+
+class TestResult(Outcome):
+    """The latest attempt. `note` says why there was none. `attempts` leaves out those set aside.
+
+    One that the port or its contracts do not allow is not `applicable`.
+    """
+
+    name: str
+    title: str
+    rule: str
+    feature: str | None
+    applicable: bool
+    attempts: int
+    earlier: list[Attempt]
+
+
+class Hold(TypedDict):
+    """Why the run is waiting. `test` is the one that failed or slipped."""
+
+    kind: Literal["paused", "slip", "failed", "ended"]
+    test: str
+    text: str
+
+
 class Progress(TypedDict):
     """`step` is null between steps, and unless the state is `running`."""
 
@@ -103,11 +135,15 @@ class Progress(TypedDict):
 
 
 class RunView(Progress):
-    """`reason` says why a run ended early."""
+    """`reason` says why a run ended early. `queue` names the tests still to be taken, in order."""
 
     script: str
     title: str
+    software: str
+    sitting: int
     reason: str
+    hold: Hold | None
+    queue: list[str]
     tests: list[TestResult]
     conduct: list[ConductResult]
 
@@ -121,8 +157,12 @@ class StepNumber(Settings):
     step: StrictInt
 
 
+class Retry(Settings):
+    test: Annotated[str, Field(max_length=200)] = ""
+
+
 class Certification(Protocol):
-    def view(self) -> RunView: ...
+    def view(self, by_hand: bool) -> RunView: ...
 
     async def progress(self, after: int, seconds: float) -> Progress: ...
 
@@ -130,21 +170,47 @@ class Certification(Protocol):
 
     def skip(self, step: int) -> None: ...
 
+    def person_acted(self) -> None: ...
 
-def _run(runtime: Runtime) -> Certification:
+    def pause(self) -> None: ...
+
+    def go_on(self) -> None: ...
+
+    def retry(self, test: str) -> None: ...
+
+    def undo(self) -> None: ...
+
+    def stop(self) -> None: ...
+
+
+def _run(runtime: Runtime, by_hand: bool = False) -> Certification:
     run: Certification | None = runtime.certification
     if run is None:
         raise NotFound("No certification run is active. Start one with `cfe-gateway certify`")
+    if by_hand:
+        run.person_acted()
     return run
 
 
 @router.get("")
-async def get_certification(runtime: Runtime) -> RunView:
+async def get_certification(runtime: Runtime, by_hand: ByHand = False) -> RunView:
     """The current step and the results so far. The state is `none` if no run is active."""
     if runtime.certification is not None:
-        return _run(runtime).view()
+        return _run(runtime).view(by_hand)
     reason = "No certification run is active"
-    return RunView(state="none", step=None, script="", title="", reason=reason, tests=[], conduct=[])
+    return RunView(
+        state="none",
+        step=None,
+        script="",
+        title="",
+        software="",
+        sitting=0,
+        reason=reason,
+        hold=None,
+        queue=[],
+        tests=[],
+        conduct=[],
+    )
 
 
 @router.get("/step")
@@ -158,14 +224,46 @@ async def get_certification_step(
 
 
 @router.post("/answers")
-async def answer_certification_step(runtime: Runtime, body: Answers) -> StepNumber:
+async def answer_certification_step(runtime: Runtime, body: Answers, by_hand: ByHand = False) -> StepNumber:
     """Answer all the questions of the current step. A step takes one set of answers."""
-    _run(runtime).answer(body.step, body.answers)
+    _run(runtime, by_hand).answer(body.step, body.answers)
     return StepNumber(step=body.step)
 
 
 @router.post("/skip")
-async def skip_certification_step(runtime: Runtime, body: StepNumber) -> StepNumber:
+async def skip_certification_step(runtime: Runtime, body: StepNumber, by_hand: ByHand = False) -> StepNumber:
     """Give up on the current step. Its test fails, and the next one begins."""
-    _run(runtime).skip(body.step)
+    _run(runtime, by_hand).skip(body.step)
     return body
+
+
+@router.post("/pause", status_code=204)
+async def pause_certification(runtime: Runtime, by_hand: ByHand = False) -> None:
+    """Stop the step's timer and the exchange's clock. Nothing that the client does meanwhile fails a test."""
+    _run(runtime, by_hand).pause()
+
+
+@router.post("/continue", status_code=204)
+async def continue_certification(runtime: Runtime, by_hand: ByHand = False) -> None:
+    """Go on after a pause, a slip or a failure."""
+    _run(runtime, by_hand).go_on()
+
+
+@router.post("/retry", status_code=204)
+async def retry_certification_test(
+    runtime: Runtime, body: Retry | None = None, by_hand: ByHand = False
+) -> None:
+    """Take a test again, with new values: by default the one that just failed, or else the current one."""
+    _run(runtime, by_hand).retry(body.test if body else "")
+
+
+@router.post("/undo", status_code=204)
+async def undo_certification_slip(runtime: Runtime, by_hand: ByHand = False) -> None:
+    """While the run waits on a slip, cancel any stray order and take the step again."""
+    _run(runtime, by_hand).undo()
+
+
+@router.post("/stop", status_code=204)
+async def stop_certification(runtime: Runtime) -> None:
+    """End the run and write its report, which `certify --resume` adds to."""
+    _run(runtime).stop()

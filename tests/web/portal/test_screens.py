@@ -318,8 +318,10 @@ def test_certification_is_answered_in_the_portal_and_its_results_outlast_it(cont
         portal.press("Send answers")
         expect(portal.rows("Tests", "Track a partial fill")).to_contain_text("Passed")
         step.get_by_label("How many legs").fill("3")
-        portal.page.evaluate(SLOW_POLLS)
         portal.press("Send answers")
+        portal.press("Let it fail")
+        portal.page.evaluate(SLOW_POLLS)
+        portal.press("Write the report")
 
         assert process.wait(30) == 1
         portal.tolerate("net::ERR_")

@@ -4,6 +4,8 @@ import { h, patch } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { table } from "../lib/table.js";
 import { badge, messagesLink, panel, stateBadge } from "../lib/widgets.js";
+import { failureOf } from "./failure.js";
+import { button } from "./hold.js";
 
 const MOST_LINKS = 12;
 const MOST_CONDUCT = 100;
@@ -15,9 +17,9 @@ export function resultPanels() {
   const tests = table({
     label: "Tests",
     columns: [
-      ["Test", (test) => [test.title, h("small", { class: "note" }, test.note)], "wrap"],
+      ["Test", (test) => [test.title, h("small", { class: "note" }, noteOf(test))], "wrap"],
       ["Rule", (test) => test.rule, "dim wrap"],
-      ["Result", (test) => stateBadge(test.status)],
+      ["Result", (test) => [stateBadge(test.status), " ", retryOf(test)]],
     ],
     key: (test) => test.name,
     choose(test) {
@@ -29,10 +31,10 @@ export function resultPanels() {
     label: "Steps",
     columns: [
       ["Step", (step) => step.number, "number dim"],
-      ["Instruction", storyOf, "wrap"],
+      ["Instruction", (step) => storyOf(step, step.sitting === run.sitting), "wrap"],
       ["Result", (step) => stateBadge(step.status)],
     ],
-    key: (step) => step.number,
+    key: (step) => `${step.sitting} ${step.number}`,
     none: "This test has taken no step.",
   });
   const conduct = table({
@@ -50,14 +52,20 @@ export function resultPanels() {
     none: "No conduct check has failed.",
   });
 
+  function retryOf({ name, status, sitting }) {
+    if (run.state !== "running" || status !== "failed") return null;
+    if (run.queue.includes(name)) return badge("To be retried", "info");
+    return sitting === run.sitting && button("Retry", "retry", { test: name });
+  }
+
   function draw(latest) {
     run = latest;
     const having = (status) => run.tests.find((test) => test.status === status);
-    const test =
-      run.tests.find((each) => each.name === chosen) ?? having("running") ?? having("failed") ?? run.tests[0];
+    const named = (name) => run.tests.find((test) => test.name === name);
+    const test = named(chosen) ?? having("running") ?? named(run.hold?.test) ?? having("failed") ?? run.tests[0];
     tests.draw(run.tests, test?.name);
     patch(subject, test?.title);
-    steps.draw(test?.steps ?? []);
+    steps.draw(test ? stepsOf(test) : []);
     conduct.draw(run.conduct.slice(0, MOST_CONDUCT));
   }
 
@@ -69,7 +77,22 @@ export function resultPanels() {
   };
 }
 
-function storyOf({ instruction, answers, messages, failure }) {
+const noteOf = ({ note, attempts }) => note || (attempts > 1 && `Attempt ${attempts}`);
+
+/** The latest attempt comes first. */
+function stepsOf(test) {
+  const rowsOf = ({ steps, slips, sitting }) =>
+    [...steps, ...slips.map((step) => ({ ...step, status: "undone" }))]
+      .sort((one, other) => one.number - other.number)
+      .map((step) => ({ ...step, sitting }));
+  const earlier = test.earlier.map((each) => [
+    { divider: each.status === "failed" ? "An attempt that failed" : `Set aside. ${each.note}` },
+    ...rowsOf(each),
+  ]);
+  return [...rowsOf(test), ...earlier.reverse().flat()];
+}
+
+function storyOf({ instruction, answers, messages, failure }, linked) {
   const answered = Object.entries(answers)
     .map(([name, value]) => `${name} = ${value}`)
     .join(", ");
@@ -77,21 +100,7 @@ function storyOf({ instruction, answers, messages, failure }) {
   return [
     instruction,
     answered && h("small", { class: "note" }, `Answered: ${answered}`),
-    links.length > 0 && h("small", { class: "note" }, "Messages:", links),
-    failure && failureOf(failure),
+    linked && !failure && links.length > 0 && h("small", { class: "note" }, "Messages:", links),
+    failure && failureOf(failure, linked),
   ];
-}
-
-function failureOf({ text, rule, comparisons }) {
-  const lines = comparisons.map(({ name, expected, received, matches }) =>
-    h(
-      "div",
-      { class: matches ? "dim" : "" },
-      `${name}: expected `,
-      h("code", {}, expected),
-      ", received ",
-      h("code", {}, received),
-    ),
-  );
-  return h("div", { class: "notice bad" }, h("b", {}, text), lines, h("small", { class: "note" }, rule));
 }

@@ -2,7 +2,9 @@
 
 import { api } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
+import { row } from "../lib/forms.js";
 import { badge, column, hint, padded, panel, stateBadge } from "../lib/widgets.js";
+import { button, stopButton } from "./hold.js";
 import { resultPanels } from "./results.js";
 import { stepPanel } from "./step.js";
 
@@ -34,7 +36,7 @@ export function certificationScreen() {
   for (const each of [absent, ...columns]) each.hidden = true;
 
   async function refresh() {
-    run = await api.get("/certification");
+    run = await api.get("/certification", { by_hand: true });
     absent.hidden = run.state !== "none";
     for (const each of columns) each.hidden = run.state === "none";
     patch(standing, standingOf(run));
@@ -46,11 +48,12 @@ export function certificationScreen() {
   return { title: "Certification", element, refresh, running: () => run?.state === "running" };
 }
 
-function standingOf({ state, title, script, reason, tests }) {
+function standingOf({ state, title, script, software, sitting, reason, hold, tests }) {
   const having = (status) => tests.filter((test) => test.status === status).length;
   const failed = having("failed");
   return [
-    h("div", { class: "spread" }, h("h3", {}, title || script), stateBadge(state)),
+    h("div", { class: "spread" }, h("h3", {}, title || script), stateBadge(hold ? "waiting" : state)),
+    (software || sitting > 1) && hint([software, sitting > 1 && `Sitting ${sitting}`].filter(Boolean).join(" · ")),
     h(
       "div",
       { class: "progress", "aria-hidden": "true" },
@@ -63,5 +66,6 @@ function standingOf({ state, title, script, reason, tests }) {
       failed > 0 && badge(`${failed} failed`, "bad"),
     ),
     reason && hint(reason),
+    state === "running" && row(button("Pause", "pause", {}, { disabled: Boolean(hold) }), stopButton()),
   ];
 }

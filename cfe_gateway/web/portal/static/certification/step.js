@@ -1,10 +1,10 @@
 // The current step. Its form is built once, so that polling never disturbs an answer being typed.
 
-import { api } from "../lib/api.js";
-import { h } from "../lib/dom.js";
+import { h, patch } from "../lib/dom.js";
 import { plain, words } from "../lib/format.js";
 import { action, confirmed, field, form, row, submit, textInput } from "../lib/forms.js";
 import { empty, facts, hint, messagesLink, panel } from "../lib/widgets.js";
+import { button, command, holdOf } from "./hold.js";
 
 const INPUTS = {
   integer: { inputmode: "numeric", pattern: "-?[0-9]+", placeholder: "A whole number" },
@@ -14,9 +14,13 @@ const INPUTS = {
 
 export function stepPanel() {
   const body = h("div", { "aria-live": "polite" });
+  const waiting = h("div", { "aria-live": "polite" });
   let drawn = null;
 
-  function draw({ state, step, tests }) {
+  function draw({ state, step, hold, tests }) {
+    patch(waiting, hold && holdOf(hold, tests));
+    body.hidden = Boolean(hold); // a pause keeps what has been typed
+    if (hold) return;
     const identity = `${state} ${step?.number}`;
     if (identity === drawn) return;
     drawn = identity;
@@ -34,18 +38,18 @@ export function stepPanel() {
     );
   }
 
-  return { element: panel("Current step", {}, body), draw };
+  return { element: panel("Current step", {}, waiting, body), draw };
 }
 
 function formOf({ number, name, port, instruction, parameters, questions }, test) {
   async function answer(answers) {
-    await api.post("/certification/answers", { step: number, answers });
+    await command("answers", { step: number, answers });
     return "Answers sent.";
   }
 
   async function skip() {
     if (!(await confirmed("Giving up this step fails its test.", "Give up"))) return null;
-    await api.post("/certification/skip", { step: number });
+    await command("skip", { step: number });
     return `Gave up step ${number}.`;
   }
 
@@ -62,7 +66,7 @@ function formOf({ number, name, port, instruction, parameters, questions }, test
       ...Object.entries(parameters).map(([key, value]) => [key, h("code", {}, plain(value))]),
     ]),
     inputs,
-    hint(inputs.length ? "You have one attempt." : "The step ends by itself once your client has done this."),
-    row(inputs.length > 0 && submit("Send answers"), action("Give up this step", skip)),
+    hint(inputs.length ? "A slip can be undone once." : "The step ends by itself once your client has done this."),
+    row(inputs.length > 0 && submit("Send answers"), button("Start the test again", "retry", { test: test?.name }), action("Give up this step", skip)),
   );
 }
