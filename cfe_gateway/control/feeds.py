@@ -3,14 +3,17 @@
 from dataclasses import asdict, replace
 from decimal import Decimal
 from ipaddress import IPv4Address
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal, cast, get_args
 
 from pydantic import BaseModel, Field, field_validator
 
 from cfe_gateway.config.feeds import LOOPBACK, Channel, Destination, Line, Unit
 from cfe_gateway.control.operation import Operation
+from cfe_gateway.engine.clock import MILLISECOND
+from cfe_gateway.feed.faults import UnitFault
 from cfe_gateway.feed.lines import MAX_FAULTS, Fault
 from cfe_gateway.feed.messages import Feed
+from cfe_gateway.feed.outlet import Outlet
 from cfe_gateway.feed.reference import Figures
 from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.venue.feeds import MOST_SUBSCRIBERS
@@ -27,9 +30,11 @@ class FeedUnit(BaseModel):
     feed: Feed
     unit: int
     live: bool
+    in_session: bool
     sequence: int
     sessions: int
     faulty_packets_to_come: dict[str, int]
+    unit_faults_to_come: dict[str, int]
 
 
 class FeedStatus(BaseModel):
@@ -52,8 +57,10 @@ def feeds_view(venue: Venue) -> FeedStatus:
             feed=outlet.publisher.feed,
             unit=outlet.publisher.unit,
             live=outlet.live,
+            in_session=outlet.in_session,
             sequence=outlet.publisher.sequence,
             sessions=outlet.sessions,
+            unit_faults_to_come={str(kind): count for kind, count in outlet.faults.to_come.items()},
             faulty_packets_to_come={
                 name: sum(count for _, count in line.faults) for name, line in outlet.lines.items()
             },
@@ -113,16 +120,33 @@ class RemoveFeedSubscriber(Operation):
 
 
 class AddFeedFault(Operation):
-    """Affects the next `count` sequenced packets of one line, or with no `line` of both."""
+    """Affects the next `count` packets of one line or both, or the unit's messages, requests or spins."""
 
     feed: Feed
     unit: Unit
-    kind: Fault
+    kind: Literal[Fault, UnitFault]
     count: int = Field(default=1, ge=1, le=1_000_000)
     line: Line | None = None
+    status: Literal["O", "D", "M", "S", "C", "I", "U"] = "U"
+    """The Gap Response of `refuse_gap`."""
+    delay_ms: int = Field(default=1_000, ge=1, le=60_000)
+    """How long `slow_spin` waits after its Spin Response."""
 
     def apply(self, venue: Venue) -> None:
         outlet = venue.feeds.outlet(self.feed, self.unit)
+        if self.kind in get_args(Fault):
+            self._add_to_lines(outlet, cast(Fault, self.kind))
+            return
+        if self.line is not None:
+            raise ValueError(f"line: a fault of kind {self.kind} is the whole unit's")
+        outlet.flush()
+        outlet.faults.to_come[cast(UnitFault, self.kind)] = self.count
+        if self.kind == "refuse_gap":
+            outlet.faults.gap_status = self.status
+        elif self.kind == "slow_spin":
+            outlet.faults.spin_delay = self.delay_ms * MILLISECOND
+
+    def _add_to_lines(self, outlet: Outlet, kind: Fault) -> None:
         lines = [line for line in outlet.lines.values() if self.line in (None, line.name)]
         lines = [line for line in lines if line.realtime.receivers]
         if not lines:
@@ -133,13 +157,30 @@ class AddFeedFault(Operation):
             raise ValueError(f"{MAX_FAULTS} faults are already waiting")
         outlet.flush()
         for line in lines:
-            line.faults.append((self.kind, self.count))
+            line.faults.append((kind, self.count))
+
+
+class ControlFeedUnit(Operation):
+    """`stop` ends the unit's session, `fail` silences it, and `start` sends its whole state afresh."""
+
+    feed: Feed
+    unit: Unit
+    action: Literal["stop", "fail", "start"]
+
+    def apply(self, venue: Venue) -> None:
+        feeds, outlet = venue.feeds, venue.feeds.outlet(self.feed, self.unit)
+        if self.action == "start":
+            feeds.hub.bring_up(outlet)
+        else:
+            feeds.hub.take_down(outlet, end_session=self.action == "stop")
+            feeds.endpoints[f"{self.feed}-spin-u{self.unit}"].end_session("The unit is down")
 
 
 class ClearFeedFaults(Operation):
     def apply(self, venue: Venue) -> None:
         venue.feeds.hub.flush()
         for outlet in venue.feeds.hub.outlets.values():
+            outlet.faults.to_come.clear()
             for line in outlet.lines.values():
                 line.faults.clear()
                 line.release()

@@ -51,7 +51,8 @@ class GapRequestProxy(Service):
         if outlet is None or status != "A":
             self._tell("refusal", f"{request} refused: {GAP_STATUS[status]}", "Gap Response")
             return
-        outlet.request_gap(sequence, count)
+        if not outlet.faults.take("lose_gap"):
+            outlet.request_gap(sequence, count)
         if not any(line.gap.receivers for line in outlet.lines.values()):
             self._tell(
                 "info", f"{request} accepted, but the unit has no gap destination", "Gap Request Proxy"
@@ -76,8 +77,10 @@ class GapRequestProxy(Service):
         return ""
 
     def _check(self, outlet: Outlet, sequence: int, count: int) -> str:
-        if not self._hub.engine.running:
+        if not outlet.in_session:
             return "U"
+        if outlet.faults.take("refuse_gap"):
+            return outlet.faults.gap_status
         if count > self._limits.count:
             return "C"
         outlet.flush()

@@ -131,6 +131,23 @@ class Hub:
         for publisher in self._by_product[instrument.product]:
             publisher.figures_changed(instrument)
 
+    def take_down(self, outlet: Outlet, *, end_session: bool) -> None:
+        """Without End of Session the unit just falls silent, and its sequence will go on."""
+        self.review()
+        if end_session:
+            if outlet.in_session:
+                outlet.end_session()
+            outlet.publisher.reset_sequence()
+        outlet.fill_gaps()
+        outlet.down = True
+        self.review()
+
+    def bring_up(self, outlet: Outlet) -> None:
+        """It sends a Unit Clear and its whole state, even if it was not down."""
+        self.review()
+        outlet.down = outlet.live = False
+        self.review()
+
     def shut_down(self) -> None:
         """End of Session, as the process ends. Nothing sequenced follows it, and the next run begins at 1."""
         if self._running:

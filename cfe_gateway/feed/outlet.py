@@ -1,6 +1,7 @@
 """One unit of one feed, from its publisher to its lines."""
 
 from cfe_gateway.engine.clock import MILLISECOND, NEVER, Clock
+from cfe_gateway.feed.faults import UnitFaults
 from cfe_gateway.feed.lines import HEARTBEAT_INTERVAL, Line
 from cfe_gateway.feed.publisher import Publisher
 
@@ -11,6 +12,8 @@ class Outlet:
     def __init__(self, publisher: Publisher, clock: Clock) -> None:
         self.publisher = publisher
         self.lines = {name: Line(name, publisher.unit) for name in "AB"}
+        self.faults = UnitFaults()
+        self.down = False  # by the operator's doing
         self.sessions = 0  # gap and spin sessions that are logged in
         self.live = False  # whether the publisher is following the engine
         self.gaps_due = NEVER
@@ -20,7 +23,12 @@ class Outlet:
     @property
     def wanted(self) -> bool:
         lines = self.lines.values()
-        return self.sessions > 0 or any(line.realtime.receivers or line.gap.receivers for line in lines)
+        heard = self.sessions > 0 or any(line.realtime.receivers or line.gap.receivers for line in lines)
+        return heard and not self.down
+
+    @property
+    def in_session(self) -> bool:
+        return self.live and self.publisher.in_session
 
     def deadline(self) -> int:
         channels = (channel for line in self.lines.values() for channel in (line.realtime, line.gap))
@@ -30,6 +38,8 @@ class Outlet:
     def flush(self) -> None:
         if not self.publisher.pending:
             return
+        if self.faults.to_come:
+            self.publisher.pending[:] = self.faults.alter(self.publisher.pending)
         sequence, messages = self.publisher.take()
         for line in self.lines.values():
             if line.realtime.receivers:
@@ -37,7 +47,7 @@ class Outlet:
 
     def beat(self) -> None:
         """Heartbeats, where a second has passed in silence. Between sessions they carry no sequence."""
-        sequence = self.publisher.history.next_sequence if self.publisher.in_session else 0
+        sequence = self.publisher.history.next_sequence if self.in_session else 0
         for line in self.lines.values():
             line.beat(sequence, self._clock.real)
 

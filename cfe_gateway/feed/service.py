@@ -105,10 +105,10 @@ class Service(ABC):
             if now - client.last_sent >= HEARTBEAT_INTERVAL:
                 self._send(client)
 
-    def end_session(self) -> None:
-        """The daily restart: sequence numbers that clients hold mean nothing after it."""
+    def end_session(self, why: str = "The daily restart") -> None:
+        """Sequence numbers that clients hold mean nothing after it."""
         for connection in self._clients:
-            connection.close("The daily restart")
+            connection.close(why)
 
     @abstractmethod
     def _requested(self, client: Client, fields: dict[str, Any]) -> None: ...

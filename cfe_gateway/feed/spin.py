@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from cfe_gateway.engine.clock import SECOND
+from cfe_gateway.engine.clock import NEVER, SECOND
 from cfe_gateway.feed import messages as m
 from cfe_gateway.feed.framing import frame
 from cfe_gateway.feed.hub import Hub
@@ -25,6 +25,7 @@ class _Spins:
     next_image: int = 0  # real time
     requested: int | None = None  # from a Spin Request until its refusal or its Spin Finished
     sending: Iterator[bytes] | None = None
+    send_from: int = 0  # real time
 
 
 class SpinServer(Service):
@@ -41,15 +42,15 @@ class SpinServer(Service):
 
     def _deadline(self, client: Client) -> int:
         spins = self._spins[client]
-        return 0 if spins.sending else min(spins.next_image, super()._deadline(client))
+        return min(spins.send_from if spins.sending else NEVER, spins.next_image, super()._deadline(client))
 
     def _serve(self, client: Client) -> None:
         spins = self._spins.setdefault(client, _Spins())
-        if spins.sending:
+        if spins.sending and self._clock.real >= spins.send_from:
             self._send_some(client, spins, spins.sending)
         if self._clock.real >= spins.next_image:
             spins.next_image = self._clock.real + SECOND
-            if self._hub.engine.running:
+            if self._outlet.in_session:
                 self._offer_image(client, spins)
 
     def _offer_image(self, client: Client, spins: _Spins) -> None:
@@ -77,6 +78,8 @@ class SpinServer(Service):
         if image is None:
             return False
         self._send(client, m.SPIN_RESPONSE.pack(image.sequence, image.order_count, b"A"))
+        faults = self._outlet.faults
+        spins.send_from = self._clock.real + faults.spin_delay if faults.take("slow_spin") else 0
         spins.sending = image.messages()  # from the next tick, so that one read cannot ask for many
         return True
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self, cast
 from cfe_gateway.client.boe import BoeClient
 from cfe_gateway.client.control import Control, trust
 from cfe_gateway.client.fix import FixClient
+from cfe_gateway.client.pitch import PitchClient
 from cfe_gateway.testing.controls import Clock, Counterparty, Risk
 from cfe_gateway.testing.faults import Faults
 
@@ -64,6 +65,10 @@ class Exchange:
         if login:
             client.logon()
         return client
+
+    def pitch(self, unit: int = 1, feed: str = "pitch", **options: Any) -> PitchClient:
+        """A subscriber to `pitch` or `options`, whose `catch_up()` gives the books as the feed shows them."""
+        return self._clients.enter_context(PitchClient(self.ready, unit, feed, **options))
 
     def add_port(self, name: str, **settings: Any) -> dict[str, Any]:
         """Takes the keys of a port's table in the configuration, and returns its new entry in `ports`."""

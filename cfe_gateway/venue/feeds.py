@@ -34,6 +34,7 @@ class Feeds:
         self.listeners: list[Listener] = []
         self.subscribers: dict[int, Destination] = {}
         self.capture: Recording | None = None
+        self.observer: Sink | None = None  # of every datagram that is sent
         self.publish = self.hub.publish
         self.deadline = self.hub.deadline
         self.tick = self.hub.tick
@@ -193,3 +194,5 @@ class Feeds:
 
     def _send(self, address: Address, datagram: bytes) -> None:
         self._datagrams.append((*address, datagram))
+        if self.observer is not None:
+            self.observer(address, datagram)

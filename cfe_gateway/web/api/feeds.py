@@ -44,7 +44,14 @@ async def remove_feed_subscriber(runtime: Runtime, subscriber: int) -> None:
 
 @router.post("/feeds/faults")
 async def add_feed_fault(runtime: Runtime, body: feeds.AddFeedFault) -> FeedStatus:
-    """Lose, duplicate or reorder a unit's next sequenced packets."""
+    """Lose, duplicate or reorder a unit's next packets, alter its messages, or hinder its gaps and spins."""
+    await runtime.operate(body)
+    return await feed_status(runtime)
+
+
+@router.post("/feeds/units")
+async def control_feed_unit(runtime: Runtime, body: feeds.ControlFeedUnit) -> FeedStatus:
+    """Stop, fail or start one unit of one feed. Trading goes on."""
     await runtime.operate(body)
     return await feed_status(runtime)
 
