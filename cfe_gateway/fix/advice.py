@@ -49,7 +49,8 @@ class Advice:
 
     def number_too_low(self, expected: int) -> None:
         self._hint(
-            f"numbers last until the daily restart, so the client must store them and go on from {expected}. "
+            f"numbers last until the daily restart (or, without --data-dir, until the exchange stops), so "
+            f"the client must store them and go on from {expected}. "
             f"To start again at 1 instead, log on with ResetSeqNumFlag(141)=Y"
             + ("" if self._port.settings.honor_reset_seq_num_flag else f" and {self._honor()}")
         )
@@ -77,7 +78,7 @@ class Advice:
         if reason in _DICTIONARY_FAULTS:
             self._hint(
                 "a stock FIX 4.2 dictionary refuses CFE's tags and values. `cfe-gateway specs DIR` writes "
-                "CFE-FIX42.xml; in QuickFIX, name it in DataDictionary, and set ValidateUserDefinedFields=N"
+                "CFE-FIX42.xml; in QuickFIX, name it in DataDictionary"
             )
 
     def dropped(self, frames: list[bytes], why: str) -> None:

@@ -87,7 +87,7 @@ _PLAIN_NUMBERS = _TagNumbers(_NUMBERS | dict.fromkeys(map(str, LENGTH_TAGS), NOT
 class Message:
     """A frame and its fields. ``message[tag]`` is the tag's last value; `group` reads repeating ones."""
 
-    __slots__ = ("count", "fields", "frame", "misfit")
+    __slots__ = ("count", "fields", "frame")
 
     def __init__(self, frame: bytes) -> None:
         """Parse a frame that a `Framer` has checked; `decode` takes any bytes."""
@@ -99,11 +99,16 @@ class Message:
             fields[_PLAIN_NUMBERS[tag]] = value
         self.fields: dict[int, str] = fields
         self.count = len(parts)
-        self.misfit = 0  # the tag of a data field that does not end where its length says
         if NOT_A_TAG in fields:
-            self.misfit = next((field.tag for field in _data_fields(frame) if field.end is None), 0)
             pairs = self.pairs
             self.fields, self.count = dict(pairs), len(pairs)
+            if self.misfit:
+                self.fields.setdefault(NOT_A_TAG, "")
+
+    @property
+    def misfit(self) -> int:
+        """The tag of a data field that does not end where its length says, or 0. It counts as no field."""
+        return next((field.tag for field in _data_fields(self.frame) if field.end is None), 0)
 
     @property
     def msg_type(self) -> str:

@@ -8,20 +8,18 @@ from cfe_gateway.fix import messages, tags
 from cfe_gateway.fix.advice import BUSINESS_REJECT, RULE, Advice, said
 from cfe_gateway.fix.cancel_ids import CancelIds
 from cfe_gateway.fix.codec import SECRETS, Message, fragment, redact, redact_garbled
-from cfe_gateway.fix.diagnosis import diagnose
 from cfe_gateway.fix.framing import Framer, Garbled, enframe
 from cfe_gateway.fix.heartbeats import Heartbeats
-from cfe_gateway.fix.identity import IDENTITY_TAGS, identity_faults, inbound_identity
 from cfe_gateway.fix.inbox import MAX_SEQ_NUM, Inbox, seq_num
 from cfe_gateway.fix.reporter import FixReporter
 from cfe_gateway.fix.requests import Requests
-from cfe_gateway.fix.validation import Form, RejectReason, SessionFault, empty, out_of_range
+from cfe_gateway.fix.screening import BEGIN_STRING, Screening, unreadable
+from cfe_gateway.fix.validation import RejectReason, SessionFault, out_of_range
 from cfe_gateway.ports.link import Connection
 from cfe_gateway.ports.notices import Conduct
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.services import Services
 
-BEGIN_STRING = "FIX.4.2"
 MAX_GARBLED_IN_A_ROW = 100
 MAX_PENDING_REPLAYS = 100
 UNKNOWN_TAG = b"29999=EXTENSION\x01"
@@ -41,7 +39,6 @@ class FixSession:
         self._garbled = 0
         self._logout_text = ""
         self._early_logout = 0  # the number of a Logout from the firm that came beyond a gap
-        self._identity = inbound_identity(port.settings)
         handlers: dict[messages.Definition, Callable[[Message], None]] = {
             messages.HEARTBEAT: lambda _: None,
             messages.TEST_REQUEST: self._on_test_request,
@@ -52,7 +49,8 @@ class FixSession:
             messages.LOGON: lambda _: self._violation("Logon on a session that is logged on"),
             **self._requests.handlers,
         }
-        self._handlers = {d.msg_type: (Form(d), handler) for d, handler in handlers.items()}
+        self._handlers = {d.msg_type: handler for d, handler in handlers.items()}
+        self._screening = Screening(port, handlers, self._advice)
 
     @property
     def last_received(self) -> int:
@@ -156,7 +154,10 @@ class FixSession:
     def _on_first_message(self, connection: Connection, logon: Message) -> None:
         port, number = self._port, seq_num(logon)
         reset = port.settings.honor_reset_seq_num_flag and logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y"
-        if not self._admits(connection, logon, reset):
+        why, faults = self._screening.logon_refusal(logon, reset)
+        if why:
+            self._refuse_logon(connection, why)
+            self._screening.explain(logon, faults)
             return
         if reset:
             port.sent.clear()
@@ -177,23 +178,6 @@ class FixSession:
         self._inbox.hold(number, logon, done=True)
         self._catch_up()
 
-    def _admits(self, connection: Connection, logon: Message, reset: bool) -> bool:
-        self._identity, faults = inbound_identity(self._port.settings), []
-        if logon.msg_type != "A":
-            why: str | None = f"The first message must be a Logon, not {logon.name[:40]}{said(logon)}"
-        elif self._port.connection is not None:
-            why = "The port is already logged on"
-        elif faults := self._faults(logon):
-            why = faults[0].text
-        elif reset and seq_num(logon) != 1:
-            why = "MsgSeqNum(34) must be 1 with ResetSeqNumFlag(141)"
-        else:
-            why = _unreadable(logon) or self._port.login_refusal()
-        if why:
-            self._refuse_logon(connection, why)
-            self._diagnose(logon, faults)
-        return not why
-
     def _refuse_logon(self, connection: Connection, why: str, conduct: Conduct | None = None) -> None:
         self._port.tell("violation" if conduct else "refusal", f"Logon refused: {why}", RULE, conduct)
         connection.close(f"Logon refused: {why}")
@@ -205,7 +189,7 @@ class FixSession:
         if (msg_type := fields[tags.MSG_TYPE]) in _COMPLAINTS:
             self._advice.firm_complains(message, in_sequence=number == inbox.expected)
         if fields[tags.BEGIN_STRING] != BEGIN_STRING:
-            self._violation(_unreadable(message))
+            self._violation(unreadable(message))
         elif msg_type == "4" and fields.get(tags.GAP_FILL_FLAG) != "Y" and tags.MSG_SEQ_NUM in fields:
             self._apply(number, message)  # a hard reset is obeyed whatever its own number
         elif number == inbox.expected:
@@ -234,7 +218,7 @@ class FixSession:
             self._violation(self._too_low(number), "wrong_recovery_number")
             self._advice.number_too_low(self._inbox.expected)
         else:
-            self._violation(_unreadable(message))
+            self._violation(unreadable(message))
 
     def _catch_up(self) -> None:
         inbox, connection = self._inbox, self._port.connection
@@ -251,53 +235,15 @@ class FixSession:
             self._outbox.send("2", fragment({tags.BEGIN_SEQ_NO: gap[0], tags.END_SEQ_NO: gap[1]}))
 
     def _apply(self, number: int, message: Message) -> None:
-        fields = message.fields
-        entry = self._handlers.get(fields[tags.MSG_TYPE])
-        if (
-            entry is None
-            or tuple(map(fields.get, IDENTITY_TAGS)) != self._identity
-            or entry[0].faults(message)
-        ):
-            self._reject(number, message, self._faults(message))
-            return
-        try:
-            entry[1](message)
-        except SessionFault as fault:
-            self._reject(number, message, [fault])
-
-    def _faults(self, message: Message) -> list[SessionFault]:
-        faults = identity_faults(message, self._identity)
-        if entry := self._handlers.get(message.msg_type):
-            named = {fault.tag for fault in faults}
-            return faults + [fault for fault in entry[0].faults(message) if fault.tag not in named]
-        if not message.msg_type:
-            return [*faults, empty(tags.MSG_TYPE)]
-        text = f"MsgType(35) is not accepted on this {self._port.settings.kind} port"
-        return [*faults, SessionFault(RejectReason.INVALID_MSG_TYPE, tags.MSG_TYPE, text)]
-
-    def _diagnose(self, message: Message, faults: list[SessionFault]) -> None:
-        if faults and faults[0].reason != RejectReason.INVALID_MSG_TYPE:
-            diagnose(self._port.diagnosis, message, faults)
-        if faults and faults[0].tag in IDENTITY_TAGS:
-            self._advice.wrong_identity()
-
-    def _reject(self, number: int, message: Message, faults: list[SessionFault]) -> None:
-        fault, words = (
-            faults[0],
-            f"; it says{said(message)}" if message.msg_type == "5" and said(message) else "",
-        )
-        self._port.tell("violation", f"{message.name[:40]} {number} rejected: {fault.text}{words}", RULE)
-        self._diagnose(message, faults)
-        reject = {
-            tags.REF_SEQ_NUM: number,
-            tags.REF_TAG_ID: fault.tag,
-            tags.REF_MSG_TYPE: message.msg_type or None,
-            tags.SESSION_REJECT_REASON: fault.reason,
-            tags.TEXT: fault.text,
-        }
-        self._outbox.send("3", fragment(reject))
-        if fault.reason == RejectReason.COMP_ID_PROBLEM:
-            self._end(fault.text, fault.text)
+        if not (faults := self._screening.faults(message)):
+            try:
+                self._handlers[message.fields[tags.MSG_TYPE]](message)
+                return
+            except SessionFault as fault:
+                faults = [fault]
+        self._outbox.send("3", self._screening.reject(number, message, faults))
+        if faults[0].reason == RejectReason.COMP_ID_PROBLEM:
+            self._end(faults[0].text, faults[0].text)
 
     def _on_test_request(self, message: Message) -> None:
         self._outbox.send("0", fragment({tags.TEST_REQ_ID: message[tags.TEST_REQ_ID]}))
@@ -355,10 +301,3 @@ class FixSession:
 
     def _send_logout(self, connection: Connection, text: str) -> None:
         self._outbox.send_last(connection, "5", fragment({tags.TEXT: text.replace("\x01", " ") or None}))
-
-
-def _unreadable(message: Message) -> str:
-    """Why a message has no place in the session at all, if it has none."""
-    if message[tags.BEGIN_STRING] != BEGIN_STRING:
-        return f"BeginString(8) must be {BEGIN_STRING}"
-    return "" if seq_num(message) else f"MsgSeqNum(34) must be 1 to {MAX_SEQ_NUM}"

@@ -80,14 +80,14 @@ class Form:
     def faults(self, message: Message) -> list[SessionFault]:
         """All that is wrong with the message's form. The Reject names the first."""
         fields = message.fields
-        if message.misfit:  # what follows it may be no fields at all
-            return [_wrong_length(message)]
         faults = []
         if NOT_A_TAG in fields:
+            if message.misfit:  # what follows it may be no fields at all
+                return [_wrong_length(message)]
             text = "A field does not start with a tag number"
             faults.append(SessionFault(RejectReason.INVALID_TAG, None, text))
         if "" in fields.values():
-            faults += [empty(tag) for tag, value in fields.items() if not value and tag in self._not_empty]
+            faults += self._empty(message)
         if not fields.keys() >= self._required:
             faults += map(missing, sorted(self._required - fields.keys()))
         if message.count != len(fields):
@@ -99,6 +99,9 @@ class Form:
             if group.count in fields and FIELDS[group.count].well_formed(fields[group.count]):
                 faults += _entry_faults(group.count, int(fields[group.count]), message.group(group))
         return faults
+
+    def _empty(self, message: Message) -> list[SessionFault]:
+        return [empty(tag) for tag, value in message.fields.items() if not value and tag in self._not_empty]
 
     def _repeated(self, message: Message) -> Iterator[SessionFault]:
         for tag, count in Counter(tag for tag, _ in message.pairs).items():

@@ -1,9 +1,12 @@
 """FixClient, over real sockets."""
 
+import socket
+
 import pytest
 
 from cfe_gateway.client.fix import FixClient, UnexpectedMessage
 from tests.fix.served import serve
+from tests.fix.wire import frame
 
 
 @pytest.fixture(scope="module")
@@ -72,3 +75,15 @@ def test_a_refused_logon_says_what_to_check(served):
     client = FixClient.from_ready(served.ports["bravo-drop"], target_sub_id="PROD")
     with pytest.raises(ConnectionError, match="check the four ids"):
         client.logon()
+
+
+def test_data_fields_both_ways_and_a_hard_reset_numbered_zero():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        client = FixClient(*server.getsockname(), "ALFA", "0101")
+        client.connect()
+        with server.accept()[0] as exchange:
+            exchange.sendall(frame("35=4|34=0|36=40|") + frame("35=8|34=40|354=7|355=x|34=99|"))
+            assert (client.expect("8").seq_num, client.next_incoming) == (40, 41)
+            client.new_order("VX", "buy", 1, "17", fields={355: "note\x0159=3"})
+            assert b"\x01354=9\x01355=note\x0159=3\x01" in exchange.recv(1000)
+        client.close()
