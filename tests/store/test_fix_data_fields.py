@@ -23,7 +23,7 @@ def test_data_fields_in_the_folder(exchange, folder, tmp_path):
     exchange.restart()
 
     assert replay(folder).difference is None
-    stored = repr([tuple(batch) for batch in exchange.recorder.database.batches()])
+    stored = repr([batch.rows("inputs") for batch in exchange.recorder.database.batches()])
     assert "note" in stored and "Hus" not in stored
     assert CliRunner().invoke(app, ["export", str(folder), str(tmp_path / "out")]).exit_code == 0
     (audit,) = (tmp_path / "out").glob("audit*.csv")
