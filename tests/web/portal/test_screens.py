@@ -263,7 +263,7 @@ def test_every_screen_fits_a_narrow_window(portal):
     portal.open()
     texts = {
         "Market": "The book is empty",
-        "Ports": "0 of 18 connected",
+        "Ports": "0 of 20 connected",
         "Messages": "No messages match",
         "Risk": "No live orders",
         "Trade Desk": "No report awaits",
