@@ -24,7 +24,7 @@ def decode(
         Option("--format", case_sensitive=False, help="What the file is, if its content misleads."),
     ] = None,
     protocol: Annotated[
-        Literal["boe", "fix", "pitch", "top"] | None,
+        Literal["boe", "fix", "pitch", "top", "options"] | None,
         Option("--protocol", case_sensitive=False, help="Look for this protocol alone."),
     ] = None,
     brief: Annotated[bool, Option("--brief", help="One line a message.")] = False,

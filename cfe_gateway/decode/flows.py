@@ -86,7 +86,8 @@ class Flows:
         if key not in self._udp:
             if len(self._udp) >= MOST_FLOWS:
                 del self._udp[next(iter(self._udp))]
-            self._udp[key] = Stream(*key, "udp", Session(feed=feed_at(segment.destination)))
+            feed = feed_at(segment.destination)
+            self._udp[key] = Stream(*key, "udp", Session(feeds=(feed,)) if feed else Session())
         yield Frame("packet", data, place, self._udp[key], whole=not segment.missing)
 
 

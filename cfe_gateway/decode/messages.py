@@ -1,6 +1,7 @@
 """A frame's messages, field by field, as the codecs describe them."""
 
 from collections.abc import Iterator
+from typing import get_args
 
 from cfe_gateway.boe import codec as boe
 from cfe_gateway.decode.records import Decoded, Frame, Gap, Protocol, Sender, ShownField, count
@@ -13,10 +14,7 @@ from cfe_gateway.fix import tags
 from cfe_gateway.fix.messages import MESSAGES, PURGE_REQUEST
 
 _REQUESTS = (LOGIN, GAP_REQUEST, SPIN_REQUEST)
-_ONLY: dict[int, Feed] = {
-    **dict.fromkeys(LAYOUTS["pitch"].keys() - LAYOUTS["top"].keys(), "pitch"),
-    **dict.fromkeys(LAYOUTS["top"].keys() - LAYOUTS["pitch"].keys(), "top"),
-}
+_FEEDS_WITH = {code: tuple(each for each in get_args(Feed) if code in LAYOUTS[each]) for code in FEED_TYPES}
 
 
 def messages_of(
@@ -85,9 +83,11 @@ def _feed(frame: Frame, protocol: Protocol | None) -> Iterator[Decoded | Gap]:
     except FeedError as error:
         yield Gap(str(error), frame.place, frame.stream)
         return
-    chosen: Feed | None = "pitch" if protocol == "pitch" else "top" if protocol == "top" else None
-    session.feed = next((_ONLY[raw[1]] for raw in messages if raw[1] in _ONLY), session.feed)
-    label = session.feed or chosen or "feed"
+    for raw in messages:
+        if feeds := _FEEDS_WITH.get(raw[1]):
+            session.feeds = tuple(each for each in session.feeds if each in feeds) or feeds
+    chosen = next((each for each in session.feeds if each == protocol), session.feed)
+    label = chosen or "feed"
     if not messages:
         fields = [ShownField(*row) for row in feed.describe("pitch", frame.data)]
         sender = "cfe" if frame.stream.transport == "udp" or sequence else frame.stream.sender
@@ -98,7 +98,8 @@ def _feed(frame: Frame, protocol: Protocol | None) -> Iterator[Decoded | Gap]:
     for index, raw in enumerate(messages):
         place, offset = frame.place._replace(offset=offset), offset + len(raw)
         try:
-            name, fields = _feed_fields(_ONLY.get(raw[1], "pitch"), raw)
+            feeds = _FEEDS_WITH.get(raw[1], ("pitch",))
+            name, fields = _feed_fields(chosen if chosen and chosen in feeds else feeds[0], raw)
         except FeedError as error:
             yield Gap(str(error), place, frame.stream)
             continue

@@ -68,5 +68,6 @@ def read_messages(
 def _protocol_of(frame: Frame, wanted: Protocol) -> str:
     """A feed that has yet to show which it is counts as the one wanted."""
     if frame.kind in ("packet", "bare"):
-        return frame.stream.session.feed or (wanted if wanted in ("pitch", "top") else "PITCH or TOP")
+        feeds = frame.stream.session.feeds
+        return wanted if wanted in feeds else frame.stream.session.feed or "PITCH or TOP"
     return frame.kind.removesuffix("2")

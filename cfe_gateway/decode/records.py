@@ -1,11 +1,11 @@
 """What reading a file yields."""
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from cfe_gateway.feed.messages import Feed
 
-Protocol = Literal["boe", "fix", "pitch", "top"]
+Protocol = Literal["boe", "fix", "pitch", "top", "options"]
 Sender = Literal["firm", "cfe"]
 
 
@@ -24,7 +24,12 @@ class Session:
 
     identity: tuple[str, str] | None = None
     unit: int | None = None
-    feed: Feed | None = None
+    feeds: tuple[Feed, ...] = get_args(Feed)  # those that it may be
+
+    @property
+    def feed(self) -> Feed | None:
+        """Orders alone do not tell the options feed from PITCH, so until a definition does it is PITCH."""
+        return None if {"pitch", "top"} <= set(self.feeds) else self.feeds[0]
 
 
 @dataclass(eq=False)

@@ -11,11 +11,11 @@ from cfe_gateway.boe.messages import BY_TYPE, CLIENT_HEARTBEAT
 from cfe_gateway.decode.records import Frame, Gap, Place, Protocol, Stream, count
 from cfe_gateway.feed.codec import least_size
 from cfe_gateway.feed.framing import FeedError, unframe
-from cfe_gateway.feed.messages import HEADER, INSTRUMENT_DEFINITION, LAYOUTS
+from cfe_gateway.feed.messages import HEADER, LAYOUTS, LEGS
 from cfe_gateway.fix.data_fields import search_outside_data
 from cfe_gateway.fix.framing import MAX_BODY_LENGTH
 
-FEED_TYPES: Final = LAYOUTS["pitch"] | LAYOUTS["top"]
+FEED_TYPES: Final = LAYOUTS["options"] | LAYOUTS["pitch"] | LAYOUTS["top"]
 _LONGEST_START: Final = 16
 _MOST_UNITS: Final = 32
 _BOE2: Final = b"\xba\xba"
@@ -239,7 +239,7 @@ def _cut_bare(data: bytes, at: int, final: bool) -> _Cut | None:
     """The specifications' examples are single messages, without a packet's header."""
     layout = FEED_TYPES.get(data[at + 1]) if at + 1 < len(data) else None
     if layout is None or not (
-        data[at] in (layout.size, least_size(layout)) or (layout is INSTRUMENT_DEFINITION and data[at] > 2)
+        data[at] in (layout.size, least_size(layout)) or (layout in LEGS and data[at] > 2)
     ):
         return None
     end = at + data[at]

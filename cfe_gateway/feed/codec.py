@@ -10,7 +10,7 @@ from cfe_gateway.feed.messages import (
     HEADER,
     INSTRUMENT_DEFINITION,
     LAYOUTS,
-    LEG,
+    LEGS,
     TIME,
     UNKNOWN,
 )
@@ -46,12 +46,14 @@ class Packet(NamedTuple):
 
 
 def encode(layout: Layout, /, **fields: Any) -> bytes:
-    """One message. A Futures Instrument Definition also takes `legs`, as `decode_message` gives them."""
-    legs = fields.pop("legs", ()) if layout is INSTRUMENT_DEFINITION else ()
-    header = {"length": layout.size + LEG.size * len(legs), "message_type": layout.type}
+    """One message. A definition of a spread also takes `legs`, as `decode_message` gives them."""
+    legs = [LEGS[layout].write(leg) for leg in fields.pop("legs", ())] if layout in LEGS else []
+    header = {"length": layout.size + sum(map(len, legs)), "message_type": layout.type}
     if legs:
-        fields.update(leg_count=len(legs), leg_offset=layout.size)
-    return layout.write(header | fields) + b"".join(map(LEG.write, legs))
+        fields["leg_count"] = len(legs)
+        if "leg_offset" in layout.named:
+            fields["leg_offset"] = layout.size
+    return layout.write(header | fields) + b"".join(legs)
 
 
 def decode_message(feed: str, raw: bytes, sequence: int = 0) -> FeedMessage:
@@ -60,19 +62,19 @@ def decode_message(feed: str, raw: bytes, sequence: int = 0) -> FeedMessage:
     The fields that an older version lacks are zero.
     """
     if feed not in LAYOUTS:
-        raise ValueError(f"no feed {feed!r}: use pitch or top")
+        raise ValueError(f"no feed {feed!r}: use pitch, top or options")
     layout = LAYOUTS[feed].get(raw[1], UNKNOWN) if len(raw) > 1 else UNKNOWN
     size = _fixed_size(layout, raw)
     if len(raw) < size:
         raise FeedError(f"{layout.name} needs {layout.size} bytes, but has {len(raw)}")
     fields = layout.read(raw[:size].ljust(layout.size, b"\0"))
-    if layout is INSTRUMENT_DEFINITION:
-        fields["legs"] = [LEG.read(raw, start) for start in _leg_offsets(fields, len(raw))]
+    if leg := LEGS.get(layout):
+        fields["legs"] = [leg.read(raw, start) for start in _leg_offsets(layout, fields, len(raw))]
     return FeedMessage(layout, sequence, fields, raw)
 
 
 def decode_packet(feed: str, datagram: bytes) -> Packet:
-    """One Sequenced Unit Header of `pitch` or `top` with its messages. Raises FeedError."""
+    """One Sequenced Unit Header of `pitch`, `top` or `options` with its messages. Raises FeedError."""
     unit, sequence, messages = unframe(datagram)
     decoded = [decode_message(feed, raw, sequence and sequence + i) for i, raw in enumerate(messages)]
     return Packet(unit, sequence, decoded)
@@ -86,9 +88,9 @@ def describe(feed: str, datagram: bytes) -> list[Described]:
     for message in messages:
         fixed = datagram[: start + _fixed_size(message.layout, message.raw)]
         rows += _rows(message.layout, fixed, start, {"Message Type": message.name})
-        if message.layout is INSTRUMENT_DEFINITION:
-            for offset in _leg_offsets(message.fields, len(message.raw)):
-                rows += _rows(LEG, datagram, start + offset, {})
+        if leg := LEGS.get(message.layout):
+            for offset in _leg_offsets(message.layout, message.fields, len(message.raw)):
+                rows += _rows(leg, datagram, start + offset, {})
         known = rows[-1].offset + rows[-1].length
         start += len(message.raw)
         if known < start:
@@ -113,12 +115,12 @@ def _fixed_size(layout: Layout, raw: bytes) -> int:
     return older if is_older else layout.size
 
 
-def _leg_offsets(fields: dict[str, Any], length: int) -> range:
-    first, count = fields["leg_offset"], fields["leg_count"]
-    end = first + count * LEG.size
-    if count and (first < least_size(INSTRUMENT_DEFINITION) or end > length):
+def _leg_offsets(layout: Layout, fields: dict[str, Any], length: int) -> range:
+    first, count, size = fields.get("leg_offset", layout.size), fields["leg_count"], LEGS[layout].size
+    end = first + count * size
+    if count and (first < least_size(layout) or end > length):
         raise FeedError(f"{count} legs at Leg Offset {first} do not fit a message of {length} bytes")
-    return range(first, end, LEG.size)
+    return range(first, end, size)
 
 
 def _rows(block: Block, data: bytes, start: int, meanings: dict[str, str]) -> Iterator[Described]:

@@ -5,6 +5,8 @@ import pytest
 from cfe_gateway.config.feeds import FeedSettings
 from cfe_gateway.engine.instrument import Leg
 from cfe_gateway.feed import messages as m
+from cfe_gateway.feed.codec import FeedError, decode_message, describe, encode
+from cfe_gateway.feed.framing import packet
 from tests.feed.exchange import FeedExchange
 
 
@@ -50,6 +52,10 @@ def test_a_complex_instrument_is_defined_as_it_is_created(exchange):
         + low + b"  \x01\0\0\0O" + high + b"  \xfe\xff\xff\xffO"
     )  # fmt: skip
     assert status.raw == bytes.fromhex("12 31 00000000") + spread.symbol.encode() + b"\0\0T\0\0\0"
+    assert encode(m.COMPLEX_DEFINITION, **definition.fields) == definition.raw
+    assert describe("options", packet([definition.raw]))[-2] == ("Leg Ratio", 54, 4, "-2", "")
+    with pytest.raises(FeedError, match="2 legs"):
+        decode_message("options", definition.raw[:-1])
 
 
 def test_options_trade_on_their_own_feed_and_sequence(exchange):
