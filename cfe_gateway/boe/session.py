@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from typing import Any, Final
 
-from cfe_gateway.boe import codec, messages
+from cfe_gateway.boe import codec, messages, unannounced
 from cfe_gateway.boe.during_replay import refuse_during_replay
 from cfe_gateway.boe.framer import Framer, InvalidHeader
-from cfe_gateway.boe.layout import UNCOUNTED
 from cfe_gateway.boe.login import SEQUENCE_AHEAD, SEQUENCING, LoginRefusal, check_login
 from cfe_gateway.boe.outbox import BoeOutbox
 from cfe_gateway.boe.rejects import reject, wire_text
@@ -30,7 +29,6 @@ _PROTOCOL_VIOLATION: Final = "!"
 
 _HEADERS: Final = "BOEv3 Message Headers"
 _HEADER: Final = messages.CLIENT_HEARTBEAT.view("MessageType MatchingUnit Reserved SequenceNumber")
-_UNDEFINED: Final = b"\xb0\xe3\xff\x7f\x01"  # start bytes among them, to trip a client that scans for those
 
 
 class BoeSession:
@@ -103,12 +101,7 @@ class BoeSession:
         self._outbox.heartbeat()
 
     def extend(self, message: bytes) -> bytes:
-        layout = codec.layout_of(message)
-        # Of the messages with a repeating group, only this one's table warns of new fields.
-        if layout is None or (layout.group and layout is not messages.ORDER_ACKNOWLEDGEMENT_OPTION):
-            return message
-        length = len(message) + len(_UNDEFINED) - UNCOUNTED
-        return message[:2] + length.to_bytes(2, "little") + message[4:] + _UNDEFINED
+        return unannounced.with_new_field(message)
 
     def snapshot(self) -> dict[str, Any]:
         return {"last_received": self.last_received}

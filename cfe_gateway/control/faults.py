@@ -1,14 +1,16 @@
 """Faults on demand, for a port of either protocol."""
 
-from typing import Annotated, Final, Literal
+from typing import Annotated, Final, Literal, NotRequired
 
 from pydantic import Field
 from typing_extensions import TypedDict
 
+from cfe_gateway.boe import unannounced as boe
 from cfe_gateway.control import find
 from cfe_gateway.control.operation import Operation
 from cfe_gateway.control.values import Quantity, Text
 from cfe_gateway.engine.refusal import Reason, Refusal
+from cfe_gateway.fix import unannounced as fix
 from cfe_gateway.ports.link import Connection
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.settings import Settings
@@ -31,11 +33,13 @@ class FaultsView(TypedDict):
     refuse_login: int
     refuse_order: int
     fill_before_amendment: int
+    unknown_values: NotRequired[bool]  # these two only while they are in force
+    cut_connection: NotRequired[int]
 
 
 def faults_view(venue: Venue, port: Port) -> FaultsView:
     faults, race = venue.faults.get(port.name) or Faults(), port.faults.before_amendment
-    return {
+    view: FaultsView = {
         "drop_outbound": faults.lose,
         "delay_outbound": faults.delay_ms,
         "split_writes": faults.split_bytes,
@@ -45,6 +49,11 @@ def faults_view(venue: Venue, port: Port) -> FaultsView:
         "refuse_order": len(port.faults.refuse_orders),
         "fill_before_amendment": race.count if isinstance(race, FillAhead) else 0,
     }
+    if faults.rewrite is not None:
+        view["unknown_values"] = True
+    if faults.cut_bytes:
+        view["cut_connection"] = faults.cut_bytes
+    return view
 
 
 class Disconnect(Settings):
@@ -127,6 +136,27 @@ class AppendUnknown(Settings):
         venue.faults[port.name].extend = port.session.extend if self.enabled else None
 
 
+class UnknownValues(Settings):
+    """Send reason, liquidity and fee codes that are in no list, as Cboe may without notice."""
+
+    kind: Literal["unknown_values"]
+    enabled: bool = True
+
+    def put_on(self, port: Port, venue: Venue) -> None:
+        rewrite = boe.with_unknown_values if port.settings.protocol == "boe" else fix.with_unknown_values
+        venue.faults[port.name].rewrite = rewrite if self.enabled else None
+
+
+class CutConnection(Settings):
+    """Close the next connection once it has been sent this many bytes, even in the middle of a message."""
+
+    kind: Literal["cut_connection"]
+    bytes: Annotated[int, Field(strict=True, ge=0, le=2**31)]
+
+    def put_on(self, port: Port, venue: Venue) -> None:
+        venue.faults[port.name].cut_bytes = self.bytes
+
+
 class RefuseLogin(Settings):
     """Refuse the next logins, although their credentials are right."""
 
@@ -172,6 +202,8 @@ Fault = Annotated[
     | SplitWrites
     | Silence
     | AppendUnknown
+    | UnknownValues
+    | CutConnection
     | RefuseLogin
     | RefuseOrder
     | FillBeforeAmendment,
@@ -199,8 +231,8 @@ class ClearPortFaults(Operation):
     def apply(self, venue: Venue) -> FaultsView:
         port = find.port(venue, self.name)
         faults = venue.faults[port.name]  # open connections hold this very object
-        faults.lose = faults.delay_ms = faults.split_bytes = 0
-        faults.silent, faults.extend = False, None
+        faults.lose = faults.delay_ms = faults.split_bytes = faults.cut_bytes = 0
+        faults.silent, faults.extend, faults.rewrite = False, None, None
         port.faults.clear()
         return faults_view(venue, port)
 

@@ -39,6 +39,13 @@ class Faults:
     def append_unknown(self, port: str) -> None:
         self._set(port, "append_unknown")
 
+    def unknown_values(self, port: str) -> None:
+        self._set(port, "unknown_values")
+
+    def cut_connection(self, port: str, size: int) -> None:
+        """The next connection ends once it has been sent `size` bytes."""
+        self._set(port, "cut_connection", bytes=size)
+
     def refuse_login(self, port: str, count: int = 1) -> None:
         self._set(port, "refuse_login", count=count)
 

@@ -41,11 +41,15 @@ class Faults:
     delay_ms: int = 0
     split_bytes: int = 0  # the server writes this many at a time
     silent: bool = False  # nothing is sent, heartbeats included
-    extend: Callable[[bytes], bytes] | None = None
+    extend: Callable[[bytes], bytes] | None = None  # application messages, when first sent
+    rewrite: Callable[[bytes], bytes] | None = None  # every message
+    cut_bytes: int = 0  # a new connection ends once it has been sent this many
 
     @property
     def alter_messages(self) -> bool:
-        return bool(self.lose or self.delay_ms or self.silent or self.extend)
+        return bool(
+            self.lose or self.delay_ms or self.silent or self.extend or self.rewrite or self.cut_bytes
+        )
 
 
 class Switchboard(NamedTuple):
@@ -75,6 +79,7 @@ class Wire:
         self._record = journal.record
         self._login_deadline = self._clock.real + LOGIN_SECONDS * SECOND
         self._delayed: deque[tuple[int, bytes]] = deque()
+        self._until_cut = faults.cut_bytes
 
     @property
     def logged_in(self) -> bool:
@@ -128,6 +133,13 @@ class Wire:
             return
         if application and faults.extend is not None:
             message = faults.extend(message)
+        if faults.rewrite is not None:
+            message = faults.rewrite(message)
+        if self._until_cut and faults.cut_bytes:
+            if len(message) >= self._until_cut:
+                self._cut(message[: self._until_cut])
+                return
+            self._until_cut -= len(message)
         if faults.delay_ms or self._delayed:
             self._delayed.append((self._clock.real + faults.delay_ms * MILLISECOND, message))
             if len(self._delayed) > MOST_DELAYED:
@@ -135,6 +147,11 @@ class Wire:
         else:
             self.faulty = faults.alter_messages
             self._write(message)
+
+    def _cut(self, last_bytes: bytes) -> None:
+        self.faults.cut_bytes = 0
+        self._delayed.append((0, last_bytes))
+        self.close("Cut on request")
 
     def _release(self, now: int) -> None:
         while self._delayed and self._delayed[0][0] <= now:

@@ -198,3 +198,36 @@ def test_faults_outlast_a_connection_and_are_listed_and_cleared(exchange, vx):
     assert not any(faults.pending(BOE).values())
     client.new_order(vx, "buy", 1, "20.00")
     assert not client.expect("OrderAcknowledgement").trailing
+
+
+def test_boe_unknown_values_change_only_what_cfe_may_change(exchange, vx):
+    client = exchange.boe()
+    exchange.faults.unknown_values(BOE)
+    order = client.new_order(vx, "buy", 2, "20.00")
+    client.expect("OrderAcknowledgement", Reserved=0xA5, SubLiquidityIndicator="w", LeavesQty=2)
+    exchange.api.post("/counterparty/orders", symbol=vx, side="sell", quantity=1, price="20.00")
+    client.expect("OrderExecution", FeeCode="QZ", BaseLiquidityIndicator="A", LastShares=1)
+    client.cancel_order(order)
+    client.expect("OrderCancelled", CancelReason="w")
+    response = client.logout()
+    assert (response.LogoutReason, response.MessageLength) == ("U", 71 + 5)
+
+
+def test_fix_unknown_values(exchange, vx):
+    client = exchange.fix()
+    exchange.faults.unknown_values(FIX)
+    exchange.faults.refuse_order(FIX, text="No")
+    client.new_order(vx, "buy", 1, "20.00")
+    client.expect("8", {150: "8", 58: "w: No"})
+
+
+def test_a_cut_ends_the_next_connection_in_mid_message_and_spares_the_one_after(exchange, vx):
+    client = exchange.boe()
+    exchange.faults.cut_connection(BOE, 83 + 100)  # a Login Response, and part of an acknowledgement
+    rest(client, vx)
+    client.logout()
+    with pytest.raises(Disconnected):
+        client.login(since=0)
+    assert client.last_received == 0
+    client.login(since=0)
+    assert [message.name for message in client.replayed] == ["OrderAcknowledgement", "OrderCancelled"]

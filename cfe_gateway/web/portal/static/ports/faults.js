@@ -13,6 +13,8 @@ const FAULTS = [
   ["test_request", "Test request", "On BOE, a Server Heartbeat"],
   ["silence", "Go silent", "Send nothing, not even heartbeats"],
   ["append_unknown", "Append unknown", "Add trailing bytes or tags to messages"],
+  ["unknown_values", "Unknown codes", "Send reason and fee codes that are in no list"],
+  ["cut_connection", "Cut connection", "bytes, and the next connection ends", "bytes", 100],
   ["drop_outbound", "Drop outbound", "messages are lost", "count", 1],
   ["delay_outbound", "Delay outbound", "ms on every message", "milliseconds", 500],
   ["split_writes", "Split writes", "bytes at a time", "bytes", 1],
