@@ -78,7 +78,7 @@ def test_the_token_leaves_the_address_and_lasts_a_reload_without_a_cookie(portal
 def test_a_clients_markup_stays_text(portal, exchange, symbol):
     image = "<img/src=x>"
     exchange.boe().new_order(symbol, "buy", 1, "17.95", Account="<script>", ClOrdId=image)
-    exchange.fix().new_order(symbol, "buy", 1, "17.95", fields={1: "<script>", 59: image})
+    exchange.fix().new_order(symbol, "buy", 1, "17.95", fields={1: "<script>", 59: image, 355: "a\x0159=3"})
     portal.open("Risk")
     expect(portal.rows("Live orders")).to_contain_text(f"{image}alpha-boe<script>")
     portal.page.get_by_role("link", name=image).click()
@@ -87,6 +87,7 @@ def test_a_clients_markup_stays_text(portal, exchange, symbol):
     portal.press("Stream")
     portal.rows("Stream", "alpha-fixINNew Order Single").click()
     expect(portal.page.get_by_role("group", name="Bytes")).to_contain_text("|1=<script>|")
+    expect(portal.page.get_by_role("group", name="Bytes")).to_contain_text("|355=a·59=3|")  # one data field
     expect(portal.panel("Message")).to_contain_text(f"Value{image}")
     expect(portal.page.locator("main script, main img")).to_have_count(0)
 
