@@ -123,7 +123,7 @@ def _that_matter(lines: Sequence[Line], wrong: Sequence[QuestionView]) -> list[L
         ends = {*last.values(), *map(kinds.index, last), *range(_EITHER_END)}
         ranked = sorted(range(len(story)), key=lambda index: (index in ends, index), reverse=True)
         story = [story[index] for index in sorted(ranked[:MOST_MESSAGES])]
-    return story or list(lines[-_EITHER_END:])
+    return story
 
 
 def _about(story: Sequence[Line], questions: Sequence[QuestionView]) -> list[Line]:

@@ -194,6 +194,7 @@ class Examiner:
             await exam.session.login(new_day=day not in (None, self._key.day))
         self._login_days[exam.port] = self._key.day
         self._opening = False
+        self._mark = self._runtime.venue.journal.last_message  # a login that went well explains nothing
 
     def _end(self, turn: Turn, failed: Failed | None) -> None:
         result, port = turn.result, turn.port

@@ -46,17 +46,21 @@ def set_aside(test: TestResult, why: str, conduct: list[ConductResult]) -> None:
         if step["status"] == "running":
             step["status"] = "set_aside"
     test["status"], test["note"] = "set_aside", why
-    failed = [index for index, each in enumerate(test["earlier"]) if each["status"] == "failed"]
     for breach in _file(test, conduct)["conduct"]:
         breach["counted"] = False
-    if not (test["steps"] or test["slips"] or test["earlier"][-1]["conduct"]):
-        test["earlier"].pop()
     test["attempts"] -= 1
     test.update(_blank())  # type: ignore[typeddict-item]
-    if failed:
+    if failed := [index for index, each in enumerate(test["earlier"]) if each["status"] == "failed"]:
         before = test["earlier"].pop(failed[-1])
         test.update(_outcome(before))  # type: ignore[typeddict-item]
         conduct += before["conduct"]
+
+
+def without_hints(test: TestResult) -> TestResult:
+    """A slip's failure has the right answers, which are still being asked for."""
+    if test["status"] != "running":
+        return test
+    return {**test, "slips": [{**slip, "failure": None} for slip in test["slips"]]}
 
 
 def attempts_of(test: TestResult) -> list[Outcome]:
@@ -106,5 +110,9 @@ def _outcome(of: Outcome) -> Outcome:
 def _file(test: TestResult, conduct: list[ConductResult]) -> Attempt:
     attempt = Attempt(**_outcome(test), conduct=[each for each in conduct if each["test"] == test["name"]])
     conduct[:] = [each for each in conduct if each["test"] != test["name"]]
-    test["earlier"].append(attempt)
+    if attempt["steps"] or attempt["slips"]:
+        test["earlier"].append(attempt)
+        test["earlier"].sort(
+            key=lambda each: (each["sitting"], [*each["steps"], *each["slips"]][0]["number"])
+        )
     return attempt

@@ -59,6 +59,8 @@ class Run:
         examiner = self.examiner
         while self._queue and not examiner.reason:
             turn = self.plan.turns[self._queue.popleft()]
+            if turn.result["status"] == "passed":  # just as a retry was asked for
+                continue
             ending = await examiner.take(turn)
             if ending == "set_aside" and not examiner.reason:
                 self._screen.set_aside(turn.test.name, examiner.why_aside)
@@ -68,7 +70,7 @@ class Run:
             self._displaced = False
             if examiner.reason:
                 return
-            if self.attendance.person_is_here and not self.attendance.paused:
+            if self.attendance.person_is_here:
                 self._hold_after(turn.test.name if ending == "failed" else "")
             if not self._queue and not self.attendance.holds("ended"):
                 return
@@ -135,7 +137,7 @@ class Run:
             reason=self.examiner.reason,
             hold=self.attendance.hold,
             queue=list(self._queue),
-            tests=self.plan.results,
+            tests=[results.without_hints(test) for test in self.plan.results],
             conduct=self.steps.conduct,
         )
 
@@ -168,9 +170,9 @@ class Run:
         self._release()
 
     def undo(self) -> None:
-        _require(
-            self.attendance.holds("slip"), "No slip is waiting to be undone. A failed test can be retried"
-        )
+        failed = self.attendance.hold and self.attendance.hold["kind"] in ("failed", "ended")
+        _require(not failed, "That can no longer be undone. Retry the test")
+        _require(self.attendance.holds("slip"), "There is no slip to undo")
         self.examiner.undo()
 
     def retry(self, test: str) -> None:

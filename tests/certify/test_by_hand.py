@@ -38,9 +38,10 @@ def test_a_typo_is_undone_before_and_after_it_is_sent_and_the_answer_is_not_give
         left = seat.send_order(client)["quantity"] - 4
         answer(seat, 9999, "undo", left, 5)
         seat.sees("type undo")
-        assert "expected" not in "".join(seat.screen) + str(seat.call("?by_hand=true")[1]["tests"])
         seat.type("undo")
-        answer(seat, left, 4)
+        answer(seat, left)
+        assert "expected" not in "".join(seat.screen) + str(seat.call("?by_hand=true")[1]["tests"])
+        seat.type(4)
         answer(seat, 2)
 
     report, tests, screen = sit(tmp_path, act)
@@ -59,7 +60,7 @@ def test_a_step_is_undone_once_and_a_retry_has_new_values_and_is_counted(tmp_pat
         answer(seat, 2, 2)
         seat.sees("Type retry")
         seat.type("undo")
-        seat.sees("No slip is waiting")
+        seat.sees("can no longer be undone")
         seat.type("retry")
         second = pass_partial_fill(seat, client)
         assert first["symbol"] != second["symbol"] and first["quantity"] != second["quantity"]

@@ -314,9 +314,17 @@ def test_certification_is_answered_in_the_portal_and_its_results_outlast_it(cont
         terms = exchange.api.get("/certification")["step"]["parameters"]
         boe.new_order(terms["symbol"], "buy", 10, terms["price"])
 
-        step.get_by_label("are open now?").fill("6")
+        step.get_by_label("are open now?").fill("66")
+        portal.press("Send answers")
+        portal.press("Undo")
+        step.get_by_label("are open now?").and_(step.locator(":placeholder-shown")).fill("6")
+        portal.press("Pause")
+        portal.press("Continue")
         portal.press("Send answers")
         expect(portal.rows("Tests", "Track a partial fill")).to_contain_text("Passed")
+        portal.press("Start the test again")
+        expect(step).to_contain_text("Step 6")
+        expect(portal.rows("Tests", "Count the legs")).to_contain_text("Attempt 2")
         step.get_by_label("How many legs").fill("3")
         portal.press("Send answers")
         portal.press("Let it fail")
