@@ -37,9 +37,10 @@ class BoeReporter:
 
     # fmt: off
     def accepted(self, event: events.Accepted) -> None:
-        order = event.order
+        order, port = event.order, self._port
+        received = 0 if port.promoted else self._clock.exchange  # `port.received_time`, without the call
         liquidity = _ADDED if event.rests else _REMOVED
-        self._acknowledge(order, order.quantity, 0, liquidity, _NO_SUB_LIQUIDITY, self._port.received_time)
+        self._acknowledge(order, order.quantity, 0, liquidity, _NO_SUB_LIQUIDITY, received)
 
     def carried(self, event: events.Carried) -> None:
         self._acknowledge(event.order, event.leaves, event.filled, _ADDED, _CARRIED, 0)

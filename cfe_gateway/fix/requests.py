@@ -63,23 +63,10 @@ class Requests:
     def _reset_risk(self, letters: str, name: InstrumentName, details: Details) -> None:
         port = self._port
         port.gate.require_kind("New Order", "order")
-        if not details.custom_group and set(letters) <= set("CD"):  # beside other letters they do nothing
+        if not details.custom_group and set(letters) <= set("CD"):
             raise invalid(tags.CUSTOM_GROUP_ID, "", "given to reset a custom group")
         target = port.gate.efid(details.efid), port.gate.find(name).product.name, details.custom_group
-        if not self._try_reset(letters, *target):
-            # The limit is on each level, so one that was just reset does not hold up the others.
-            for letter in dict.fromkeys(letters):
-                if not self._try_reset(letter, *target):
-                    port.tell("info", f"Risk reset {letter} ignored: one of a kind a second", RULE)
-
-    def _try_reset(self, letters: str, efid: str, product: str, custom_group: int) -> bool:
-        try:
-            self._services.resets.reset(self._port, letters, efid, product, custom_group)
-        except Refusal as refusal:
-            if refusal.reason != Reason.RATE_EXCEEDED:
-                raise
-            return False
-        return True
+        self._services.resets.reset_with_order(port, letters, *target)
 
     def _replace(self, message: Message) -> None:
         port, fields = self._port, message.fields

@@ -17,8 +17,8 @@ from cfe_gateway.ports import fields
 from cfe_gateway.ports.gate import Gate
 from cfe_gateway.ports.naming import InstrumentName
 from cfe_gateway.ports.notices import PortNotices
-from cfe_gateway.ports.orders import checked_order
 from cfe_gateway.ports.requests import NewOrder
+from cfe_gateway.ports.terms import checked_order
 
 _REASONS: Final = (Reason.ADMIN, Reason.UNKNOWN_MATURITY, Reason.UNKNOWN_PRODUCT, Reason.UNKNOWN_SYMBOL)
 OLDER_STORE: Final = (

@@ -24,7 +24,7 @@ class Gate:
         firms: Mapping[str, FirmSettings],
     ) -> None:  # fmt: skip
         self.name, self.settings, self.standby = name, settings, standby
-        self._engine, self._clock, self._units, self._firms = engine, engine.clock, units, firms
+        self._engine, self.clock, self._units, self._firms = engine, engine.clock, units, firms
         self.faults = RequestFaults()
         self.drop_lost = False
         self.window = Window()
@@ -49,11 +49,11 @@ class Gate:
     def count(self, messages: int = 1) -> Refusal | None:
         """Count messages against the port's rate limit, and return the refusal if they are over it."""
         limit = self.settings.message_rate_limit
-        return over_rate(limit) if self.window.is_full(self._clock.real, limit, messages) else None
+        return over_rate(limit) if self.window.is_full(self.clock.real, limit, messages) else None
 
     def count_in(self, *instruments: Instrument) -> Refusal | None:
         """Likewise a message in each, all of one product, against the limits on test products and symbols."""
-        settings, now = self.settings, self._clock.real
+        settings, now = self.settings, self.clock.real
         if instruments[0].product.is_test:
             limit = settings.test_product_rate_limit
             if self._windows.get("test products", now).is_full(now, limit, len(instruments)):

@@ -5,21 +5,21 @@ from dataclasses import replace
 from typing import Final
 
 from cfe_gateway.engine.events import Cancelled
-from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.market.market import Market
-from cfe_gateway.engine.order import GTD, IOC, LIMIT, MARKET, SIDE_CODES, SIDES, STOP_LIMIT, Details, Order
+from cfe_gateway.engine.order import SIDE_CODES, Details, Order
 from cfe_gateway.engine.refusal import Reason, Refusal, ReplacementRefusal
 from cfe_gateway.ports import fields
-from cfe_gateway.ports.carried import OrderRules, Scope
+from cfe_gateway.ports.carried import OrderRules
 from cfe_gateway.ports.copies import Rejected
 from cfe_gateway.ports.fields import invalid, is_cl_ord_id
 from cfe_gateway.ports.gate import Gate
 from cfe_gateway.ports.naming import InstrumentName
 from cfe_gateway.ports.notices import PortNotices
 from cfe_gateway.ports.requests import Modify, NewOrder
+from cfe_gateway.ports.terms import check_leg_count, checked_order, checked_price, only_reduces
+from cfe_gateway.ports.throttle import over_rate
 
 MAX_MODIFIES: Final = 1_679_615
-_TIMES_IN_FORCE: Final = frozenset("01346")
 _REMEMBERED_IDS: Final = 50_000
 
 
@@ -29,6 +29,7 @@ class PortOrders:
         copy_rejected: Callable[[Rejected, InstrumentName | None], None],
     ) -> None:  # fmt: skip
         self._gate, self._market, self._notices, self._copy = gate, market, notices, copy_rejected
+        self._clock = gate.clock
         self._takes_orders = gate.settings.kind in ("order", "quoting") and not gate.standby
         self.rules = OrderRules(gate.settings)
         self.live: dict[str, Order] = {}  # by ClOrdId
@@ -67,14 +68,11 @@ class PortOrders:
 
     def modify(self, request: Modify) -> None:
         """Over the rate limit a modify is carried out as a cancel, and draws no reject."""
-        market = self._market
-        self._gate.require_kind("Modify Order", "order", "quoting")
-        over_rate = self._count(self.find(request.orig_cl_ord_id, request.order_id))
-        order = self._target(request.orig_cl_ord_id, request.order_id)
-        if over_rate is not None:
-            market.check_cancel(order)
-            self._notices.explain("Modify Order", request.cl_ord_id, over_rate)
-            market.cancel(order, over_rate.reason, over_rate.text, "Rule 513A(h)(vi)")
+        order, too_fast = self._target("Modify Order", request.orig_cl_ord_id, request.order_id)
+        if too_fast is not None:
+            self._market.check_cancel(order)
+            self._notices.explain("Modify Order", request.cl_ord_id, too_fast)
+            self._market.cancel(order, too_fast.reason, too_fast.text, "Rule 513A(h)(vi)")
             return
         try:
             self._modify(order, request)
@@ -88,9 +86,7 @@ class PortOrders:
         request_id: str = "",
     ) -> None:  # fmt: skip
         """An `efid` of None is the order's own. Only a FIX cancel has an id of its own."""
-        self._gate.require_kind("Cancel Order", "order", "quoting")
-        self._count(self.find(orig_cl_ord_id, order_id))  # Rule 513A(h)(v): counted, never throttled
-        order = self._target(orig_cl_ord_id, order_id)
+        order, _ = self._target("Cancel Order", orig_cl_ord_id, order_id)  # Rule 513A(h)(v): never throttled
         try:
             self._check_sender(order, efid, manual, oeoid)
             self._market.check_cancel(order)
@@ -109,15 +105,6 @@ class PortOrders:
         order = self._market.orders.by_id.get(order_id)
         return order if order is not None and self.live.get(order.cl_ord_id) is order else None
 
-    def within(self, scope: Scope, unit: int | None) -> list[Order]:
-        """The orders and quotes that a disconnect cancels."""
-        name, rules = self._gate.name, self.rules
-        reach = {False: scope(rules.current) != "none", True: "all" in map(scope, rules.in_use())}
-        orders = self._market.orders.select(
-            lambda kind: kind.port == name and reach[kind.long_lived] and unit in (None, kind.product.unit)
-        )
-        return [order for order in orders if order.instrument.orders_loaded and rules.reaches(scope, order)]
-
     def start_day(self) -> None:
         self._recent_ids.clear()
         self._older_ids.clear()
@@ -127,8 +114,8 @@ class PortOrders:
         settings = gate.settings
         if not self._takes_orders:
             gate.require_kind("New Order", "order", "quoting")
-        if over_rate := gate.count():
-            raise over_rate
+        if gate.window.is_full(self._clock.real, settings.message_rate_limit):
+            raise over_rate(settings.message_rate_limit)
         if not is_cl_ord_id(cl_ord_id):
             raise fields.bad_cl_ord_id(cl_ord_id)
         if cl_ord_id in self.live:
@@ -141,8 +128,10 @@ class PortOrders:
         details = gate.accepted.get(request.details) or gate.accept(request.details)
         # FIX may leave the legs out; BOE always states their number.
         if details.leg_position_effects or (name.option and settings.protocol == "boe"):
-            _check_leg_count(details, instrument)
+            check_leg_count(details, instrument)
         order = checked_order(request, instrument, details, settings.max_order_size)
+        if not request.time_in_force and settings.kind == "quoting":
+            raise invalid("TimeInForce", "", "given on a quoting port", "BOEv3 BOE Unit Quoting Ports")
         gate.check_available(instrument)
         return order
 
@@ -151,15 +140,17 @@ class PortOrders:
         self._check_modify(order, request)
         ord_type = order.ord_type if request.ord_type is None else request.ord_type
         stop_price = order.stop_price if request.stop_price is None else request.stop_price
-        price = _checked_price(order.instrument, ord_type, request.price, stop_price)
+        price = checked_price(order.instrument, ord_type, request.price, stop_price)
+        details, billing_changed = self._modified_details(order.details, request)
         if request.cl_ord_id in self.live and not (
-            request.cl_ord_id == old_id and _only_reduces(order, quantity, price, ord_type, stop_price)
+            request.cl_ord_id == old_id
+            and details is order.details
+            and only_reduces(order, quantity, price, ord_type, stop_price)
         ):
             raise duplicate(request.cl_ord_id)
         if order.modify_count >= MAX_MODIFIES:
             raise Refusal(Reason.ADMIN, f"Over {MAX_MODIFIES} modifies today", "BOEv3 Modify Order")
         self._gate.check_available(order.instrument)
-        details, billing_changed = self._modified_details(order.details, request)
         self._market.modify(
             order, request.cl_ord_id, quantity, price, ord_type, stop_price, details, billing_changed
         )
@@ -186,7 +177,7 @@ class PortOrders:
 
     def _modified_details(self, old: Details, request: Modify) -> tuple[Details, bool]:
         """The new details, and whether they differ by more than the operator, which costs priority."""
-        trader = old.frequent_trader_id if request.frequent_trader_id is None else request.frequent_trader_id
+        trader = request.frequent_trader_id or old.frequent_trader_id
         handling = old.handling_inst if request.handling_inst is None else request.handling_inst
         handling = handling or self._gate.settings.default_handling_inst
         billing_changed = (trader, handling) != (old.frequent_trader_id, old.handling_inst)
@@ -200,17 +191,20 @@ class PortOrders:
         return new, billing_changed
 
     def _count(self, order: Order | None) -> Refusal | None:
-        """Count a modify or a cancel, and return the limit that it is over."""
         return self._gate.count() or (self._gate.count_in(order.instrument) if order else None)
 
-    def _target(self, cl_ord_id: str, order_id: int | None) -> Order:
+    def _target(self, request: str, cl_ord_id: str, order_id: int | None) -> tuple[Order, Refusal | None]:
+        """Count a modify or a cancel. Returns its order, and the rate limit that it is over."""
+        if not self._takes_orders:
+            self._gate.require_kind(request, "order", "quoting")
         order = self.find(cl_ord_id, order_id)
+        too_fast = self._count(order)
         if order is not None and (fault := self._gate.faults.before_amendment):
             fault(order)
         if order is None or not order.leaves:
             raise Refusal(Reason.UNKNOWN_ORDER, "Unknown order", "Rule 405", "OrigClOrdId", cl_ord_id)
         self._gate.check_unit_up(order.instrument.product.unit)
-        return order
+        return order, too_fast
 
     def _check_sender(self, order: Order, efid: str | None, manual: str, oeoid: str) -> None:
         details = order.details
@@ -249,49 +243,3 @@ class PortOrders:
 def duplicate(cl_ord_id: str) -> Refusal:
     text = "A live order has this ClOrdId"
     return Refusal(Reason.DUPLICATE_ID, text, "BOEv3 New Order, ClOrdId", "ClOrdId", cl_ord_id)
-
-
-def checked_order(request: NewOrder, instrument: Instrument, details: Details, most: int) -> Order:
-    price, ord_type, time_in_force = request.price, request.ord_type, request.time_in_force
-    if (side := SIDES.get(request.side)) is None:
-        raise invalid("Side", request.side, "1 or 2", "Rule 403(b)(i)")
-    if not 0 < request.quantity * instrument.largest_leg <= most:
-        raise fields.bad_quantity(request.quantity * instrument.largest_leg, most)
-    if time_in_force not in _TIMES_IN_FORCE and (time_in_force or ord_type != MARKET):
-        raise invalid("TimeInForce", time_in_force, "0, 1, 3, 4 or 6", "Rule 404(a)(vii)")
-    if ord_type != LIMIT or price is None:
-        price = request.price = _checked_price(instrument, ord_type, price, request.stop_price)
-        time_in_force = IOC if ord_type == MARKET else time_in_force
-    if time_in_force == GTD and not request.expire_time:
-        raise invalid("ExpireTime", "", "given for a GTD order", "Rule 404(a)(vii)(C)")
-    return Order(
-        request.cl_ord_id, instrument, details, side, request.quantity, price, ord_type, time_in_force,
-        request.min_qty, request.stop_price, request.expire_time,
-    )  # fmt: skip
-
-
-def _only_reduces(order: Order, quantity: int, price: int, ord_type: str, stop_price: int) -> bool:
-    """The one modify that may keep its ClOrdId."""
-    same_stop = ord_type != STOP_LIMIT or stop_price == order.stop_price
-    return quantity < order.quantity and price == order.price and ord_type == order.ord_type and same_stop
-
-
-def _checked_price(instrument: Instrument, ord_type: str, price: int | None, stop_price: int) -> int:
-    if ord_type == MARKET:
-        if price:
-            raise invalid("Price", price, "absent from a market order", "BOEv3 New Order, Price")
-        return 0
-    if ord_type not in (LIMIT, STOP_LIMIT):
-        raise invalid("OrdType", ord_type, "1, 2 or 4", "Rule 403(b)(ii)")
-    if price is None:
-        raise invalid("Price", "", "given for a limit order", "Rule 403(b)(iii)")
-    # Where there are no stop orders, that is the fault to name, and the engine does.
-    if ord_type == STOP_LIMIT and not stop_price and STOP_LIMIT in instrument.product.order_types:
-        raise invalid("StopPx", "", "given for a stop limit order", "Rule 404(a)(iv)")
-    return price
-
-
-def _check_leg_count(details: Details, instrument: Instrument) -> None:
-    count = len(details.leg_position_effects)
-    if count != len(instrument.legs):
-        raise invalid("LegCnt", count, f"{len(instrument.legs)} for this symbol", "BOEv3 New Order Option")

@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import cast
 
+from cfe_gateway.engine.clock import Clock
 from cfe_gateway.engine.engine import Engine
+from cfe_gateway.engine.order import Order
 from cfe_gateway.engine.refusal import Refusal
-from cfe_gateway.ports.copies import AmendmentRejected, Copy, Rejected
+from cfe_gateway.ports.copies import AmendmentRejected, Copy, OrderEvent, Rejected
 from cfe_gateway.ports.diagnosis import Diagnosis
 from cfe_gateway.ports.gate import Gate
 from cfe_gateway.ports.link import Connection, MessageLog, Session
@@ -75,10 +78,18 @@ class Port:
                     order.instrument = self.gate.find(name)
             efid = order.details.efid or self.settings.default_efid or ""
             order.details = replace(order.details, port=self.name, firm=self.settings.firm, efid=efid)
-            deliver(Copy(self.clock.exchange, self.clock.real, order, order.details), self.order_drops)
+            copy_to(self.order_drops, order, None, self.clock)
 
 
-def deliver(copy: Copy, drops: tuple[Port, ...]) -> None:
+def copy_to(drops: tuple[Port, ...], event: OrderEvent | Rejected, order: Order | None, clock: Clock) -> None:
+    """Only a rejected order comes with no `order`."""
+    if order is None:
+        copy = Copy(clock.exchange, clock.real, event, cast(Rejected, event).details)
+    else:
+        copy = Copy(
+            clock.exchange, clock.real, event, order.details, order.cl_ord_id, order.quantity, order.price,
+            order.ord_type, order.time_in_force, order.stop_price, order.modify_count,
+        )  # fmt: skip
     for drop in drops:
         efids = drop.settings.watch_efids
         if efids is None or copy.details.efid in efids:

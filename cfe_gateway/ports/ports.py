@@ -32,19 +32,14 @@ class Ports:
         notify: Callable[[Notice], None],
         make_log: Callable[[str], MessageLog] = lambda _: MessageLog(),
     ) -> None:
-        self._engine, self._notify, self._make_session, self._make_log = (
-            engine,
-            notify,
-            make_session,
-            make_log,
-        )
-        self.firms = dict(firms)
+        self._make_session, self._make_log = make_session, make_log
+        self._engine, self._notify, self.firms = engine, notify, dict(firms)
         self.by_name: dict[str, Port] = {}  # a disaster recovery twin is NAME@dr
         self.settings: dict[str, PortSettings] = {}  # without the twins
         self.units = Units(engine)
         router = Router(self.by_name, engine, self._end_day, self._start_day)
         self.publish, self.observers = router.publish, router.observers
-        self._cancels = DisconnectCancels(engine.market, self.publish)
+        self._cancels = DisconnectCancels(engine.market)
         self.drop_watch = DropWatch(self.by_name, self._cancels)
         self._complex = ComplexInstruments(engine.instruments)
         controls = MassCancels(engine, self.settings), RiskResets(engine), self._complex
@@ -79,8 +74,7 @@ class Ports:
         """A matching unit fails and is back after `seconds` of exchange time (Rule 513A(k)(iii))."""
         if seconds:
             self.units.outages[unit] = self._engine.clock.exchange + seconds * SECOND
-        for port in self:
-            self._cancels.unit_lost(port, unit, seconds)
+        self._cancels.unit_lost(self, unit, seconds)
 
     def _end_day(self) -> None:
         carried: defaultdict[str, list[Order]] = defaultdict(list)

@@ -30,7 +30,7 @@ class NewOrder:
 
 
 class Modify(NamedTuple):
-    """None keeps what the order has; "" takes the port's default."""
+    """None keeps what the order has. So does "", unless the port has a default for the field."""
 
     cl_ord_id: str
     orig_cl_ord_id: str

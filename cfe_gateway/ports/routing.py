@@ -6,8 +6,7 @@ from typing import Any, cast
 from cfe_gateway.engine import events
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.order import Order
-from cfe_gateway.ports.copies import Copy, OrderEvent
-from cfe_gateway.ports.port import Port, deliver
+from cfe_gateway.ports.port import Port, copy_to
 from cfe_gateway.ports.quotes import PortEvent, QuoteRestated
 
 
@@ -51,7 +50,7 @@ class Router:
             if not order.is_quote:
                 port.session.reporter.accepted(event)
             if port.order_drops:
-                self._copy(port.order_drops, event, order)
+                copy_to(port.order_drops, event, order, self._clock)
 
     def _modified(self, event: events.Modified) -> None:
         order = event.order
@@ -59,7 +58,7 @@ class Router:
             if not order.is_quote:
                 port.session.reporter.modified(event)
             if port.order_drops:
-                self._copy(port.order_drops, event, order)
+                copy_to(port.order_drops, event, order, self._clock)
 
     def _filled(self, event: events.Fill) -> None:
         order = event.order
@@ -68,9 +67,9 @@ class Router:
                 port.orders.live.pop(order.cl_ord_id, None)
             port.session.reporter.filled(event)
             if port.drops:
-                self._copy(port.drops, event, order)
+                copy_to(port.drops, event, order, self._clock)
         elif not order.details.port:
-            self._copy(self._drops_of(order), event, order)
+            copy_to(self._drops_of(order), event, order, self._clock)
 
     def _cancelled(self, event: events.Cancelled) -> None:
         order = event.order
@@ -81,14 +80,14 @@ class Router:
             if not event.silent and not (order.is_quote and event.requested):
                 port.session.reporter.cancelled(event)
             if port.order_drops:
-                self._copy(port.order_drops, event, order)
+                copy_to(port.order_drops, event, order, self._clock)
 
     def _carried(self, event: events.Carried) -> None:
         if port := self._owner(event.order.details.port):
             if port.settings.carried_order_restatements:
                 port.session.reporter.carried(event)
             drops = tuple(drop for drop in port.order_drops if drop.settings.carried_order_restatements)
-            self._copy(drops, event, event.order)
+            copy_to(drops, event, event.order, self._clock)
 
     def _quote_restated(self, event: QuoteRestated) -> None:
         self._ports[event.order.details.port].session.reporter.quote_restated(event.order, event.leaves)
@@ -97,7 +96,7 @@ class Router:
         order = event.fill.order
         if port := self._owner(order.details.port):
             port.session.reporter.tas_restated(event)
-        self._copy(self._drops_of(order), event, order)
+        copy_to(self._drops_of(order), event, order, self._clock)
 
     def _trade_corrected(self, event: events.TradeCorrected) -> None:
         order = event.fill.order
@@ -108,7 +107,7 @@ class Router:
             port.session.reporter.trade_corrected(event)
         # An order-by-order drop port repeats only what the order's port was sent.
         drops = (drop for drop in self._drops_of(order) if told or drop.settings.kind == "drop")
-        self._copy(tuple(drop for drop in drops if drop.settings.send_trade_breaks), event, order)
+        copy_to(tuple(drop for drop in drops if drop.settings.send_trade_breaks), event, order, self._clock)
 
     def _drops_of(self, order: Order) -> tuple[Port, ...]:
         """Blocks and ECRPs go to Standard DROP alone."""
@@ -119,10 +118,3 @@ class Router:
             for drop in self._ports.values()
             if drop.settings.kind == "drop" and drop.settings.firm == order.details.firm and not drop.standby
         )
-
-    def _copy(self, drops: tuple[Port, ...], event: OrderEvent, order: Order) -> None:
-        copy = Copy(
-            self._clock.exchange, self._clock.real, event, order.details, order.cl_ord_id, order.quantity,
-            order.price, order.ord_type, order.time_in_force, order.stop_price, order.modify_count,
-        )  # fmt: skip
-        deliver(copy, drops)

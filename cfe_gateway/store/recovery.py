@@ -73,9 +73,11 @@ def resume(
 
 def disconnect_all(venue: Venue, state: State) -> None:
     """Whoever was logged in has lost the connection."""
-    for name, saved in family(state, "port").items():
-        if saved["connected"] and (port := venue.ports.by_name.get(name)):
-            venue.ports.disconnected(port, "The exchange restarted")
+    with venue.engine.market.together():
+        for name, saved in family(state, "port").items():
+            if saved["connected"] and (port := venue.ports.by_name.get(name)):
+                venue.ports.disconnected(port, "The exchange restarted")
+    venue.ports.publish()
 
 
 def _restore_sessions(venue: Venue, ports: dict[str, Any]) -> None:

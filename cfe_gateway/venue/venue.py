@@ -130,12 +130,18 @@ class Venue:
     def is_due(self, real: int) -> bool:
         """Whether `tick` would do anything."""
         return self.engine.next_due() <= self.exchange_time(real) or any(
-            timer.deadline() <= real for timer in self._timers()
+            timer.deadline() <= real for timer in (*self._connection_timers(), self.house, self.feeds)
         )
 
     def tick(self, real: int) -> None:
         self._advance(real)
-        for timer in list(self._timers()):
+        with self.engine.market.together():  # sessions that time out at one moment lose their orders as one
+            for timer in list(self._connection_timers()):
+                if timer.deadline() <= real:
+                    timer.tick()
+            self._release_closed()
+        self.settle()
+        for timer in (self.house, self.feeds):
             if timer.deadline() <= real:
                 timer.tick()
                 self.settle()
@@ -181,9 +187,15 @@ class Venue:
         """Finish an input: its reports, the connections that it closed, and its market data."""
         self.ports.publish()
         while self._closing:
-            self._release(self._closing.pop(0))
+            self._release_closed()
+            self.ports.publish()
         if self._market_events:
             self.feeds.publish()
+
+    def _release_closed(self) -> None:
+        with self.engine.market.together():
+            while self._closing:
+                self._release(self._closing.pop(0))
 
     def _release(self, wire: Wire) -> None:
         del self.wires[wire.number]
@@ -195,12 +207,10 @@ class Venue:
         else:
             self.journal.notify(Notice("info", wire.name, f"Connection closed: {wire.why}"))
 
-    def _timers(self) -> Iterator[_Timer]:
+    def _connection_timers(self) -> Iterator[_Timer]:
         yield from self.wires.values()
         yield from dict.fromkeys(wire.endpoint for wire in self.wires.values() if wire.endpoint is not None)
         yield self.ports.drop_watch
-        yield self.house
-        yield self.feeds
 
     def _set_risk(self) -> None:
         risk = self.engine.risk

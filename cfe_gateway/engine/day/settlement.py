@@ -7,13 +7,14 @@ from typing import Any, Literal
 
 from cfe_gateway.engine.clock import SECOND, Clock
 from cfe_gateway.engine.events import TasRestated, Trade
-from cfe_gateway.engine.instrument import Instrument
+from cfe_gateway.engine.instrument import Instrument, Leg
 from cfe_gateway.engine.market.market import Market
 from cfe_gateway.engine.market_events import Settled
 from cfe_gateway.engine.prices import SCALE
 from cfe_gateway.engine.products.instruments import Instruments
 from cfe_gateway.engine.products.product import Product
 from cfe_gateway.engine.products.seed_prices import nearest_multiple
+from cfe_gateway.engine.refusal import Refusal
 
 Prices = dict[Instrument, int]
 QUALIFYING = ("book", "opening", "legged")  # Rule 1202(p)(iv)(F)
@@ -171,15 +172,31 @@ class Settlement:
         market.market_events.append(Settled(outright, price, market.trade_date, reissued, indicative))
 
     def _restate(self, tas_name: str, clearing_name: str) -> None:
-        """Each TAS execution is restated once; a spread's, leg by leg."""
+        """Each TAS execution is restated once: a spread's own, and then its legs'."""
         since, done = self._restated.get(tas_name, (0, 0))
         last = done
         for trade, fills in self._market.trades.since(since, tas_name):
             last = max(last, trade.exec_id)
-            if trade.exec_id <= done or trade.busted or trade.instrument.legs:
-                continue
-            future = self._instruments.future(clearing_name, trade.instrument.maturity)
-            if future is not None and future.settlement is not None:
-                price = future.settlement + standing_price(trade)
-                self._market.events.extend(TasRestated(fill, future, price) for fill in fills)
+            if trade.exec_id > done and not trade.busted and (cleared := self._cleared(trade, clearing_name)):
+                self._market.events.extend(TasRestated(fill, *cleared) for fill in fills)
         self._restated[tas_name] = (self._clock.exchange, last)
+
+    def _cleared(self, trade: Trade, clearing_name: str) -> tuple[Instrument, int] | None:
+        """What a TAS trade clears as, and at what price. A spread's is the net of its legs' prices."""
+        if trade.instrument.legs:
+            parts = [each for each, _ in self._market.trades.legs_of(trade.exec_id)]
+            legs, net = [], 0
+            for leg in trade.instrument.legs:
+                part = next(each for each in parts if each.instrument is leg.instrument)
+                if (cleared := self._cleared(part, clearing_name)) is None:
+                    return None
+                legs.append(Leg(cleared[0], leg.ratio))
+                net += leg.ratio * cleared[1]
+            try:
+                return self._instruments.create_spread(legs), net
+            except Refusal:  # the futures have no such spread
+                return trade.instrument, net
+        future = self._instruments.future(clearing_name, trade.instrument.maturity)
+        if future is None or future.settlement is None:
+            return None
+        return future, future.settlement + standing_price(trade)

@@ -257,13 +257,14 @@ def test_rule_404a_e_only_day_ioc_and_fok_limit_orders():
     assert [exchange.buy(tas, 1, "0.01", time_in_force=each).filled for each in (IOC, FOK)] == [1, 1]
 
 
-def test_rule_404a_f_and_g_a_tas_spread_trades_without_leg_markets_and_is_restated_by_leg():
+def test_rule_404a_f_and_g_a_tas_spread_trades_without_leg_markets_and_is_restated_with_its_legs():
     exchange = Exchange()
     exchange.desk.set_settlement(exchange.future().symbol, px("17"))
     exchange.desk.set_settlement(exchange.future("VX", APRIL).symbol, px("18"))
     exchange.trade(exchange.calendar_spread("VXT"), 1, "0.03")
     exchange.go(SETTLEMENT)
-    events = [event for event in exchange.take(TasRestated) if event.fill.order.side == BUY]
+    whole, *events = [event for event in exchange.take(TasRestated) if event.fill.order.side == BUY]
+    assert (whole.clearing_instrument, whole.clearing_price) == (exchange.calendar_spread("VX"), px("1.03"))
     assert [(event.fill.side, event.clearing_instrument.maturity) for event in events] == [
         (SELL, MARCH),
         (BUY, APRIL),
