@@ -18,7 +18,7 @@ def recount(report: Report) -> None:
     if digest(report["transcript"]["messages"]) != report["transcript"]["sha256"]:
         raise NotVerified("its transcript does not match its digest")
     for test in tests:
-        _check_test(test, declared)
+        _check_test(test, declared, own=bool(report["script"]["sha256"]))
     _agree("the counts", report["counts"], results.counts(tests))
     _agree("the result", report["result"], results.verdict(tests, report["conduct"], report["reason"]))
     _agree("complete", report["complete"], results.complete(tests, declared))
@@ -35,11 +35,11 @@ def recount(report: Report) -> None:
     _check_steps(report)
 
 
-def _check_test(test: TestResult, declared: list[str]) -> None:
+def _check_test(test: TestResult, declared: list[str], own: bool) -> None:
     name = test["name"]
-    _agree(f"the status of {name}", test["status"], _status_of(test))
+    _agree(f"the status of {name}", test["status"], _status_of(test, own))
     for attempt in test["earlier"]:
-        found = _status_of(attempt)
+        found = _status_of(attempt, own)
         _agree(
             f"an earlier attempt at {name}", attempt["status"], found if found == "failed" else "set_aside"
         )
@@ -53,14 +53,15 @@ def _check_test(test: TestResult, declared: list[str]) -> None:
         raise NotVerified(f"{name} was taken, but its feature is not declared")
 
 
-def _status_of(attempt: Outcome) -> str:
-    """As its steps give it. A test of a firm's own may pass with none."""
+def _status_of(attempt: Outcome, own: bool) -> str:
+    """As its steps give it. A test of a firm's `own` may pass with none, and any test may abandon one."""
     steps = attempt["steps"]
     if any(step["failure"] or step["status"] == "failed" for step in steps):
         return "failed"
-    if any(step["status"] != "passed" for step in steps):
-        return "unfinished"
-    return "passed" if steps or (attempt["status"] == "passed" and attempt["sitting"]) else "not_attempted"
+    passed = any(step["status"] == "passed" for step in steps) or (own and attempt["status"] == "passed")
+    if passed and not attempt["note"]:
+        return "passed"
+    return "unfinished" if steps else "not_attempted"
 
 
 def _check_sittings(report: Report) -> None:

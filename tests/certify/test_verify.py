@@ -56,6 +56,7 @@ EDITS = {
     "on the result": lambda report: report.update(result="passed"),
     "on complete": lambda report: report.update(complete=True),
     "on the status of bust": lambda report: bust(report).update(status="passed"),
+    "on the status of login": lambda report: report["tests"][0].update(status="passed", note=""),
     "status of step": lambda report: bust(report)["steps"][-1].update(status="passed"),
     "on the features": lambda report: report["features"]["declared"].append("everything"),
     "notice": lambda report: report.update(notice="Approved"),
