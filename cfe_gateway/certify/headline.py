@@ -41,15 +41,19 @@ def remarks(report: Report) -> list[str]:
     retried = sum(test["status"] == "passed" and test["attempts"] > 1 for test in tests)
     slips = sum(len(attempt["slips"]) for test in tests for attempt in results.attempts_of(test))
     sittings = len(report["sittings"])
+    # A test may go further if a feature is declared, so a pass from before then says less.
+    passed_in = [report["sittings"][test["sitting"] - 1] for test in tests if test["status"] == "passed"]
+    late = [name for name in features["declared"] if any(name not in each["features"] for each in passed_in)]
     said = [
         report["reason"].rstrip("."),
         f"It covers {taken} of the {_some(len(tests), 'test')} of {report['script']['name']}",
         features["not_declared"] and f"Features not covered: {', '.join(features['not_declared'])}",
         left_out and f"Left out, although required or declared: {_some(left_out, 'test')}",
-        barred and f"Not applicable to this port or its contracts: {', '.join(barred)}",
+        barred and f"Not applicable: {', '.join(barred)}",
         retried and f"{_some(retried, 'test')} passed only at a later attempt",
         slips and f"{_some(slips, 'slip')} undone",
         sittings > 1 and f"It was taken in {sittings} sittings",
+        late and f"Declared only after some tests had passed: {', '.join(late)}",
         len(passes_by_software(report)) > 1 and "The passes are not all of the same software",
     ]
     return [f"{each}." for each in said if each]

@@ -45,6 +45,7 @@ def content(origin: Origin, plan: Plan, steps: Steps, reason: str, now: int) -> 
         {
             "software": sitting.software,
             "port": plan.port.name,
+            "features": list(sitting.features),
             "seed": origin.options.seed,
             "start_at": format_time(origin.options.start_at or 0),
             "started": format_time(origin.started // SECOND * SECOND),
@@ -89,7 +90,15 @@ def from_format_1(report: dict[str, Any]) -> dict[str, Any]:
         tests.append(
             test | {"applicable": True, "attempts": taken, "sitting": taken, "slips": [], "earlier": []}
         )
-    sittings = [sitting | {"software": "", "port": report["ports"][0], "steps": steps}]
+    sittings = [
+        sitting
+        | {
+            "software": "",
+            "features": report["features"]["declared"],
+            "port": report["ports"][0],
+            "steps": steps,
+        }
+    ]
     return report | {"software": "", "sittings": sittings, "tests": tests}
 
 

@@ -163,4 +163,4 @@ def test_a_test_that_does_not_apply_is_named_and_leaves_the_report_complete(tmp_
     report, screen = take(tmp_path, act, tmp_path / "ours.py")
 
     assert (report["result"], report["complete"], report["tests"][1]["note"]) == ("passed", True, "No TAS")
-    assert "Not applicable to this port or its contracts: odd" in screen
+    assert "Not applicable: odd" in screen

@@ -59,6 +59,7 @@ def test_a_report_grows_over_sittings_and_says_which_software_passed_what(tmp_pa
     report, screen = take(tmp_path, answering((), asked), DESK, resume=True, features=["all"])
     assert asked == ["partial-fill", "sides"] and "PASSED: 3 passed" in screen
     assert [(test["attempts"], test["sitting"]) for test in report["tests"]] == [(2, 2), (1, 1), (1, 3)]
+    assert "Declared only after some tests had passed: options" in screen
     assert report["tests"][1] == first["tests"][1]
     assert (
         "Software  OMS 1.1 (2 passed); OMS 1.0 (1 passed)"
