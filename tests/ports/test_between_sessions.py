@@ -8,6 +8,7 @@ from tests.boe.firm import BUY, SELL, Firm, check, names
 from tests.fix.peer import Peer, has
 from tests.fix.wire import fields
 from tests.harness import Exchange
+from tests.store.stored import Stored
 
 # What becomes of a new order, a modify, a cancel, a purge and a mass cancel: done (.), or the reason code.
 NOTHING, CANCELS, AMENDMENTS, EVERYTHING = "AAOOO", "AA...", "A....", "....."
@@ -186,3 +187,13 @@ def test_a_carried_quote_can_be_cancelled_only_while_it_is_loaded():
     exchange.move_to("2026-01-19T16:40")
     assert results("Q6", (SELL, 0, "0")) == ["U"]
     assert exchange.book(future) == ([("Q4", "17.00", 5)], [])
+
+
+def test_a_refused_request_for_a_carried_quote_is_still_its_latest_after_a_restart(tmp_path):
+    with Stored(tmp_path, "2026-01-19T09:00") as exchange:
+        quoter = boe(exchange, "alpha-quote")
+        quoter.quote("Q1", (BUY, 5, "17.00"))
+        exchange.move_to("2026-01-19T10:36")
+        quoter.quote("Q2", (BUY, 0, "0"))
+        exchange.restart()
+        assert [order.cl_ord_id for order in exchange.engine.market.orders.by_id.values()] == ["Q2"]

@@ -8,6 +8,7 @@ from cfe_gateway.engine.risk.risk import Lockout
 from tests.boe.firm import BUY, SELL, Firm, check, text
 from tests.fix.peer import Peer, has
 from tests.fix.wire import fields
+from tests.store.stored import Stored
 
 
 @pytest.fixture
@@ -150,3 +151,18 @@ def test_every_pending_execution_is_restated_a_tas_spreads_own_included(exchange
     reports = seller.read()
     assert [fields(report)[19] for report in reports] == fills
     has(reports[0], f"150=D|442=3|21050=1.03|21053={whole.ClearingSymbol}")
+
+
+def test_a_tas_spread_is_restated_after_a_restart_and_copied_to_a_drop_port_that_was_away(tmp_path):
+    with Stored(tmp_path) as exchange:
+        legs = [{"symbol": exchange.future("VXT").symbol, "ratio": -1}]
+        legs.append({"symbol": exchange.future("VXT", 20260415).symbol, "ratio": 1})
+        spread = exchange.engine.instruments.by_symbol[exchange.do("CreateSpread", legs=legs)["symbol"]]
+        Firm(exchange, "bravo-boe").order("S", SELL, 1, "0.03", on=spread)
+        Firm(exchange).order("B", BUY, 1, "0.03", on=spread)
+        exchange.restart()
+        exchange.move_to("2026-03-02T15:01")
+        exchange.restart()
+        copies = [fields(each) for each in Peer(exchange, "alpha-drop").logon().send("2", "7=1|16=6|")]
+        assert [copy[150] + copy[442] for copy in copies] == ["23", "22", "22", "D3", "D2", "D2"]
+        assert [copy[19] for copy in copies[3:]] == [copy[17] for copy in copies[:3]]

@@ -72,7 +72,8 @@ class OrderEntry:
             self._check_unusual(order)
         line = order.risk = self._risk.line(order.details.efid, product)
         if simple_limit:
-            check_price_limit(order, price)
+            if instrument.lower_limit is not None or instrument.upper_limit is not None:
+                check_price_limit(order, price)
             check_reasonability(order, price)
         line.admit(order)
 

@@ -80,10 +80,13 @@ class RiskLine:
         """Refuse a new order, or count it as resting."""
         if self.restricted:
             self.check_restrictions(order)
-        quantity = order.quantity
-        if quantity * order.instrument.largest_leg > self.max_order_size:
+        quantity, instrument = order.quantity, order.instrument
+        if quantity * instrument.largest_leg > self.max_order_size:
             raise self._too_large(quantity)
-        long, short = self._weigh(order, quantity)
+        weighed = quantity * self.weight
+        long, short = instrument.bought * weighed, instrument.sold * weighed  # `_weigh`, without the call
+        if order.side != BUY:
+            long, short = short, long
         self._check_net(long, short, Refusal)
         for exposure in self.exposures:
             exposure.resting_long += long
