@@ -21,7 +21,7 @@ from cfe_gateway.certify.report_folder import HTML, PROGRESS, REPLACED, ReportFo
 from cfe_gateway.certify.run import Run
 from cfe_gateway.certify.terminal import Terminal
 from cfe_gateway.engine.products.chicago import chicago_date
-from cfe_gateway.server.banner import banner
+from cfe_gateway.server.banner import banner, given_files
 from cfe_gateway.server.foreground import stop_signals
 from cfe_gateway.server.runtime import RealClock, Runtime
 from cfe_gateway.server.serve import ServeOptions, StartError, running, single_error
@@ -104,6 +104,8 @@ async def _sit(
     await run.examiner.prepare()
     if by_hand:
         say(banner(runtime).rpartition("\n")[0])
+    elif runtime.venue.given:
+        say("\n".join(given_files(runtime.venue)))
     say(f"{plan.script.title}, on {plan.port.name}. Reports go to {folder.path}")
     terminal.introduce(plan)
     ready, ready_file = runtime.describe(), options.serve.ready_file

@@ -76,6 +76,8 @@ def certify(
     no_liquidity: Annotated[bool, Option("--no-liquidity", help="Always so: tests need clean books.")] = True,
     any_ports: flags.AnyPorts = False,
     ready_file: flags.ReadyFile = None,
+    symbols: flags.Symbols = None,
+    settlements: flags.Settlements = None,
 ) -> None:
     """Start an exchange and grade the client that connects. Exit 0 passed, 1 failed, 2 could not run."""
     import trio
@@ -101,6 +103,8 @@ def certify(
             seed=seed,
             any_ports=any_ports,
             ready_file=ready_file,
+            symbols=symbols or (),
+            settlements=settlements,
         )
         options = launch.CertifyOptions(
             script=script,

@@ -41,6 +41,18 @@ Market = Annotated[
         help="The other side: a calm market maker (the default), a live market, or a PITCH capture to play.",
     ),
 ]
+Symbols = Annotated[
+    list[Path] | None,
+    Option(
+        "--symbols",
+        metavar="FILE",
+        help="Use the symbol ids in this table, or in this capture of PITCH or TOP. May be repeated.",
+    ),
+]
+Settlements = Annotated[
+    Path | None,
+    Option("--settlements", metavar="FILE", help="Take prior settlement prices from Cboe's daily file."),
+]
 NoLiquidity = Annotated[bool, Option("--no-liquidity", help="Start with empty books: no market maker.")]
 AnyPorts = Annotated[bool, Option("--any-ports", help="Let the system choose every TCP port.")]
 ReadyFile = Annotated[

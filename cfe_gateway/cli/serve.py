@@ -15,6 +15,8 @@ def serve(
     no_liquidity: flags.NoLiquidity = False,
     any_ports: flags.AnyPorts = False,
     ready_file: flags.ReadyFile = None,
+    symbols: flags.Symbols = None,
+    settlements: flags.Settlements = None,
 ) -> None:
     """Run the exchange until Ctrl-C."""
     gc.disable()  # start-up makes little garbage, and looking for it is slow; `tune_process` turns it on
@@ -33,6 +35,8 @@ def serve(
         liquidity=not no_liquidity,
         any_ports=any_ports,
         ready_file=ready_file,
+        symbols=symbols or (),
+        settlements=settlements,
     )
     try:
         trio.run(serve_until_signalled, options)

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from cfe_gateway.config.addresses import SITE_KEYS, overlap, parse_host, tcp_ports
 from cfe_gateway.config.feeds import PORT_KEYS, FeedSettings
+from cfe_gateway.config.given import GivenFile
 from cfe_gateway.engine.day.times import FIRST_YEAR, LAST_YEAR
 from cfe_gateway.engine.prices import HUNDRED_PERCENT, parse_price
 from cfe_gateway.engine.products.calendar import Calendar
@@ -33,6 +34,11 @@ def _percent(text: str) -> str:
     return text
 
 
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+FileName = Annotated[str, Field(min_length=1)]
 Contracts = Annotated[int, Field(strict=True, ge=0, le=10**12)]
 Percent = Annotated[str, BeforeValidator(str), AfterValidator(_percent)]
 
@@ -109,6 +115,9 @@ class Config(Settings):
     control: ControlSettings = ControlSettings()
     tls: TlsSettings | None = None
     market: Annotated[str, Field(min_length=1)] = "calm"  # or "live", or a file
+    symbols: Annotated[tuple[FileName, ...], BeforeValidator(_listed)] = ()
+    settlements: FileName | None = None
+    given: tuple[GivenFile, ...] = ()  # what those files hold; nobody writes this key
     liquidity: LiquiditySettings = LiquiditySettings()
     feeds: FeedSettings = FeedSettings()
     calendar: CalendarSettings = CalendarSettings()

@@ -28,10 +28,20 @@ def read_config(path: Path) -> Config:
     except ConfigError as error:
         raise ConfigError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
     folder = path.absolute().parent
-    config = config.model_copy(update={"market": spelled(config.market, folder)})
+
+    def located(name: str) -> str:
+        return str(folder / Path(name).expanduser())
+
+    config = config.model_copy(
+        update={
+            "market": spelled(config.market, folder),
+            "symbols": tuple(map(located, config.symbols)),
+            "settlements": config.settlements and located(config.settlements),
+        }
+    )
     if config.tls is None:
         return config
-    files = {key: str(folder / Path(name).expanduser()) for key, name in config.tls}
+    files = {key: located(name) for key, name in config.tls}
     return config.model_copy(update={"tls": TlsSettings(**files)})
 
 

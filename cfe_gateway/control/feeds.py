@@ -217,7 +217,7 @@ class SetFeedFigures(FigureChanges):
     symbol: str
 
     def apply(self, venue: Venue) -> FeedFigures:
-        instrument = venue.engine.instruments.by_symbol.get(self.symbol)
+        instrument = venue.engine.instruments.find(self.symbol)
         if instrument is None or instrument.kind != "future":
             raise NotFound(f"There is no simple future {self.symbol!r}")
         changes = self.model_dump(exclude={"symbol"}, exclude_none=True)
@@ -225,7 +225,7 @@ class SetFeedFigures(FigureChanges):
             raise ValueError(f"{instrument.product.name} is not a variance future")
         if self.accrued_day_variance is not None:
             changes["accrued_day_variance"] = int(self.accrued_day_variance.scaleb(_VARIANCE_DECIMALS))
-        figures = replace(venue.feeds.hub.record.figures.get(self.symbol, Figures()), **changes)
+        figures = replace(venue.feeds.hub.record.figures.get(instrument.symbol, Figures()), **changes)
         venue.feeds.hub.set_figures(instrument, figures)
         variance = Decimal(figures.accrued_day_variance).scaleb(-_VARIANCE_DECIMALS)
         return FeedFigures.model_validate(asdict(figures) | {"accrued_day_variance": f"{variance:f}"})

@@ -9,6 +9,7 @@ from cfe_gateway.config.exposure import is_built_in_password
 from cfe_gateway.engine.products.chicago import chicago_datetime
 from cfe_gateway.server.description import host_and_port
 from cfe_gateway.server.runtime import Runtime
+from cfe_gateway.venue.venue import Venue
 
 
 def banner(runtime: Runtime) -> str:
@@ -29,6 +30,7 @@ def banner(runtime: Runtime) -> str:
         *_market_data(ready["feed_destinations"], url, token),
         f"Feed logins    {logins or 'none'}",
         f"Exchange time  {now:%a %Y-%m-%d %H:%M:%S} Chicago, {clock}, {hours}",
+        *given_files(venue),
         *_data_folder(runtime),
         f"Control API    {url}/api  (Authorization: Bearer {token})",
         f"Portal         {url}/#token={quote(token, safe='')}",
@@ -48,6 +50,13 @@ def _market_data(destinations: Sequence[Mapping[str, Any]], url: str, token: str
         yield "Market data    None is sent until you ask: in [[feeds.destinations]], or like this."
         yield f"               curl {url}/api/feeds/subscribers -H {bearer} \\"
         yield f"                    -H 'Content-Type: application/json' -d {body}"
+
+
+def given_files(venue: Venue) -> Iterator[str]:
+    """How much of each symbol file and settlement file was taken, and why the rest was not."""
+    for taken in venue.given:
+        for number, line in enumerate(taken.lines()):
+            yield f"{'' if number else taken.file.kind.capitalize():<15}{line}"
 
 
 def _data_folder(runtime: Runtime) -> Iterator[str]:

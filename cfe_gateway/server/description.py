@@ -5,6 +5,7 @@ from typing import Any
 from cfe_gateway.config.addresses import SITE_KEYS, tcp_ports
 from cfe_gateway.ports.settings import PortSettings
 from cfe_gateway.server.listening import CONTROL, Listening
+from cfe_gateway.venue.given import Taken
 from cfe_gateway.venue.venue import Venue
 
 _LOGIN_KEYS = {
@@ -25,12 +26,18 @@ def describe(venue: Venue, listening: Listening, token: str) -> dict[str, Any]:
         },
         "feed_destinations": [each.model_dump(mode="json") for each in venue.feeds.subscribers.values()],
         "feed_logins": [login.model_dump() for login in config.feeds.logins],
+        **({"given_files": [_given(each) for each in venue.given]} if venue.given else {}),
         "certificate": config.tls and config.tls.certificate,
     }
 
 
 def host_and_port(host: str, port: int) -> str:
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def _given(taken: Taken) -> dict[str, Any]:
+    file, skipped = taken.file, [{"row": number, "cause": cause} for number, cause in taken.skipped]
+    return {"kind": file.kind, "file": file.name, "taken": taken.rows, "skipped": skipped}
 
 
 def _port(name: str, settings: PortSettings, listening: Listening) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Final, Literal
 import trio
 
 from cfe_gateway.config.builtin import builtin_config
+from cfe_gateway.config.given_files import with_given_files
 from cfe_gateway.config.model import Config
 from cfe_gateway.config.reading import read_config
 from cfe_gateway.control.operation import ShutDown
@@ -54,6 +55,8 @@ class ServeOptions:
     any_ports: bool = False
     ready_file: Path | None = None
     data_dir: Path | None = None
+    symbols: Sequence[Path] = ()
+    settlements: Path | None = None
 
     def read_config(self) -> Config:
         if self.config is None:
@@ -114,6 +117,7 @@ def single_error() -> Iterator[None]:
 
 def _open(options: ServeOptions, resources: ExitStack) -> Runtime:
     config, run_options = options.read_config(), options.run_options()
+    config = with_given_files(config, options.symbols, options.settlements)
     clock = RealClock()
     if options.data_dir is None:
         recorder, venue = None, Venue(config, run_options, clock.now())

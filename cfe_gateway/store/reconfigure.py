@@ -1,14 +1,17 @@
 """A used folder with an edited configuration: each edit applies, and all else stays as the folder has it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Final
 
+from cfe_gateway.config.given import GivenFile
 from cfe_gateway.config.model import Config
 from cfe_gateway.engine.products.catalog import load_products
 from cfe_gateway.store.errors import StoreError
 from cfe_gateway.store.passwords import stored_config
 from cfe_gateway.store.state import State, family
+from cfe_gateway.venue.given import take_files
 from cfe_gateway.venue.venue import Venue
 
 _FIXED: Final = ("firm", "protocol", "kind", "unit")
@@ -67,6 +70,28 @@ def apply_edits(venue: Venue, old: dict[str, Any]) -> None:
     if _edits(old["liquidity"], new["liquidity"]):
         liquidity = config.liquidity
         venue.house.configure(venue.options.liquidity and liquidity.enabled, liquidity.trades_per_minute)
+
+
+def take_given_files(venue: Venue, new: dict[str, Any], old: dict[str, Any]) -> None:
+    """Symbol files apply at every start, but a settlement file only once, or it would undo later days.
+
+    So `new`, the configuration to be stored, is left holding the last settlement file that could be read.
+    """
+    last = [each for each in old.get("given", ()) if each["kind"] == "settlements" and each["entries"]]
+    known = [[entry for _, entry in each["entries"]] for each in last]
+    files = []
+    for file, stored in zip(venue.config.given, new["given"], strict=True):
+        if file.kind == "settlements" and [entry for _, entry in stored["entries"]] in known:
+            files.append(
+                GivenFile(file.kind, file.name, error=f"{file.name}: the folder took these prices before")
+            )
+        else:
+            files.append(replace(file, error=file.error and f"{file.error}; the folder keeps what it had"))
+    if not any(each["kind"] == "settlements" and each["entries"] for each in new["given"]):
+        new["given"] += last
+    venue.given = take_files(venue.engine, files)
+    if any(each.rows for each in venue.given):
+        venue.requote()
 
 
 def _edits(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:

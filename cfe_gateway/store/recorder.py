@@ -140,13 +140,16 @@ class Recorder:
             return
         saved = recovery.load(self.database)
         self._passwords = Passwords(config, family(saved.state, "verifier"))
-        self.venue = recovery.resume(saved, config, options.edition, real, logs, self._passwords)
+        bare = config.model_copy(update={"given": ()})  # the folder has its own listings and prices
+        self.venue = recovery.resume(saved, bare, options.edition, real, logs, self._passwords)
+        self.venue.config = config
         self._changes = Changes(self.venue, logs, self._more_state)
         recovery.disconnect_all(self.venue, saved.state)
         reconfigure.apply_edits(self.venue, saved.state["config"])
         if self.venue.options.edition != RunOptions.stored(saved.state["options"]).edition:
             self.venue.requote()  # it lists more than it did
         self.venue.tick(real)
+        reconfigure.take_given_files(self.venue, self._config, saved.state["config"])
         self.venue.settle()
 
     def _run(self, method: Callable[..., _Result], *arguments: object) -> _Result:

@@ -18,7 +18,8 @@ _NOTICES_SHOWN: Final = 20
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
         "markers",
-        "cfe_exchange(config, toml, start_at, clock, seed, liquidity): options of the cfe_exchange fixture",
+        "cfe_exchange(config, toml, start_at, clock, seed, liquidity, symbols, settlements): "
+        "options of the cfe_exchange fixture",
     )
 
 

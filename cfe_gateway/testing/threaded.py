@@ -2,7 +2,7 @@
 
 import threading
 import tomllib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from os import PathLike
@@ -27,6 +27,8 @@ def start_exchange(
     clock: Literal["running", "manual"] = "running",
     seed: int = 0,
     liquidity: bool = False,
+    symbols: str | PathLike[str] | Sequence[str | PathLike[str]] = (),
+    settlements: str | PathLike[str] | None = None,
 ) -> Iterator[Exchange]:
     """The options are those of `serve`. `toml` adds tables to the built-in configuration."""
     if clock not in ("running", "manual"):
@@ -38,6 +40,8 @@ def start_exchange(
         seed=seed,
         liquidity=liquidity,
         any_ports=True,
+        symbols=[Path(each) for each in ([symbols] if isinstance(symbols, str | PathLike) else symbols)],
+        settlements=None if settlements is None else Path(settlements),
     )
     load_routes()  # or the first call would load them in a worker thread that outlives the exchange
     thread = _ExchangeThread(options)

@@ -24,6 +24,7 @@ from cfe_gateway.ports.services import Services
 from cfe_gateway.simulation.house import House
 from cfe_gateway.venue.admission import MOST_AWAITING_LOGIN, Admission
 from cfe_gateway.venue.feeds import Feeds
+from cfe_gateway.venue.given import start_with
 from cfe_gateway.venue.journal import Journal
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.wire import Faults, Listener, Switchboard, Wire, port_listeners
@@ -66,6 +67,7 @@ class Venue:
             trades=trades,
             calendar=config.calendar.build(),
         )
+        self.given = start_with(self.engine, config.given)
         self._set_risk()
         self.ports = Ports(self.engine, config.firms, _make_session, self.journal.notify, make_log)
         self.ports.configure(config.ports)

@@ -47,7 +47,7 @@ async def clear_books(runtime: Runtime) -> CancelCount:
     return await operate(runtime, orders.ClearBooks())
 
 
-@router.delete("/books/{symbol}")
+@router.delete("/books/{symbol:path}")
 async def clear_book(runtime: Runtime, symbol: str) -> CancelCount:
     """Cancel every order in one instrument, stops included."""
     return await operate(runtime, orders.ClearBooks(symbol=symbol))

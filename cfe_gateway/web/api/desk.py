@@ -34,14 +34,14 @@ async def create_spread(runtime: Runtime, body: desk.CreateSpread) -> Instrument
     return await operate(runtime, body)
 
 
-@router.patch("/instruments/{symbol}")
+@router.patch("/instruments/{symbol:path}")
 async def set_prior_settlement(runtime: Runtime, symbol: str, body: InstrumentChange) -> InstrumentView:
     """Replace the prior settlement price. Price limits and the simulated market follow it."""
     change = desk.SetSettlementPrice(symbol=symbol, which="prior_settlement", price=body.prior_settlement)
     return await operate(runtime, change)
 
 
-@router.put("/instruments/{symbol}/settlement")
+@router.put("/instruments/{symbol:path}/settlement")
 async def set_settlement(runtime: Runtime, symbol: str, body: SettlementPrice) -> InstrumentView:
     """Override this Business Day's settlement price, or set the final one."""
     change = desk.SetSettlementPrice(

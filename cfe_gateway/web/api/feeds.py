@@ -62,7 +62,7 @@ async def clear_feed_faults(runtime: Runtime) -> None:
     await runtime.operate(feeds.ClearFeedFaults())
 
 
-@router.patch("/feeds/figures/{symbol}")
+@router.patch("/feeds/figures/{symbol:path}")
 async def set_feed_figures(runtime: Runtime, symbol: str, body: feeds.FigureChanges) -> FeedFigures:
     """Set and publish a future's open interest, or a variance future's accrued variance and returns."""
     return await operate(runtime, feeds.SetFeedFigures(symbol=symbol, **body.model_dump()))

@@ -41,26 +41,27 @@ async def list_instruments(
     return instruments.list_instruments(runtime.venue, product, kind, name)
 
 
-@router.get("/instruments/{symbol}")
+@router.get("/instruments/{symbol:path}")
 async def get_instrument(runtime: Runtime, symbol: str) -> InstrumentView:
-    """One instrument, by symbol id."""
+    """One instrument, by symbol id or by a name such as VX/H6."""
     return instruments.instrument_view(runtime.venue, find.instrument(runtime.venue, symbol))
 
 
-@router.get("/books/{symbol}")
-async def get_book(
-    runtime: Runtime, symbol: str, limit: Annotated[int | None, Query(ge=1, le=10**9)] = None
-) -> BookView:
-    """The displayed orders in priority order: all, or the first `limit` of each side."""
-    return instruments.book_view(find.instrument(runtime.venue, symbol), limit)
-
-
-@router.get("/books/{symbol}/depth")
+# A name such as VX/H6 has a stroke in it, so the longer path must be tried first.
+@router.get("/books/{symbol:path}/depth")
 async def get_depth(
     runtime: Runtime, symbol: str, levels: Annotated[int, Query(ge=1, le=MOST_LISTED)] = 10
 ) -> DepthView:
     """The size and the number of orders at each of the best prices."""
     return instruments.depth_view(find.instrument(runtime.venue, symbol), levels)
+
+
+@router.get("/books/{symbol:path}")
+async def get_book(
+    runtime: Runtime, symbol: str, limit: Annotated[int | None, Query(ge=1, le=10**9)] = None
+) -> BookView:
+    """The displayed orders in priority order: all, or the first `limit` of each side."""
+    return instruments.book_view(find.instrument(runtime.venue, symbol), limit)
 
 
 @router.get("/orders")

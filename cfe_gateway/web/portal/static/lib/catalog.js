@@ -2,7 +2,6 @@
 
 import { api } from "./api.js";
 
-const MONTH_CODES = "FGHJKMNQUVXZ";
 const names = new Map();
 
 export const nameOf = (symbol) => names.get(symbol) ?? symbol;
@@ -26,11 +25,11 @@ export async function learnNames(rows) {
 
 export const instrumentChoices = (instruments) => instruments.map(({ symbol }) => [symbol, nameOf(symbol)]);
 
-function describe({ legs, name, ticker, expiration }) {
+function describe({ legs, contract_name }) {
   if (legs.length) {
     return legs
       .map(({ ratio, symbol }) => `${ratio < 0 ? "−" : "+"}${Math.abs(ratio)} ${nameOf(symbol)}`)
       .join(" ");
   }
-  return name ?? `${ticker}/${MONTH_CODES[Number(expiration.slice(5, 7)) - 1]}${expiration[3]}`;
+  return contract_name;
 }

@@ -69,7 +69,10 @@ export function instrumentsPanel(announce) {
     maker.offer(instrumentChoices(outrights));
     const wanted = filter.value.trim().toLowerCase();
     const found = listed.filter((each) =>
-      `${nameOf(each.symbol)} ${each.symbol} ${each.expiration}`.toLowerCase().includes(wanted),
+      [nameOf(each.symbol), each.contract_name, each.contract_name.replaceAll("/", ""), each.symbol, each.expiration]
+        .join(" ")
+        .toLowerCase()
+        .includes(wanted),
     );
     const more = found.length > MOST_ROWS && `${count(found.length - MOST_ROWS)} more: use the filter.`;
     list.draw(found.slice(0, MOST_ROWS), instrument?.symbol, more);
