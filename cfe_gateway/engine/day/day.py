@@ -166,9 +166,14 @@ class TradingDay:
         queues = any(step.action is Action.QUEUE and step.product == product.name for step in self.steps)
         return standing.orders_loaded and queues and not holiday
 
-    def _restate(self, product: Product) -> None:
-        self._market.restate(product)
-        self.states.of[product.name].restated = True
+    def _carry(self, product: Product, *, restate: bool) -> None:
+        """At the system start, and again at the reload, in case a limit was lowered in between."""
+        standing = self.states.of[product.name]
+        if not standing.opened:  # else a holiday session began this Business Day
+            carry.cancel_oversize(self._market, product)
+        if restate:
+            self._market.restate(product)
+            standing.restated = True
 
     def _hold(self, product: Product, since: int = 0) -> None:
         self._set_regular_hours(product, True)
@@ -209,7 +214,7 @@ class TradingDay:
             self._market.events.append(SystemStarted())
             self._publish(SessionChanged(True))
             for product in self._products.values():
-                self._restate(product)
+                self._carry(product, restate=True)
         elif action is Action.UNLOAD:
             if not self.segment.holiday_close:
                 carry.limit_test_orders(self._market)
@@ -224,10 +229,7 @@ class TradingDay:
     def _product_step(self, step: Step, product: Product) -> None:
         match step.action:
             case Action.RELOAD:
-                if not self.states.of[product.name].restated:
-                    self._restate(product)
-                if not self.states.of[product.name].opened:  # else a holiday session began this Business Day
-                    carry.cancel_oversize(self._market, product)
+                self._carry(product, restate=not self.states.of[product.name].restated)
                 self.states.set_orders_loaded(product.name, True)
             case Action.QUEUE:
                 self.states.schedule(product.name, QUEUING, step.time)
