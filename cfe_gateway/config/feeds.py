@@ -91,7 +91,10 @@ class FeedSettings(_Table):
         return self._port(feed, "gap", 0, taken)
 
     def spin_port(self, feed: Feed, unit: int, taken: Container[int] = ()) -> int:
-        return self._port(feed, "spin", unit - 1, taken)
+        """Those of units 3 and 4 give way to any other port: a configuration may be older than they are."""
+        port = self._port(feed, "spin", unit - 1, taken)
+        others = [getattr(self, key) for key in PORT_KEYS if key != f"{feed}_spin_port"]
+        return 0 if unit > 2 and (port in taken or port in others) else port
 
     def _port(self, feed: Feed, service: str, step: int, taken: Container[int]) -> int:
         """An options port that is not configured gives way, and leaves the choice to the system.

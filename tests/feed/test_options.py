@@ -115,6 +115,12 @@ def test_time_is_the_wall_clocks_on_the_day_that_clocks_go_forward():
     assert times == {"pitch": ("Time", 10 * 3600), "options": ("Time", 11 * 3600)}
 
 
+def test_the_spin_port_of_unit_3_gives_way_to_a_port_that_was_set_before_it_had_products():
+    settings = FeedSettings(pitch_spin_port=19003, top_spin_port=19005)
+    assert [settings.spin_port("pitch", unit) for unit in (1, 2, 3)] == [19003, 19004, 0]
+    assert [settings.spin_port("top", 3, taken) for taken in ((), {19007})] == [19007, 0]
+
+
 def test_ports_that_are_not_configured_give_way():
     def ports(settings, taken=()):
         return settings.gap_port("options", taken), settings.spin_port("options", 2, taken)

@@ -1,5 +1,6 @@
 """The registry of everything that is listed now."""
 
+from bisect import insort
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from itertools import combinations
@@ -206,8 +207,7 @@ class Instruments:
         else:
             self._futures[product.name, instrument.maturity] = instrument
             self._by_name.clear()
-        self._outrights[product.name].append(instrument)
-        self._outrights[product.name].sort(key=rank)
+        insort(self._outrights[product.name], instrument, key=rank)
         return self._list(instrument)
 
     def _created(self, legs: tuple[Leg, ...]) -> Instrument:

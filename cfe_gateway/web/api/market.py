@@ -23,8 +23,9 @@ class OrderQuery(OrderFilter):
 
 @router.get("/products")
 async def list_products(runtime: Runtime) -> list[ProductView]:
-    """Every enabled product, with its state."""
-    return [instruments.product_view(runtime.venue, each) for each in runtime.venue.engine.products.values()]
+    """Every enabled product, with its state. Test products come last."""
+    products = sorted(runtime.venue.engine.products.values(), key=lambda each: each.is_test)
+    return [instruments.product_view(runtime.venue, each) for each in products]
 
 
 @router.get("/products/{product}")
