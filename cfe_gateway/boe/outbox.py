@@ -5,7 +5,7 @@ from typing import Final, cast
 from cfe_gateway.boe import messages
 from cfe_gateway.boe.codec import encode
 from cfe_gateway.engine.clock import MILLISECOND, SECOND
-from cfe_gateway.ports.link import Connection
+from cfe_gateway.ports.link import FORGOTTEN, Connection
 from cfe_gateway.ports.port import Port
 
 HEARTBEAT_INTERVAL: Final = SECOND
@@ -92,4 +92,5 @@ class BoeOutbox:
 
     def _read(self, after: int, last: int) -> list[bytes]:
         # Only a drop port's log holds anything but bytes.
-        return cast(list[bytes], self._port.sent.read(after + 1, last)) if after < last else []
+        entries = cast(list[bytes], self._port.sent.read(after + 1, last)) if after < last else []
+        return [entry for entry in entries if entry != FORGOTTEN]

@@ -22,8 +22,9 @@ from cfe_gateway.certify.run import Run
 from cfe_gateway.certify.terminal import Terminal
 from cfe_gateway.engine.products.chicago import chicago_date
 from cfe_gateway.server.banner import banner, given_files
+from cfe_gateway.server.clocks import RealClock
 from cfe_gateway.server.foreground import stop_signals
-from cfe_gateway.server.runtime import RealClock, Runtime
+from cfe_gateway.server.runtime import Runtime
 from cfe_gateway.server.serve import ServeOptions, StartError, running, single_error
 
 UNATTENDED_STEP_SECONDS: Final = 15.0

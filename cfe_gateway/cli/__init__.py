@@ -1,7 +1,5 @@
 """The `cfe-gateway` command. Each subcommand imports what it needs when it runs, so that all start fast."""
 
-import os
-import sys
 from typing import Annotated
 
 import typer
@@ -15,6 +13,7 @@ from cfe_gateway.cli.replay import replay
 from cfe_gateway.cli.serve import serve
 from cfe_gateway.cli.specs import specs
 from cfe_gateway.cli.verify import verify
+from cfe_gateway.process import run_command
 
 # A traceback with its local variables could show a password.
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -46,14 +45,5 @@ def _options(
     """An emulator of Cboe Futures Exchange: FIX 4.2 and BOEv3 order entry, matching, market data."""
 
 
-def _fill_closed_streams() -> None:
-    """Opened in this order, each takes its own descriptor, so that no socket or file gets it."""
-    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
-        if getattr(sys, name) is None:
-            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
-            os.set_inheritable(getattr(sys, name).fileno(), True)
-
-
 def main() -> None:
-    _fill_closed_streams()
-    app(prog_name="cfe-gateway")
+    run_command(lambda: app(prog_name="cfe-gateway"))

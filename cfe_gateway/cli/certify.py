@@ -80,11 +80,10 @@ def certify(
     settlements: flags.Settlements = None,
 ) -> None:
     """Start an exchange and grade the client that connects. Exit 0 passed, 1 failed, 2 could not run."""
-    import trio
-
     from cfe_gateway.certify import launch
     from cfe_gateway.certify.errors import CannotRun
     from cfe_gateway.certify.listing import describe
+    from cfe_gateway.server import clocks
     from cfe_gateway.server.console import Console
     from cfe_gateway.server.serve import ServeOptions
 
@@ -120,7 +119,7 @@ def certify(
             resume=resume,
             software=(software or "").strip(),
         )
-        passed = trio.run(launch.certify, options, console.write)
+        passed = clocks.run(launch.certify, options, console.write)
     except CannotRun as error:
         fail(error, COULD_NOT_RUN)
     except Exception:  # a fault of ours must not read as the client's

@@ -24,7 +24,7 @@ def init(
 ) -> None:
     """Write the built-in exchange as a commented configuration file."""
     from cfe_gateway.config.builtin import builtin_text
-    from cfe_gateway.server.files import write_private
+    from cfe_gateway.server.files import write_together
 
     try:
         if file.is_dir():
@@ -33,8 +33,8 @@ def init(
         for path in texts:
             if (path.exists() or path.is_symlink()) and not force:
                 fail(f"{path} exists; --force overwrites it")
-        for path, text in texts.items():
-            write_private(path, text)
+        write_together(texts, private=True)
+        for path in texts:
             typer.echo(f"Wrote {path}")
     except (ValueError, OSError) as error:
         fail(error)

@@ -12,6 +12,7 @@ def serve(
     start_at: flags.StartAt = None,
     clock: flags.ClockMode = "running",
     seed: flags.Seed = 0,
+    market: flags.Market = None,
     no_liquidity: flags.NoLiquidity = False,
     any_ports: flags.AnyPorts = False,
     ready_file: flags.ReadyFile = None,
@@ -21,8 +22,7 @@ def serve(
     """Run the exchange until Ctrl-C."""
     gc.disable()  # start-up makes little garbage, and looking for it is slow; `tune_process` turns it on
 
-    import trio
-
+    from cfe_gateway.server import clocks
     from cfe_gateway.server.foreground import serve_until_signalled
     from cfe_gateway.server.serve import ServeOptions, StartError
 
@@ -32,6 +32,7 @@ def serve(
         start_at=start_at,
         clock=clock,
         seed=seed,
+        market=market,
         liquidity=not no_liquidity,
         any_ports=any_ports,
         ready_file=ready_file,
@@ -39,7 +40,7 @@ def serve(
         settlements=settlements,
     )
     try:
-        trio.run(serve_until_signalled, options)
+        clocks.run(serve_until_signalled, options)
     except StartError as error:
         fail(error)
     finally:

@@ -11,13 +11,15 @@ from cfe_gateway.cli.errors import fail
 
 def specs(directory: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Write the QuickFIX dictionary, the binary layouts, the products and the OpenAPI document."""
+    from cfe_gateway.server.files import write_together
+
+    texts = {directory / name: text for name, text in spec_files().items()}
     try:
-        directory.mkdir(parents=True, exist_ok=True)
-        for name, text in spec_files().items():
-            (directory / name).write_text(text, encoding="utf-8", newline="\n")
-            typer.echo(f"Wrote {directory / name}")
-    except OSError as error:
-        fail(f"cannot write {error.filename}: {error.strerror}")
+        write_together(texts, private=False)
+    except ValueError as error:
+        fail(error)
+    for path in texts:
+        typer.echo(f"Wrote {path}")
 
 
 def spec_files() -> dict[str, str]:

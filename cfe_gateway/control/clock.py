@@ -46,7 +46,7 @@ def clock_view(venue: Venue, now: Clock) -> ClockView:
     steps = (step for step in day.steps if step.action is not Action.INDICATE)
     return {
         "now": format_time(now.exchange),
-        "real": format_time(now.real),
+        "real": format_time(now.wall),
         "mode": "manual" if venue.options.manual_clock else "running",
         "follows_calendar": day.segment is not None,
         "business_day": day.business_day.isoformat(),

@@ -41,7 +41,7 @@ class Heartbeats:
         self._waiting_since, self._testing = self._clock.real, False
 
     def send_test_request(self) -> None:
-        self._outbox.send("1", f"112={format_timestamp(self._clock.real)}\x01")
+        self._outbox.send("1", f"112={format_timestamp(self._clock.wall)}\x01")
 
     def deadline(self) -> int:
         if self.logging_out:

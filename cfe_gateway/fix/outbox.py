@@ -10,7 +10,7 @@ from cfe_gateway.fix.identity import outbound_identity
 from cfe_gateway.fix.messages import ADMINISTRATIVE
 from cfe_gateway.fix.timestamps import format_timestamp
 from cfe_gateway.ports.copies import Copy
-from cfe_gateway.ports.link import Connection
+from cfe_gateway.ports.link import FORGOTTEN, Connection
 from cfe_gateway.ports.port import Port
 
 # A long replay goes out in batches, so that other ports keep their latency.
@@ -100,7 +100,7 @@ class Outbox:
         settings = self._port.settings
         if settings is not self._settings:
             self._settings, self._identity = settings, outbound_identity(settings)
-        now = format_timestamp(self._clock.real, settings.microsecond_timestamps)
+        now = format_timestamp(self._clock.wall, settings.microsecond_timestamps)
         text = f"35={msg_type}\x0134={number}\x01{self._identity}52={now}\x01{body}"
         return enframe(text.encode("latin-1", "replace"))
 
@@ -143,6 +143,8 @@ class Outbox:
                 format_timestamp(entry.real_time, self._port.settings.microsecond_timestamps),
                 body,
             )
+        if entry == FORGOTTEN:  # as a Heartbeat, so a gap fill takes its place
+            return "0", format_timestamp(self._clock.wall, self._port.settings.microsecond_timestamps), ""
         header, _, rest = entry[: -len(b"10=000\x01")].decode("latin-1").partition("\x0152=")
         sending_time, _, body = rest.partition("\x01")
         return header.split("\x01")[2].removeprefix("35="), sending_time, body

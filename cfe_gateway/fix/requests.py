@@ -228,7 +228,7 @@ class Requests:
             raise Refusal(Reason.DURING_REPLAY, text, RULE, tags.label(tags.POSS_DUP_FLAG), "Y")
         self._check_not_recovering()
         if tolerance := self._port.settings.sending_time_tolerance_ms:
-            error = abs(reading.timestamp(fields, tags.SENDING_TIME) - self._port.clock.real)
+            error = abs(reading.timestamp(fields, tags.SENDING_TIME) - self._port.clock.wall)
             if error >= tolerance * MILLISECOND:
                 raise invalid(tags.SENDING_TIME, fields[tags.SENDING_TIME], f"within {tolerance} ms of now")
 

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from functools import cache
 from importlib.resources import files
 from typing import Final
 
@@ -37,6 +36,9 @@ _FORMS: Final = {
     )
 }
 
+_COUNTRY_TABLE: Final = files("tzdata").joinpath("zoneinfo", "iso3166.tab").read_text(encoding="utf-8")
+_COUNTRIES: Final = frozenset(line[:2] for line in _COUNTRY_TABLE.splitlines() if not line.startswith("#"))
+
 
 def invalid(field: str, value: object, words: str, rule: str) -> Refusal:
     return Refusal(Reason.ADMIN, f"{field} must be {words}", rule, field, value)
@@ -66,16 +68,10 @@ def bad_quantity(quantity: int, most: int) -> Refusal:
     return invalid("OrderQty", quantity, f"1 to {MAX_QUANTITY}", "Rule 403(b)(iv)")
 
 
-@cache
-def _countries() -> frozenset[str]:
-    table = files("tzdata").joinpath("zoneinfo", "iso3166.tab").read_text(encoding="utf-8")
-    return frozenset(line[:2] for line in table.splitlines() if not line.startswith("#"))
-
-
 def _check_country(country: str, required: bool) -> None:
     if country in SANCTIONED_COUNTRIES:
         raise Refusal(Reason.ADMIN, "Country is sanctioned", "BOEv3 New Order", "CountryCode", country)
-    if (country or required) and country not in _countries():
+    if (country or required) and country not in _COUNTRIES:
         raise invalid("CountryCode", country, "an ISO 3166 code in capitals", "BOEv3 New Order")
 
 

@@ -64,6 +64,10 @@ class Gate:
                 return over_rate(limit, " in one symbol")
         return None
 
+    def count_afresh(self, backlog: bool) -> None:
+        self.window.start_again(self.clock.real, backlog)
+        self._windows.start_again(self.clock.real, backlog)
+
     def check_available(self, instrument: Instrument) -> None:
         """The blocks that stop new orders and quotes but not cancels."""
         if self.faults.refuse_orders:

@@ -1,12 +1,14 @@
 """What a port needs from its wire protocol, and what the protocol needs from a connection."""
 
 from collections.abc import Mapping
-from typing import Any, Protocol
+from typing import Any, Final, Protocol
 
 from cfe_gateway.engine import events
 from cfe_gateway.engine.order import Order
 from cfe_gateway.ports.copies import AmendmentRejected, Copy
 from cfe_gateway.ports.settings import PortSettings
+
+FORGOTTEN: Final = b""  # stands in a log for a message that is no longer kept
 
 
 class Connection(Protocol):

@@ -84,10 +84,10 @@ class Port:
 def copy_to(drops: tuple[Port, ...], event: OrderEvent | Rejected, order: Order | None, clock: Clock) -> None:
     """Only a rejected order comes with no `order`."""
     if order is None:
-        copy = Copy(clock.exchange, clock.real, event, cast(Rejected, event).details)
+        copy = Copy(clock.exchange, clock.wall, event, cast(Rejected, event).details)
     else:
         copy = Copy(
-            clock.exchange, clock.real, event, order.details, order.cl_ord_id, order.quantity, order.price,
+            clock.exchange, clock.wall, event, order.details, order.cl_ord_id, order.quantity, order.price,
             order.ord_type, order.time_in_force, order.stop_price, order.modify_count,
         )  # fmt: skip
     for drop in drops:

@@ -7,6 +7,7 @@ from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.refusal import Reason, Refusal
 
 _MOST_WINDOWS: Final = 10_000
+_ANY_NUMBER: Final = 10**9
 
 
 def over_rate(limit: int | None, where: str = "") -> Refusal:
@@ -32,7 +33,11 @@ class Window:
         return limit is not None and before >= limit
 
     def used(self, now: int) -> int:
-        return self.count if now < self.end else 0
+        return max(self.count, 0) if now < self.end else 0
+
+    def start_again(self, now: int, backlog: bool) -> None:
+        """After a pause of the exchange's. What was sent meanwhile arrives at once, and is not counted."""
+        self.end, self.count = (now + SECOND, -_ANY_NUMBER) if backlog else (0, 0)
 
 
 class Windows:
@@ -41,8 +46,15 @@ class Windows:
     def __init__(self) -> None:
         self._windows: dict[Hashable, Window] = {}
         self._prune_at = _MOST_WINDOWS
+        self._backlog = Window()
+
+    def start_again(self, now: int, backlog: bool) -> None:
+        self._windows.clear()
+        self._backlog.start_again(now, backlog)
 
     def get(self, key: Hashable, now: int) -> Window:
+        if now < self._backlog.end:
+            return self._backlog
         window = self._windows.get(key)
         if window is None:
             if len(self._windows) >= self._prune_at:

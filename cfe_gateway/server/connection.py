@@ -9,12 +9,13 @@ from typing import Final, NoReturn
 import trio
 from trio.lowlevel import wait_readable
 
+from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.server.flood import FloodWatch
 from cfe_gateway.server.listening import accept
-from cfe_gateway.server.runtime import Runtime
+from cfe_gateway.server.runtime import BACKLOG_BYTES, Runtime
 from cfe_gateway.server.send_buffer import NotReading, SendBuffer
 from cfe_gateway.server.tls import Tls
-from cfe_gateway.venue.wire import Listener
+from cfe_gateway.venue.wire import Listener, Wire
 
 # One read is a connection's turn, after which every other one that is ready has its own. A port whose rate
 # limit is lifted is there for speed, and takes longer turns.
@@ -27,12 +28,17 @@ MOST_CLOSING: Final = 64
 log = logging.getLogger(__name__)
 
 
+def _awake_time() -> int:
+    return int(trio.current_time() * SECOND)
+
+
 class Connections:
     def __init__(self, runtime: Runtime, nursery: trio.Nursery) -> None:
         self._runtime = runtime
         self._nursery = nursery
         self._open: set[Connection] = set()
         self._closing: dict[Connection, None] = {}
+        runtime.backlogged = self._backlogged
 
     async def serve(self, listener: Listener, listening: socket.socket) -> NoReturn:
         while True:
@@ -69,6 +75,9 @@ class Connections:
         for connection in self._open:
             connection.lifetime.cancel()
 
+    def _backlogged(self) -> list[Wire]:
+        return [wire for wire, size in map(Connection.unread, self._open) if size >= BACKLOG_BYTES]
+
     async def _run(self, connection: "Connection") -> None:
         try:
             await connection.run()
@@ -94,7 +103,7 @@ class Connection:
         self._reading = trio.CancelScope()
         self._wire = runtime.connect(listener, peer, self._take_output)
         self._unsent = SendBuffer(sock, self._tls, self._wire.faults)
-        self._flood = FloodWatch(self._wire, runtime.now())
+        self._flood = FloodWatch(self._wire, _awake_time())
 
     async def run(self) -> None:
         with self._socket, self.lifetime:
@@ -106,8 +115,15 @@ class Connection:
                 await self._discard_input()
 
     def check_for_flood(self) -> None:
-        if why := self._flood.verdict(self._runtime.now()):
+        if why := self._flood.verdict(_awake_time()):
             self._cut_off(why)
+
+    def unread(self) -> tuple[Wire, int]:
+        """Its wire, and the bytes that wait in its socket, counted up to a backlog."""
+        try:
+            return self._wire, len(self._socket.recv(BACKLOG_BYTES, socket.MSG_PEEK))
+        except OSError:
+            return self._wire, 0
 
     def _take_output(self) -> None:
         wire = self._wire

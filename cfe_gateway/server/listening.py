@@ -1,12 +1,13 @@
 """The listening sockets."""
 
 import errno
+import logging
 import math
 import os
 import socket
 import ssl
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Final
 
 import trio
@@ -19,9 +20,12 @@ from cfe_gateway.server.tls import server_context
 from cfe_gateway.venue.wire import Listener, port_listeners
 
 BACKLOG: Final = 512
+SPARE_DESCRIPTORS: Final = 8
 # No port or feed service can have this name.
 CONTROL: Final = "the control API"
 _OUT_OF_RESOURCES: Final = (errno.EMFILE, errno.ENFILE, errno.ENOMEM, errno.ENOBUFS)
+
+log = logging.getLogger(__name__)
 
 
 class ListenError(ValueError):
@@ -107,14 +111,28 @@ def _cause(error: OSError) -> str:
     return os.strerror(error.errno) if error.errno else str(error)
 
 
+def _check_spare_descriptors(listening: socket.socket) -> None:
+    """Connections may not take the last, which the store, a report or a late import may need."""
+    with ExitStack() as copies:
+        for _ in range(1 + SPARE_DESCRIPTORS):
+            copies.callback(socket.close, socket.dup(listening.fileno()))
+
+
 async def accept(listening: socket.socket) -> tuple[socket.socket, str]:
     """The next connection, not blocking and with Nagle's algorithm off, and its peer's address."""
+    warned = False
     while True:
         await trio.lowlevel.wait_readable(listening)
         try:
+            _check_spare_descriptors(listening)
             sock, peer = listening.accept()
         except OSError as error:
             if error.errno in _OUT_OF_RESOURCES:
+                if not warned:
+                    log.warning(
+                        "A connection to port %d waits: %s", listening.getsockname()[1], error.strerror
+                    )
+                warned = True
                 await trio.sleep(0.1)
             continue
         try:

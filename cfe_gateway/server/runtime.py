@@ -1,7 +1,6 @@
 """The one place where inputs reach the venue, and where its outputs leave."""
 
 import logging
-import time
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Final, NoReturn, Protocol, runtime_checkable
 
@@ -9,10 +8,12 @@ import trio
 
 from cfe_gateway.control.operation import Operation
 from cfe_gateway.ports.settings import PortSettings
+from cfe_gateway.server.clocks import RealClock
 from cfe_gateway.server.description import describe
 from cfe_gateway.server.feeds import FeedSender
 from cfe_gateway.server.listening import Listening
 from cfe_gateway.store.errors import StoreError
+from cfe_gateway.store.spill import Spill
 from cfe_gateway.venue.venue import Venue
 from cfe_gateway.venue.wire import Listener, Wire
 
@@ -20,18 +21,9 @@ if TYPE_CHECKING:
     from cfe_gateway.store.recorder import Recorder
 
 TICK_SECONDS: Final = 0.01
+BACKLOG_BYTES: Final = 1024  # more than heartbeats would come to
 
 log = logging.getLogger(__name__)
-
-
-class RealClock:
-    """The wall clock at the start plus monotonic time, so that it never steps."""
-
-    def __init__(self) -> None:
-        self._offset = time.time_ns() - time.monotonic_ns()
-
-    def now(self) -> int:
-        return self._offset + time.monotonic_ns()
 
 
 @runtime_checkable
@@ -52,6 +44,7 @@ class Runtime:
         listening: Listening,
         sender: FeedSender,
         recorder: "Recorder | None" = None,
+        spill: Spill | None = None,
     ) -> None:
         self.venue = venue
         self.token = token
@@ -62,6 +55,10 @@ class Runtime:
         self.intercept: Callable[[Wire, bytes], bytes] | None = None  # what it withholds is lost in transit
         self.recorder = recorder
         self.store_failed = trio.Event()  # from then on nothing is sent
+        self.backlogged: Callable[[], list[Wire]] = list  # those with many bytes unread
+        self._clock = clock
+        self.spill = spill
+        self._reads = 0
         self._inputs = recorder or venue
         self._outlets: dict[Wire, Callable[[], None]] = {}
 
@@ -71,15 +68,16 @@ class Runtime:
 
     def connect(self, listener: Listener, peer: str, outlet: Callable[[], None]) -> Wire:
         """The caller flushes. Each flush then calls `outlet` if the wire has output or has closed."""
-        wire = self._inputs.connect(listener.name, listener.site, peer, self.now())
+        wire = self._inputs.connect(listener.name, listener.site, peer, self._read_clock())
         self._outlets[wire] = outlet
         return wire
 
     def receive(self, wire: Wire, data: bytes) -> None:
+        self._reads += 1
         if self.intercept is not None and not (data := self.intercept(wire, data)):
             return
         try:
-            self._inputs.receive(wire, data, self.now())
+            self._inputs.receive(wire, data, self._read_clock(wire if len(data) >= BACKLOG_BYTES else None))
         except Exception as error:
             log.exception("Internal error while handling input on %s", wire.name)
             self.disconnect(wire, f"Internal error: {type(error).__name__}")
@@ -87,7 +85,7 @@ class Runtime:
 
     def disconnect(self, wire: Wire, why: str) -> None:
         try:
-            self._inputs.disconnect(wire, why, self.now())
+            self._inputs.disconnect(wire, why, self._read_clock())
         except Exception:
             log.exception("Internal error while closing a connection to %s", wire.name)
             wire.close(why)
@@ -95,7 +93,7 @@ class Runtime:
 
     def tick(self) -> None:
         try:
-            self._inputs.tick(self.now())
+            self._inputs.tick(self._read_clock())
         except Exception:
             log.exception("Internal error in a timer")
         self.flush()
@@ -110,7 +108,7 @@ class Runtime:
         changed = operation.changed_ports(self.venue) if isinstance(operation, ChangesPorts) else {}
         with self.listening.adding(changed):
             try:
-                return self._inputs.operate(operation, self.now())
+                return self._inputs.operate(operation, self._read_clock())
             finally:
                 self.flush()
                 self.check_store()
@@ -139,7 +137,34 @@ class Runtime:
     async def keep_time(self) -> NoReturn:
         while True:
             await trio.sleep(TICK_SECONDS)
-            if self._inputs.is_due(self.now()):
-                # Waiting bytes go first: after a long pause of ours, a client's heartbeat may be among them.
-                await trio.lowlevel.checkpoint()
+            if self._inputs.is_due(self._read_clock()):
+                await self._is_idle()  # waiting bytes go first, as a heartbeat may be among them
                 self.tick()
+
+    async def spill_history(self, spill: Spill) -> NoReturn:
+        while True:
+            await trio.sleep(TICK_SECONDS)
+            spill.cut()
+            while spill.waiting and await self._is_idle():
+                spill.write_page()
+                spill.cut()
+
+    async def _is_idle(self) -> bool:
+        """Whether no bytes were waiting. It takes a turn for their readers to wake, and one to read."""
+        received = self._reads
+        await trio.lowlevel.checkpoint()
+        await trio.lowlevel.checkpoint()
+        return received == self._reads
+
+    def _read_clock(self, backlogged: Wire | None = None) -> int:
+        """The time of an input. A skip since the last reading is an input of its own, so it is stored."""
+        clock = self._clock
+        before = clock.latest
+        if (skip := clock.read()) is not None:
+            names = {wire.name for wire in (backlogged, *self.backlogged()) if wire and wire.logged_in}
+            try:
+                self._inputs.operate(skip.model_copy(update={"backlogged": tuple(sorted(names))}), before)
+            except Exception:
+                log.exception("Internal error while following the clock")
+            self.flush()
+        return clock.latest

@@ -15,16 +15,19 @@ import trio
 
 from cfe_gateway.config.builtin import builtin_config
 from cfe_gateway.config.given_files import with_given_files
+from cfe_gateway.config.market import with_market
 from cfe_gateway.config.model import Config
 from cfe_gateway.config.reading import read_config
 from cfe_gateway.control.operation import ShutDown
 from cfe_gateway.engine.day.times import parse_time
+from cfe_gateway.server.clocks import RealClock
 from cfe_gateway.server.connection import Connections
 from cfe_gateway.server.feeds import FeedSender
 from cfe_gateway.server.files import write_private
 from cfe_gateway.server.listening import CONTROL, Listening, accept
-from cfe_gateway.server.runtime import RealClock, Runtime
+from cfe_gateway.server.runtime import Runtime
 from cfe_gateway.store.errors import StoreError
+from cfe_gateway.store.spill import Spill
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.venue import Venue
 from cfe_gateway.web.app import ControlApp
@@ -57,11 +60,11 @@ class ServeOptions:
     data_dir: Path | None = None
     symbols: Sequence[Path] = ()
     settlements: Path | None = None
+    market: str | None = None
 
     def read_config(self) -> Config:
-        if self.config is None:
-            return builtin_config()
-        return self.config if isinstance(self.config, Config) else read_config(self.config)
+        config = builtin_config() if self.config is None else self.config
+        return with_market(config if isinstance(config, Config) else read_config(config), self.market)
 
     def run_options(self) -> RunOptions:
         try:
@@ -119,12 +122,16 @@ def _open(options: ServeOptions, resources: ExitStack) -> Runtime:
     config, run_options = options.read_config(), options.run_options()
     config = with_given_files(config, options.symbols, options.settlements)
     clock = RealClock()
+    recorder = spill = None
     if options.data_dir is None:
-        recorder, venue = None, Venue(config, run_options, clock.now())
+        spill = Spill()
+        resources.callback(spill.close)
+        venue = Venue(config, run_options, clock.latest, trades=spill.logs.trades, make_log=spill.logs.make)
+        spill.attach(venue.engine)
     else:
         from cfe_gateway.store.recorder import Recorder
 
-        recorder = Recorder(options.data_dir, config, run_options, clock.now())
+        recorder = Recorder(options.data_dir, config, run_options, clock.latest)
         resources.callback(recorder.close)
         venue = recorder.venue
     listening = Listening(config)
@@ -132,7 +139,7 @@ def _open(options: ServeOptions, resources: ExitStack) -> Runtime:
     listening.start(venue.listeners(), venue.ports.settings, options.any_ports)
     sender = FeedSender(config.feeds)
     token = config.control.token or secrets.token_hex(16)
-    runtime = Runtime(venue, clock, token, listening, sender, recorder)
+    runtime = Runtime(venue, clock, token, listening, sender, recorder, spill)
     runtime.flush()
     runtime.check_store()
     return runtime
@@ -161,6 +168,8 @@ async def _run_services(
     with scope:
         async with trio.open_nursery() as nursery:
             nursery.start_soon(runtime.keep_time)
+            if runtime.spill is not None:
+                nursery.start_soon(runtime.spill_history, runtime.spill)
             nursery.start_soon(connections.watch_for_floods)
             async for listener, sock in runtime.listening.opened:
                 if listener.name == CONTROL:

@@ -1,9 +1,9 @@
 """Stored records, as the engine's own objects again."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
-from typing import Any, Final
+from typing import Any, Final, NoReturn, Protocol
 
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.events import Fill, TasRestated, Trade, TradeCorrected
@@ -14,7 +14,6 @@ from cfe_gateway.engine.refusal import Reason
 from cfe_gateway.engine.trades import Entry
 from cfe_gateway.ports.copies import Copy, Rejected
 from cfe_gateway.store.batch import Batch
-from cfe_gateway.store.database import Database
 from cfe_gateway.store.records import COPY, EVENTS, FILL, ORDER
 
 DETAILS: Final = "details"  # a stream, keyed by the highest number that a batch defines
@@ -24,6 +23,19 @@ _CACHED_BATCHES: Final = 4
 _CACHED_DEFINITIONS: Final = 4_096
 
 Record = Sequence[Any]
+Place = tuple[str, int]  # a stream and a key
+
+
+class Batches(Protocol):
+    """A folder's `Database`, or the pages of a `Spill`."""
+
+    def batch(self, number: int) -> Batch: ...
+
+    def find(self, stream: str, key: int = 0) -> Iterator[int]: ...
+
+    def find_backward(self, stream: str) -> Iterator[tuple[int, int]]: ...
+
+    def fail_as_damaged(self, cause: str) -> NoReturn: ...
 
 
 def instrument_stream(symbol: str) -> str:
@@ -56,7 +68,7 @@ class Page:
 class Archive:
     engine: Engine  # set once there is one
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Batches) -> None:
         self.database = database
         self.page = lru_cache(_CACHED_BATCHES)(lambda number: Page(database.batch(number)))
         self.details = lru_cache(_CACHED_DEFINITIONS)(self._details)

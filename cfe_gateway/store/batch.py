@@ -16,7 +16,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, Final
 
-from msgspec import Raw, msgpack
+from msgspec import Raw, Struct, msgpack
 
 _BIG_INTEGER: Final = 1  # an extension type, for what a peer can write in FIX and MessagePack cannot hold
 
@@ -25,20 +25,34 @@ _sections: Final = msgpack.Decoder(dict[str, Raw]).decode
 decode: Final = msgpack.Decoder(ext_hook=lambda _, digits: int(bytes(digits), 16)).decode
 
 
+class _Places(Struct):
+    places: list[tuple[str, int]] = []
+
+
+_places: Final = msgpack.Decoder(_Places).decode
+
+
+def places_of(data: bytes) -> list[tuple[str, int]]:
+    """That section alone, for the check of every batch at the start."""
+    return _places(data).places
+
+
 def encode(value: object) -> bytes:
     try:
         return _encode(value)
-    except OverflowError:
+    except (OverflowError, UnicodeEncodeError):
         return _encode(_widened(value))
 
 
 def _widened(value: object) -> object:
     if isinstance(value, dict):
-        return {key: _widened(each) for key, each in value.items()}
+        return {_widened(key): _widened(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return [_widened(each) for each in value]
     if isinstance(value, int) and not -(2**63) <= value < 2**64:
         return msgpack.Ext(_BIG_INTEGER, b"%x" % value)
+    if isinstance(value, str):  # such as the name of a file that is not UTF-8
+        return value.encode("utf-8", "backslashreplace").decode()
     return value
 
 

@@ -12,13 +12,12 @@ from cfe_gateway.engine.order import Order
 from cfe_gateway.ports.copies import Copy
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.quotes import PortEvent
-from cfe_gateway.store.archive import DETAILS, Archive, instrument_stream
+from cfe_gateway.store.archive import DETAILS, Place
 from cfe_gateway.store.batch import encode
-from cfe_gateway.store.database import Place
-from cfe_gateway.store.message_log import StoredLog
+from cfe_gateway.store.database import Database
+from cfe_gateway.store.logs import Logs
 from cfe_gateway.store.records import RecordWriter
 from cfe_gateway.store.state import State, StateWatch
-from cfe_gateway.store.trade_log import StoredTrades
 from cfe_gateway.venue.venue import Venue
 
 SNAPSHOTS: Final = "snapshots"  # a stream, keyed by the first batch of each one that is complete
@@ -30,24 +29,12 @@ CARRIED_A_BATCH: Final = 200
 _MOST_EVENTS: Final = 100_000
 
 
-class Logs:
-    """What a stored venue is built with."""
-
-    def __init__(self, archive: Archive) -> None:
-        self.archive = archive
-        self.trades = StoredTrades(archive)
-        self.changed: dict[StoredLog, None] = {}
-
-    def make(self, name: str) -> StoredLog:
-        return StoredLog(name, self.archive, self.changed)
-
-
 class Changes:
-    def __init__(self, venue: Venue, logs: Logs, more_state: Callable[[], State]) -> None:
+    def __init__(self, venue: Venue, database: Database, logs: Logs, more_state: Callable[[], State]) -> None:
         self._venue = venue
         self._market = venue.engine.market
         self._logs = logs
-        self._database = database = logs.archive.database
+        self._database = database
         self._more_state = more_state
         self._state = StateWatch(venue)
         last_details, _ = next(database.find_backward(DETAILS), (0, 0))
@@ -69,14 +56,15 @@ class Changes:
         if begins:
             self._begin_snapshot()
             sections["all_state"] = True
-        copies = self._add_logs(sections, ports, places)
+        ports += [self._venue.ports.by_name[log.name] for log in self._logs.changed]
+        copies = self._logs.take_entries(sections, places)
         orders = self._changed_orders(sections, copies)
         if begins or self.review_state or self._state.needs_review():
             sections["state"] = self._state.review(self._more_state(), whole=begins)
         else:
             sections["state"] = self._state.follow(orders, ports)
         complete = self._snapshot and self._carry(orders, places)
-        self._add_records(sections, orders, copies, places)
+        self._logs.take_records(sections, self._writer, orders, copies, places)
         sections["places"] = places
         data = encode(sections)
         self._database.append(data, places, index=bool(complete))
@@ -107,20 +95,6 @@ class Changes:
         self._snapshot = 0
         return True
 
-    def _add_logs(self, sections: dict[str, Any], ports: list[Port], places: list[Place]) -> Iterable[Copy]:
-        copies: dict[Copy, int] = {}
-        logs = {}
-        for log in self._logs.changed:
-            ports.append(self._venue.ports.by_name[log.name])
-            if pending := log.pending:
-                entries = [copies.setdefault(e, len(copies)) if type(e) is Copy else e for e in pending]
-                logs[log.name] = log.last - len(pending) + 1, entries
-                places.append((log.stream, log.last))
-                pending.clear()
-        self._logs.changed.clear()
-        sections["logs"] = logs
-        return copies
-
     def _changed_orders(self, sections: dict[str, Any], copies: Iterable[Copy]) -> dict[Order, None]:
         events, orders = self._events, dict.fromkeys(self._rested)
         # A new Business Day changes every order.
@@ -138,23 +112,3 @@ class Changes:
         self._events.clear()
         self._rested.clear()
         return orders
-
-    def _add_records(
-        self, sections: dict[str, Any], orders: Iterable[Order], copies: Iterable[Copy], places: list[Place]
-    ) -> None:
-        writer, trades = self._writer, self._logs.trades
-        if orders:
-            sections["orders"] = writer.orders(orders)
-        if copies:
-            sections["copies"] = writer.copies(copies)
-        if trades.pending:
-            sections["trades"] = writer.trades(trades.pending)
-            places += trades.places()
-            trades.pending.clear()
-        instruments, details = writer.take_definitions()
-        if instruments:
-            sections["instruments"] = instruments
-            places += [(instrument_stream(symbol), 0) for symbol in instruments]
-        if details:
-            sections["details"] = details
-            places.append((DETAILS, writer.last_details))

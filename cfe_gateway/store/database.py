@@ -4,34 +4,33 @@ The index maps a stream (a port's log, a product's trades, ...) and a key to a b
 until then its entries wait in memory, and after a crash they come back from the batches themselves.
 """
 
+import os
 import shutil
 import sqlite3
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Final, NoReturn
 from zlib import crc32
 
+from cfe_gateway.store.archive import Place
 from cfe_gateway.store.batch import Batch
 from cfe_gateway.store.checkpoints import PAGE_BYTES, Checkpoints
+from cfe_gateway.store.damage import INDEXED, TABLES, check_whole, checked
 from cfe_gateway.store.errors import StoreError, damaged
 from cfe_gateway.store.lock import LOCK_FILE, Lock, read_count
 
 FILE: Final = "exchange.db"
 FORMAT: Final = 1
 APPLICATION_ID: Final = int.from_bytes(b"CFEg")
-CHECKED_WHOLE_BYTES: Final = 64 * 2**20
-
-Place = tuple[str, int]  # a stream and a key
 
 _MOST_UNINDEXED: Final = 512
-_INDEXED: Final = "indexed"  # the stream of the batches up to which the index is whole
 _PAGE: Final = 256
 _END: Final = 2**63 - 1
 _NEARLY_FULL_BYTES: Final = 2**20
 _SCHEMA: Final = f"""
 BEGIN;
-CREATE TABLE batches (number INTEGER PRIMARY KEY, crc INTEGER NOT NULL, data BLOB NOT NULL);
-CREATE TABLE places (stream TEXT, key INTEGER, batch INTEGER, PRIMARY KEY (stream, key, batch)) WITHOUT ROWID;
+{";".join(TABLES)};
 PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {FORMAT};
 COMMIT;
@@ -39,7 +38,7 @@ COMMIT;
 
 
 class Database:
-    """Every method raises StoreError. The file is opened read-only until the first `append`.
+    """Every method raises StoreError. Until the first `append`, no file of the folder changes.
 
     A reader beside a running exchange sees the batches that there were when it opened the file.
     """
@@ -50,6 +49,8 @@ class Database:
         self._index_end = 0  # the table of places is whole up to this batch
         self.failure: StoreError | None = None  # once there is one, nothing more is stored
         self._path = folder / FILE
+        self._log, self._shared = Path(f"{self._path}-wal"), Path(f"{self._path}-shm")
+        self._made_shared = False
         self._lock = Lock(folder) if exclusive else None
         self._connection: sqlite3.Connection | None = None
         self._checkpoints: Checkpoints | None = None  # from the first write
@@ -75,7 +76,7 @@ class Database:
                 connection.execute("BEGIN")
             connection.execute("INSERT INTO batches VALUES (?, ?, ?)", (number, crc32(data, number), data))
             if index:
-                rows = [*unindexed, (_INDEXED, 0, number)]
+                rows = [*unindexed, (INDEXED, 0, number)]
                 connection.executemany("INSERT OR IGNORE INTO places VALUES (?, ?, ?)", rows)
                 connection.execute("COMMIT")
                 unindexed.clear()
@@ -123,22 +124,23 @@ class Database:
             self._checkpoints.close()
         if self._connection is not None:
             self._connection.close()
+        if self._checkpoints is not None:
+            # While a reader has the file open, SQLite's close neither moves the log nor syncs it.
+            with suppress(OSError), self._log.open("r+b") as log:
+                os.fsync(log.fileno())
         if self._lock is not None:
+            if self._made_shared and self._checkpoints is None:
+                self._shared.unlink(missing_ok=True)
             self._lock.release()
 
     def _open(self) -> None:
         counted = read_count(self.folder)  # first, because an exchange may be adding batches
-        if self._path.exists():
-            # Without a write-ahead log the file is whole, and SQLite need create nothing beside it.
-            mode = "mode=ro" if Path(f"{self._path}-wal").exists() else "immutable=1"
-            self._connection = self._connect(mode)
-            self._check_format()
+        try:
+            self._open_to_read()
+        except OSError as error:
+            self._fail(self._explain(error, "read"))
         if self._has_tables:
-            self.last = self._query("SELECT max(number) FROM batches")[0][0] or 0
-            if self._path.stat().st_size <= CHECKED_WHOLE_BYTES:
-                self._check_whole()
-            self._index_end = self.last
-            _, self._index_end = next(self.find_backward(_INDEXED), (0, 0))
+            self._check_whole()
             for batch in self.batches(self._index_end + 1):
                 self._unindexed += [(stream, key, batch.number) for stream, key in batch.rows("places")]
         if counted > self.last:
@@ -148,6 +150,21 @@ class Database:
             )
         if not self.last and self._lock is None:
             raise StoreError(f"{self.folder} is not a data folder: `serve --data-dir` makes one")
+
+    def _open_to_read(self) -> None:
+        logged = self._log.exists()
+        if not (self._path.exists() and self._path.stat().st_size):
+            if logged and self._log.stat().st_size:  # SQLite would delete it
+                self.fail_as_damaged(f"it has {self._log.name}, but {FILE} is missing or empty")
+            return
+        if not logged:  # the file is whole, and SQLite need create nothing beside it
+            mode = "immutable=1"
+        elif self._shared.exists():
+            mode = "mode=ro&readonly_shm=1"
+        else:
+            mode, self._made_shared = "mode=ro", True
+        self._connection = self._connect(mode)
+        self._check_format()
 
     def _connect(self, mode: str) -> sqlite3.Connection:
         try:
@@ -167,6 +184,8 @@ class Database:
         self._has_tables = tables > 0
         if application != APPLICATION_ID and (application or tables):
             raise StoreError(f"{self._path} is another program's database. Use another folder")
+        if version < 1 and tables:
+            self.fail_as_damaged("it has lost its format number")
         if version > FORMAT:
             raise StoreError(
                 f"{self.folder} has format {version}, from a newer release; this one reads up to {FORMAT}. "
@@ -174,10 +193,13 @@ class Database:
             )
 
     def _check_whole(self) -> None:
-        if (verdict := self._query("PRAGMA quick_check(1)")[0][0]) != "ok":
-            self.fail_as_damaged(verdict.splitlines()[-1])
-        for number in range(1, self.last + 1):
-            self._checked(number)
+        assert self._connection is not None
+        try:
+            self._connection.execute("BEGIN")  # an exchange may be adding batches
+            self.last, self._index_end = check_whole(self._connection)
+            self._connection.execute("COMMIT")
+        except (sqlite3.Error, ValueError) as error:
+            self._fail(self._explain(error, "read"))
 
     def _begin_writing(self) -> sqlite3.Connection:
         connection = self._connect("mode=rwc")
@@ -196,10 +218,10 @@ class Database:
         rows = self._query("SELECT crc, data FROM batches WHERE number = ?", number)
         if not rows:
             self.fail_as_damaged(f"batch {number} is missing")
-        crc, data = rows[0]
-        if not isinstance(data, bytes) or crc32(data, number) != crc:
-            self.fail_as_damaged(f"batch {number} fails its checksum")
-        return data
+        try:
+            return checked(number, *rows[0])
+        except ValueError as error:
+            self.fail_as_damaged(str(error))
 
     def _query(self, query: str, *parameters: object) -> list[Any]:
         if self._connection is None or not self._has_tables:

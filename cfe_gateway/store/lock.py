@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Final
 
@@ -15,9 +16,11 @@ class Lock:
     """The system releases it however the process ends."""
 
     def __init__(self, folder: Path) -> None:
+        self._path = folder / LOCK_FILE
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            descriptor = os.open(folder / LOCK_FILE, os.O_RDWR | os.O_CREAT, 0o644)
+            self._unused = not self._path.exists()
+            descriptor = os.open(self._path, os.O_RDWR | os.O_CREAT, 0o644)
         except FileExistsError:
             raise StoreError(f"{folder} is not a folder") from None
         except OSError as error:
@@ -25,6 +28,8 @@ class Lock:
         self._file = os.fdopen(descriptor, "r+b", buffering=0)
         try:
             _hold(descriptor)
+            if not os.path.samestat(os.fstat(descriptor), self._path.stat()):
+                raise FileNotFoundError  # its holder removed it just now, and another may hold a new one
         except OSError:
             self._file.close()
             raise StoreError(
@@ -32,10 +37,15 @@ class Lock:
             ) from None
 
     def write_count(self, batches: int) -> None:
+        self._unused = False
         self._file.seek(0)
         self._file.write(b"%0*d\n" % (_DIGITS, batches))
 
     def release(self) -> None:
+        if self._unused:  # a folder that was refused gains no file
+            self._unused = False
+            with suppress(OSError):
+                self._path.unlink()
         self._file.close()
 
 

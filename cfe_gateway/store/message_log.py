@@ -1,7 +1,7 @@
 """A port's sequenced messages, read back from the store."""
 
 from cfe_gateway.ports.copies import Copy
-from cfe_gateway.ports.link import MessageLog
+from cfe_gateway.ports.link import FORGOTTEN, MessageLog
 from cfe_gateway.store.archive import Archive
 
 
@@ -12,6 +12,7 @@ class StoredLog(MessageLog):
         super().__init__()
         self.name = name
         self.generation = 0  # how often it has begun again from 1
+        self.forgotten = 0  # the last of the oldest, which a `Spill` no longer has
         self.pending: list[bytes | Copy] = []
         self._archive = archive
         self._changed = changed
@@ -30,11 +31,12 @@ class StoredLog(MessageLog):
     def read(self, first: int, last: int) -> list[bytes | Copy]:
         stored = self.last - len(self.pending)
         recent = self.pending[max(first - stored - 1, 0) : max(last - stored, 0)]
-        return self._read_stored(first, min(last, stored)) + recent
+        lost: list[bytes | Copy] = [FORGOTTEN] * (min(last, self.forgotten) - first + 1)
+        return lost + self._read_stored(first + len(lost), min(last, stored)) + recent
 
     def clear(self) -> None:
         self.pending.clear()
-        self.last = 0
+        self.last = self.forgotten = 0
         self.generation += 1
         self._changed[self] = None
 

@@ -31,10 +31,11 @@ from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.ports import STANDBY_SUFFIX
 from cfe_gateway.store import reconfigure, recovery
 from cfe_gateway.store.archive import Archive
-from cfe_gateway.store.changes import Changes, Logs
+from cfe_gateway.store.changes import Changes
 from cfe_gateway.store.database import Database
 from cfe_gateway.store.errors import StoreError
 from cfe_gateway.store.inbound import BoeReader, FeedReader, FixReader, Reader
+from cfe_gateway.store.logs import Logs
 from cfe_gateway.store.message_log import StoredLog
 from cfe_gateway.store.passwords import Passwords, stored_config, without_secrets
 from cfe_gateway.store.state import State, family
@@ -89,7 +90,7 @@ class Recorder:
     def is_due(self, real: int) -> bool:
         venue = self.venue
         unsaved = venue.options.start_at is not None and not venue.options.manual_clock
-        return (unsaved and real >= venue.clock.real + CLOCK_INTERVAL) or venue.is_due(real)
+        return (unsaved and real >= venue.clock.wall + CLOCK_INTERVAL) or venue.is_due(real)
 
     def tick(self, real: int) -> None:
         self._inputs.append(("tick", real))
@@ -114,7 +115,7 @@ class Recorder:
                 raise self.database.failure
             return
         venue, ports = self.venue, self._ports
-        sections: dict[str, Any] = {"time": (venue.clock.real, venue.clock.exchange), "inputs": self._inputs}
+        sections: dict[str, Any] = {"time": (venue.clock.wall, venue.clock.exchange), "inputs": self._inputs}
         self._inputs, self._ports = [], []
         sections["outputs"] = [self._output(wire, ports) for wire in venue.ready]
         if datagrams := venue.feeds.datagrams:
@@ -136,14 +137,15 @@ class Recorder:
             self._passwords = Passwords(config, {})
             self.venue = Venue(config, options, real, trades=logs.trades, make_log=logs.make)
             logs.archive.engine = self.venue.engine
-            self._changes = Changes(self.venue, logs, self._more_state)
+            self._changes = Changes(self.venue, self.database, logs, self._more_state)
             return
         saved = recovery.load(self.database)
+        reconfigure.check(saved.state, config, self.database.folder)
         self._passwords = Passwords(config, family(saved.state, "verifier"))
         bare = config.model_copy(update={"given": ()})  # the folder has its own listings and prices
         self.venue = recovery.resume(saved, bare, options.edition, real, logs, self._passwords)
         self.venue.config = config
-        self._changes = Changes(self.venue, logs, self._more_state)
+        self._changes = Changes(self.venue, self.database, logs, self._more_state)
         recovery.disconnect_all(self.venue, saved.state)
         reconfigure.apply_edits(self.venue, saved.state["config"])
         if self.venue.options.edition != RunOptions.stored(saved.state["options"]).edition:

@@ -6,8 +6,9 @@ from typing import Any, cast
 from cfe_gateway.config.model import Config
 from cfe_gateway.engine.products.catalog import Edition
 from cfe_gateway.store import reconfigure
-from cfe_gateway.store.changes import SNAPSHOTS, Logs
+from cfe_gateway.store.changes import SNAPSHOTS
 from cfe_gateway.store.database import Database
+from cfe_gateway.store.logs import Logs
 from cfe_gateway.store.message_log import StoredLog
 from cfe_gateway.store.passwords import Passwords
 from cfe_gateway.store.state import State, apply_changes, family, restore_engine
@@ -52,7 +53,6 @@ def resume(
     state, options = saved.state, RunOptions.stored(saved.state["options"])
     if options.edition == "0.1" and edition != "0.1":
         options = replace(options, edition="upgraded")
-    reconfigure.check(state, config, logs.archive.database.folder)
     # A clock held in regular hours is the wall clock, so it ran while the exchange was down.
     follows_wall = options.start_at is None and not options.manual_clock
     exchange = saved.exchange + (max(real - saved.real, 0) if follows_wall else 0)

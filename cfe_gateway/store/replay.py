@@ -38,7 +38,7 @@ def replay(folder: Path) -> Outcome:
     """Raises StoreError. It changes nothing in the folder and opens no socket."""
     with (
         closing(Database(folder, exclusive=False)) as database,
-        TemporaryDirectory(prefix="cfe-gateway-replay-") as scratch,
+        _scratch_folder() as scratch,
         closing(_Player(Path(scratch))) as player,
     ):
         outcome = Outcome()
@@ -51,6 +51,15 @@ def replay(folder: Path) -> Outcome:
                     return outcome
                 outcome.outputs += 1
         return outcome
+
+
+def _scratch_folder() -> TemporaryDirectory[str]:
+    try:
+        return TemporaryDirectory(prefix="cfe-gateway-replay-")
+    except OSError as error:
+        raise StoreError(
+            f"cannot make a temporary folder: {error.strerror}. TMPDIR names its place"
+        ) from None
 
 
 class _Player:
@@ -126,7 +135,7 @@ class _Player:
         self.close()
         try:
             self._recorder = Recorder(
-                self._scratch, Config.model_validate(config), RunOptions(**options), real
+                self._scratch, Config.model_validate(config), RunOptions.stored(options), real
             )
         except ValueError as error:
             cause = explain_validation(error) if isinstance(error, ValidationError) else error

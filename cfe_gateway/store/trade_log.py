@@ -9,8 +9,7 @@ from typing import Final
 from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.events import Fill, Trade
 from cfe_gateway.engine.trades import Entry, TradeLog
-from cfe_gateway.store.archive import Archive, Page, Record
-from cfe_gateway.store.database import Place
+from cfe_gateway.store.archive import Archive, Page, Place, Record
 from cfe_gateway.store.records import TRADE
 
 TRADES: Final = "trades"  # a stream, keyed by the highest execution id in a batch
@@ -19,6 +18,14 @@ SYMBOL, TIME, TRADE_DATE, SPREAD = (
     TRADE.index(name) + 1 for name in ("instrument", "time", "trade_date", "spread_exec_id")
 )
 _LONGEST_BUSINESS_DAY_SECONDS: Final = 7 * 86_400
+
+
+def trade_places(entries: list[Entry]) -> list[Place]:
+    """The index entries for a batch's trades."""
+    instruments = {trade.instrument: None for trade, _ in entries}
+    time, exec_id = entries[-1][0].time, max([trade.exec_id for trade, _ in entries])
+    places = {f"product/{each.product.name}": time for each in instruments}
+    return [(TRADES, exec_id), *places.items(), *[(f"symbol/{each.symbol}", 0) for each in instruments]]
 
 
 class StoredTrades(TradeLog):
@@ -31,13 +38,6 @@ class StoredTrades(TradeLog):
         self.first_date = 0  # earlier trades are kept for the exports alone
         self._archive = archive
         self._database = archive.database
-
-    def places(self) -> list[Place]:
-        """The index entries for the pending trades."""
-        instruments = {trade.instrument: None for trade, _ in self.pending}
-        time, exec_id = self.pending[-1][0].time, max([trade.exec_id for trade, _ in self.pending])
-        places = {f"product/{each.product.name}": time for each in instruments}
-        return [(TRADES, exec_id), *places.items(), *[(f"symbol/{each.symbol}", 0) for each in instruments]]
 
     def add(self, trade: Trade, fills: tuple[Fill, ...]) -> None:
         self.pending.append((trade, fills))
@@ -129,5 +129,5 @@ class StoredTrades(TradeLog):
     def _earliest_time(self) -> int:
         if not self.first_date:
             return 0
-        day = datetime.strptime(str(self.first_date), "%Y%m%d").replace(tzinfo=UTC)
+        day = datetime.fromisoformat(str(self.first_date)).replace(tzinfo=UTC)
         return (int(day.timestamp()) - _LONGEST_BUSINESS_DAY_SECONDS) * SECOND

@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,6 +13,7 @@ import trio
 
 from cfe_gateway.config.builtin import builtin_text
 from cfe_gateway.config.model import Config
+from cfe_gateway.server import clocks
 from cfe_gateway.server.serve import ServeOptions, running
 from cfe_gateway.testing.exchange import Exchange
 from cfe_gateway.web.app import load_routes
@@ -29,6 +30,7 @@ def start_exchange(
     liquidity: bool = False,
     symbols: str | PathLike[str] | Sequence[str | PathLike[str]] = (),
     settlements: str | PathLike[str] | None = None,
+    market: str | PathLike[str] | None = None,
 ) -> Iterator[Exchange]:
     """The options are those of `serve`. `toml` adds tables to the built-in configuration."""
     if clock not in ("running", "manual"):
@@ -38,7 +40,8 @@ def start_exchange(
         start_at=start_at,
         clock=clock,
         seed=seed,
-        liquidity=liquidity,
+        liquidity=liquidity or market is not None,
+        market=None if market is None else fspath(market),
         any_ports=True,
         symbols=[Path(each) for each in ([symbols] if isinstance(symbols, str | PathLike) else symbols)],
         settlements=None if settlements is None else Path(settlements),
@@ -71,7 +74,7 @@ class _ExchangeThread(threading.Thread):
 
     def run(self) -> None:
         try:
-            trio.run(self._serve)
+            clocks.run(self._serve)
         except BaseException as error:
             if self.ready.done():
                 self._crash = error

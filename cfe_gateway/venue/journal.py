@@ -57,14 +57,14 @@ class Journal:
             if len(data) > LONG:
                 data = self._within_bounds(data)
         clock = self._clock
-        self._messages.append((number, clock.real, clock.exchange, endpoint, connection, inbound, data))
+        self._messages.append((number, clock.wall, clock.exchange, endpoint, connection, inbound, data))
 
     def notify(self, notice: Notice) -> None:
         if max(len(notice.text), len(notice.value), len(notice.subject), len(notice.field)) > LONG:
             texts: dict[str, Any] = {key: getattr(notice, key)[:LONG] for key in _QUOTING}
             notice = replace(notice, **texts)
         self.last_entry += 1
-        entry = Entry(self.last_entry, self._clock.real, self._clock.exchange, self.handling, notice)
+        entry = Entry(self.last_entry, self._clock.wall, self._clock.exchange, self.handling, notice)
         self._entries.append(entry)
         if notice.conduct is not None:
             self.conduct[notice.port, notice.conduct] += 1

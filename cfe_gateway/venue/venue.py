@@ -1,6 +1,6 @@
 """The exchange as a function of its inputs: connect, receive, disconnect, tick and operate.
 
-Each takes the real time. The same configuration, options and inputs give the same bytes.
+Each takes the wall clock's time. The same configuration, options and inputs give the same bytes.
 """
 
 from collections import defaultdict
@@ -131,20 +131,21 @@ class Venue:
 
     def is_due(self, real: int) -> bool:
         """Whether `tick` would do anything."""
-        return self.engine.next_due() <= self.exchange_time(real) or any(
-            timer.deadline() <= real for timer in (*self._connection_timers(), self.house, self.feeds)
+        now = self.clocks_at(real)
+        return self.engine.next_due() <= now.exchange or any(
+            timer.deadline() <= now.real for timer in (*self._connection_timers(), self.house, self.feeds)
         )
 
     def tick(self, real: int) -> None:
         self._advance(real)
         with self.engine.market.together():  # sessions that time out at one moment lose their orders as one
             for timer in list(self._connection_timers()):
-                if timer.deadline() <= real:
+                if timer.deadline() <= self.clock.real:
                     timer.tick()
             self._release_closed()
         self.settle()
         for timer in (self.house, self.feeds):
-            if timer.deadline() <= real:
+            if timer.deadline() <= self.clock.real:
                 timer.tick()
                 self.settle()
 
@@ -178,11 +179,18 @@ class Venue:
                 wire.faulty = True
 
     def exchange_time(self, real: int) -> int:
-        return self.clock.exchange + (0 if self.options.manual_clock else real - self.clock.real)
+        return self.clock.exchange + (0 if self.options.manual_clock else real - self.clock.wall)
+
+    def clocks_at(self, real: int) -> Clock:
+        """The venue's own stand at its last input."""
+        clock = Clock(self.exchange_time(real), self.clock.real + real - self.clock.wall)
+        clock.wall = real
+        return clock
 
     def _advance(self, real: int) -> None:
-        exchange = self.exchange_time(real)
-        self.clock.real = real
+        exchange, clock = self.exchange_time(real), self.clock
+        clock.real += real - clock.wall
+        clock.wall = real
         self.move_clock(exchange)
 
     def settle(self) -> None:

@@ -6,6 +6,7 @@ request. They hold no state, so the exchanges of one process share them.
 
 from __future__ import annotations
 
+import json
 from threading import Lock
 from typing import TYPE_CHECKING, Any
 
@@ -57,11 +58,23 @@ class ControlApp:
         if scope["type"] == "websocket":
             await send({"type": "websocket.close"})
         elif scope["type"] == "http":
-            # In another thread, so that the ports are served meanwhile.
-            app = self._routes.app or await trio.to_thread.run_sync(self._routes.load)
+            try:
+                # In another thread, so that the ports are served meanwhile.
+                app = self._routes.app or await trio.to_thread.run_sync(self._routes.load)
+            except (OSError, ImportError) as error:  # as with no descriptor left; the next call tries again
+                await send_problem(send, 503, f"The control API could not be loaded: {error}")
+                return
             from cfe_gateway.web.api import routes
 
             await routes.answer(app, self._runtime, scope, receive, send)
+
+
+async def send_problem(send: Send, status: int, error: str) -> None:
+    """An error in the API's usual form, where its routes may not be loaded."""
+    body = json.dumps({"error": error, "field": None, "value": None, "rule": None, "reason": None}).encode()
+    headers = [(b"content-type", b"application/json"), (b"content-length", b"%d" % len(body))]
+    await send({"type": "http.response.start", "status": status, "headers": headers})
+    await send({"type": "http.response.body", "body": body})
 
 
 def load_routes() -> None:

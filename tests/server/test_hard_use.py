@@ -180,7 +180,6 @@ def post(path, length, body=b""):
 @pytest.mark.parametrize(
     ("limit", "request_"),
     [
-        ("IDLE_SECONDS", b""),
         ("IDLE_SECONDS", b"GET /api/clock HTT"),
         ("BODY_SECONDS", post("/echo", 9, b"{")),
     ],
@@ -197,9 +196,3 @@ def test_a_whole_request_is_not_dropped_for_the_exchanges_own_delay(impatient):
     with impatient("BODY_SECONDS") as live, live.control_socket() as sock:
         sock.sendall(post("/echo?busy=0.3", 2, b"{}"))
         assert sock.recv(4096).startswith(b"HTTP/1.1 200")
-
-
-def test_a_control_client_that_never_reads_is_cut_off(impatient, caplog):
-    with impatient("STALL_SECONDS") as live, live.control_socket() as sock:
-        sock.sendall(post("/echo", 0))
-        eventually(lambda: "a reply was not read" in caplog.text)

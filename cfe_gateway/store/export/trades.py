@@ -39,14 +39,14 @@ class _Side(NamedTuple):
 
 def write_trades(database: Database, path: Path) -> int:
     archive = Archive(database)
-    return write_sheet(path, TRADE_COLUMNS, (_trade_row(archive, side) for side in _sides(archive)))
+    return write_sheet(path, TRADE_COLUMNS, (_trade_row(archive, side) for side in _sides(database, archive)))
 
 
 def write_positions(database: Database, path: Path) -> int:
     """A spread counts in its legs, and a TAS contract in the future that it clears as."""
     archive = Archive(database)
     totals: Counter[tuple[tuple[str, ...], int]] = Counter()
-    for trade, fill, details, busted, _ in _sides(archive):
+    for trade, fill, details, busted, _ in _sides(database, archive):
         definition = archive.definition(trade["instrument"])
         if not (busted or definition["legs"] or details.firm == HOUSE):
             contract = _contract(archive, definition["clears_as"] or trade["instrument"])
@@ -60,8 +60,7 @@ def write_positions(database: Database, path: Path) -> int:
     return write_sheet(path, POSITION_COLUMNS, (named(POSITION_COLUMNS, row) for row in rows))
 
 
-def _sides(archive: Archive) -> Iterator[_Side]:
-    database = archive.database
+def _sides(database: Database, archive: Archive) -> Iterator[_Side]:
     amended = family(load(database).state, "amended")
     for page in map(archive.page, database.find(TRADES)):
         for fills, *values in page.batch.rows("trades"):

@@ -30,6 +30,4 @@ async def operate(runtime: RunningExchange, operation: _Change[_Result]) -> _Res
 
 
 def now(runtime: RunningExchange) -> Clock:
-    """Both clocks at this moment. The venue's own stand at its last input."""
-    real = runtime.now()
-    return Clock(runtime.venue.exchange_time(real), real)
+    return runtime.venue.clocks_at(runtime.now())

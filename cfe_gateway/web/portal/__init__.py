@@ -1,6 +1,5 @@
 """The Portal (Rule 513(a)): static files, which hold no data. The page gets that from the control API."""
 
-from functools import cache
 from pathlib import Path
 from typing import Final
 
@@ -37,6 +36,12 @@ _HEADERS: Final = {
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-cache",
 }
+# A request picks from this table, so no path that it gives reaches the disk.
+_FILES: Final = {
+    path.relative_to(STATIC).as_posix(): (path.read_bytes(), _MEDIA_TYPES[path.suffix])
+    for path in STATIC.rglob("*")
+    if path.suffix in _MEDIA_TYPES
+}
 
 router = APIRouter(include_in_schema=False)
 
@@ -48,17 +53,7 @@ async def portal_page() -> Response:
 
 @router.api_route("/static/{name:path}", methods=["GET", "HEAD"])
 async def portal_file(name: str) -> Response:
-    if name not in _files():
+    if name not in _FILES:
         raise HTTPException(404)
-    content, media_type = _files()[name]
+    content, media_type = _FILES[name]
     return Response(content, headers=_HEADERS, media_type=media_type)
-
-
-@cache
-def _files() -> dict[str, tuple[bytes, str]]:
-    """A request picks from this table, so no path that it gives reaches the disk."""
-    return {
-        path.relative_to(STATIC).as_posix(): (path.read_bytes(), _MEDIA_TYPES[path.suffix])
-        for path in STATIC.rglob("*")
-        if path.suffix in _MEDIA_TYPES
-    }
