@@ -1,6 +1,9 @@
 """The UDP datagrams of a capture file, packed or not, read as a stream."""
 
-from collections.abc import Iterable, Iterator
+import hashlib
+import os
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
@@ -8,14 +11,38 @@ from cfe_gateway.capture import reader
 from cfe_gateway.capture.network import Segment, Skipped, segment_of
 from cfe_gateway.capture.unpacking import CHUNK, CannotUnpack, unpack
 
+Progress = Callable[[float], None]  # told the share of the file that has been read
+
 
 class CaptureError(ValueError):
     """Why a capture cannot be read, or read any further. It names the file."""
 
 
-def chunks_of(path: Path) -> Iterator[bytes]:
+@dataclass(frozen=True)
+class CaptureFile:
+    path: Path
+
+    @property
+    def name(self) -> str:
+        return str(self.path)
+
+    def datagrams(self, progress: Progress) -> Iterator[tuple[int | None, Segment]]:
+        return datagrams_of(self.path, progress)
+
+    def digest(self) -> str:
+        """Raises CaptureError."""
+        try:
+            with self.path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+        except OSError as error:
+            raise _error(self.path, error) from None
+
+
+def chunks_of(path: Path, progress: Progress = lambda share: None) -> Iterator[bytes]:
     with path.open("rb") as file:
+        size = os.fstat(file.fileno()).st_size
         while chunk := file.read(CHUNK):
+            progress(file.tell() / size if size else 0)
             yield chunk
 
 
@@ -28,10 +55,10 @@ def is_capture(path: Path) -> bool:
         raise _error(path, error) from None
 
 
-def datagrams_of(path: Path) -> Iterator[tuple[int | None, Segment]]:
+def datagrams_of(path: Path, progress: Progress = lambda share: None) -> Iterator[tuple[int | None, Segment]]:
     """Each with its capture time. An archive's other files are passed over. Raises CaptureError."""
     try:
-        for contents in unpack(chunks_of(path)):
+        for contents in unpack(chunks_of(path, progress)):
             head = _head(contents)
             if other := reader.other_format(head):
                 raise CaptureError(f"{path}: {other}")

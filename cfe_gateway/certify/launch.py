@@ -11,6 +11,7 @@ from typing import Any, Final
 
 import trio
 
+from cfe_gateway.capture.files import CaptureFile
 from cfe_gateway.certify import report, resuming, signing
 from cfe_gateway.certify.client_process import client_process, exit_of
 from cfe_gateway.certify.errors import CannotRun
@@ -20,12 +21,16 @@ from cfe_gateway.certify.plan import Plan, Sitting
 from cfe_gateway.certify.report_folder import HTML, PROGRESS, REPLACED, ReportFolder
 from cfe_gateway.certify.run import Run
 from cfe_gateway.certify.terminal import Terminal
+from cfe_gateway.config.market import capture_of
+from cfe_gateway.engine.clock import MINUTE
+from cfe_gateway.engine.day.timetable import segment_at
 from cfe_gateway.engine.products.chicago import chicago_date
 from cfe_gateway.server.banner import banner, given_files
 from cfe_gateway.server.clocks import RealClock
 from cfe_gateway.server.foreground import stop_signals
 from cfe_gateway.server.runtime import Runtime
 from cfe_gateway.server.serve import ServeOptions, StartError, running, single_error
+from cfe_gateway.simulation.recorded.contracts import Opening
 
 UNATTENDED_STEP_SECONDS: Final = 15.0
 
@@ -148,6 +153,10 @@ def _conclude(content: dict[str, Any], folder: ReportFolder, say: Say) -> bool:
 @asynccontextmanager
 async def _exchange(options: ServeOptions) -> AsyncIterator[Runtime]:
     """It follows the calendar, by default from this morning, and has no market maker."""
+    try:
+        options = _with_day_of_capture(options)
+    except ValueError as error:
+        raise CannotRun(str(error)) from error
     start_at = options.start_at or f"{chicago_date(RealClock().now())}T09:00"
     if options.data_dir is not None and options.data_dir.is_dir() and any(options.data_dir.iterdir()):
         raise CannotRun(f"--data-dir {options.data_dir} is not empty: a run starts with a new exchange")
@@ -156,6 +165,17 @@ async def _exchange(options: ServeOptions) -> AsyncIterator[Runtime]:
             yield runtime
     except StartError as error:
         raise CannotRun(str(error)) from error
+
+
+def _with_day_of_capture(options: ServeOptions) -> ServeOptions:
+    """Tests need clean books, so a recorded market gives only its trade date and its ids."""
+    config = options.read_config()
+    if not (capture := capture_of(config)):
+        return options
+    start = Opening(CaptureFile(Path(capture))).start
+    day = segment_at(start + 15 * MINUTE, config.calendar.build()).business_day  # CFE restarts before we do
+    symbols = [Path(capture), *(options.symbols or map(Path, config.symbols))]
+    return replace(options, market="calm", symbols=symbols, start_at=options.start_at or f"{day}T09:00")
 
 
 async def first_to_end(endings: Sequence[Ending], meanwhile: Sequence[Callable[[], Awaitable[None]]]) -> str:

@@ -78,6 +78,10 @@ def certify(
     ready_file: flags.ReadyFile = None,
     symbols: flags.Symbols = None,
     settlements: flags.Settlements = None,
+    market: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Take this PITCH capture's day and ids. Its orders do not play."),
+    ] = None,
 ) -> None:
     """Start an exchange and grade the client that connects. Exit 0 passed, 1 failed, 2 could not run."""
     from cfe_gateway.certify import launch
@@ -104,6 +108,7 @@ def certify(
             ready_file=ready_file,
             symbols=symbols or (),
             settlements=settlements,
+            market=market,
         )
         options = launch.CertifyOptions(
             script=script,

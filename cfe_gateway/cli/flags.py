@@ -53,6 +53,14 @@ Settlements = Annotated[
     Path | None,
     Option("--settlements", metavar="FILE", help="Take prior settlement prices from Cboe's daily file."),
 ]
+Speed = Annotated[
+    str | None,
+    Option(
+        "--speed",
+        metavar="N|max",
+        help="Play the capture N times as fast as it happened. 0 starts it paused.",
+    ),
+]
 NoLiquidity = Annotated[bool, Option("--no-liquidity", help="Start with empty books: no market maker.")]
 AnyPorts = Annotated[bool, Option("--any-ports", help="Let the system choose every TCP port.")]
 ReadyFile = Annotated[

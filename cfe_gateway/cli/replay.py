@@ -10,13 +10,16 @@ from cfe_gateway.cli.errors import fail
 
 def replay(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of `serve --data-dir`.")],
+    market: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where the folder's capture is now, if it has moved.")
+    ] = None,
 ) -> None:
     """Run a data folder's inputs again. Exits 0 if every output is identical, or shows a difference."""
     from cfe_gateway.store import replay as replaying
     from cfe_gateway.store.errors import StoreError
 
     try:
-        outcome = replaying.replay(folder)
+        outcome = replaying.replay(folder, market)
     except StoreError as error:
         fail(error, 2)
     if outcome.difference is not None:

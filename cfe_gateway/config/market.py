@@ -3,16 +3,32 @@
 from pathlib import Path
 from typing import Final
 
+from pydantic import TypeAdapter, ValidationError
+
 from cfe_gateway.capture.files import is_capture
-from cfe_gateway.config.model import Config
+from cfe_gateway.config.model import FASTEST, Config, Speed
 
 KINDS: Final = ("calm", "live")
+_SPEED: Final = TypeAdapter[float](Speed)
 
 
 def spelled(market: str, folder: Path) -> str:
     """A kind in lower case, or a path from `folder`."""
     kind = market.strip().lower()
     return kind if kind in KINDS else str(folder.absolute() / Path(market).expanduser())
+
+
+def capture_of(config: Config) -> str:
+    """The path of the capture to play, if the market is one."""
+    return config.market if config.market not in KINDS and is_capture(Path(config.market)) else ""
+
+
+def with_speed(config: Config, speed: float | str | None) -> Config:
+    """Raises ValueError."""
+    try:
+        return config if speed is None else config.model_copy(update={"speed": _SPEED.validate_python(speed)})
+    except ValidationError:
+        raise ValueError(f"--speed: {speed!a} is not max, or a number from 0 to {FASTEST:,.0f}") from None
 
 
 def with_market(config: Config, market: str | None) -> Config:

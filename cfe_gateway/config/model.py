@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from ipaddress import IPv4Address, IPv6Address
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Final, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -41,6 +41,15 @@ def _listed(value: object) -> object:
 FileName = Annotated[str, Field(min_length=1)]
 Contracts = Annotated[int, Field(strict=True, ge=0, le=10**12)]
 Percent = Annotated[str, BeforeValidator(str), AfterValidator(_percent)]
+
+FASTEST: Final = 1_000_000.0
+
+
+def _speed(value: object) -> object:
+    return FASTEST if isinstance(value, str) and value.strip().lower() == "max" else value
+
+
+Speed = Annotated[float, BeforeValidator(_speed), Field(ge=0, le=FASTEST)]
 
 
 class ExecutionRateSettings(Settings):
@@ -118,6 +127,7 @@ class Config(Settings):
     symbols: Annotated[tuple[FileName, ...], BeforeValidator(_listed)] = ()
     settlements: FileName | None = None
     given: tuple[GivenFile, ...] = ()  # what those files hold; nobody writes this key
+    speed: Speed = 1.0  # of a recorded market
     liquidity: LiquiditySettings = LiquiditySettings()
     feeds: FeedSettings = FeedSettings()
     calendar: CalendarSettings = CalendarSettings()

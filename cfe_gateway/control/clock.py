@@ -8,6 +8,7 @@ from typing_extensions import TypedDict
 
 from cfe_gateway.control.counterparty import LiquidityView, liquidity_view
 from cfe_gateway.control.operation import Operation
+from cfe_gateway.control.playback import PlaybackView, playback_view
 from cfe_gateway.control.values import Time
 from cfe_gateway.engine.clock import MINUTE, Clock
 from cfe_gateway.engine.day.times import format_time, parse_time
@@ -96,6 +97,7 @@ class StatusView(TypedDict):
     last_notice_id: int
     conduct_count: int
     liquidity: LiquidityView
+    playback: PlaybackView | None
 
 
 def status_view(venue: Venue, now: Clock) -> StatusView:
@@ -114,6 +116,7 @@ def status_view(venue: Venue, now: Clock) -> StatusView:
         "last_notice_id": journal.last_entry,
         "conduct_count": journal.conduct.total(),
         "liquidity": liquidity_view(venue),
+        "playback": playback_view(venue.playback) if venue.playback else None,
     }
 
 

@@ -27,7 +27,7 @@ class TimeSkipped(Operation):
                 port.gate.count_afresh(port.name in self.backlogged)
                 if port.connection is not None and port.settings.protocol == "boe":
                     port.session.probe()  # its heartbeat is overdue
-        if not options.manual_clock:
+        if not options.manual_clock and (venue.playback is None or venue.playback.finished):
             # Held in regular hours, exchange time is the wall clock's, though it never goes back.
             gained = min(self.gained, MOST_DAYS * DAY) if options.start_at is None else 0
             venue.move_clock(clock.exchange + self.paused + gained)

@@ -27,6 +27,8 @@ GTD: Final = "6"
 LONG_LIVED: Final = frozenset((GTC, GTD))
 IMMEDIATE: Final = frozenset((IOC, FOK))
 
+RECORDED_EFID: Final = "~REC"  # of the orders that a recorded market dictates
+
 
 @dataclass(frozen=True, slots=True, eq=False, kw_only=True)
 class Details:

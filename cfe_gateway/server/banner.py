@@ -6,7 +6,9 @@ from typing import Any
 from urllib.parse import quote
 
 from cfe_gateway.config.exposure import is_built_in_password
+from cfe_gateway.config.model import FASTEST
 from cfe_gateway.engine.products.chicago import chicago_datetime
+from cfe_gateway.server.console import printable
 from cfe_gateway.server.description import host_and_port
 from cfe_gateway.server.runtime import Runtime
 from cfe_gateway.venue.venue import Venue
@@ -31,6 +33,7 @@ def banner(runtime: Runtime) -> str:
         f"Feed logins    {logins or 'none'}",
         f"Exchange time  {now:%a %Y-%m-%d %H:%M:%S} Chicago, {clock}, {hours}",
         *given_files(venue),
+        *_recorded_market(runtime),
         *_data_folder(runtime),
         f"Control API    {url}/api  (Authorization: Bearer {token})",
         f"Portal         {url}/#token={quote(token, safe='')}",
@@ -57,6 +60,15 @@ def given_files(venue: Venue) -> Iterator[str]:
     for taken in venue.given:
         for number, line in enumerate(taken.lines()):
             yield f"{'' if number else taken.file.kind.capitalize():<15}{line}"
+
+
+def _recorded_market(runtime: Runtime) -> Iterator[str]:
+    if playback := runtime.venue.playback:
+        pace = "full speed" if playback.speed == FASTEST else f"speed {playback.speed:g}"
+        pace = "moved by the clock" if runtime.venue.options.manual_clock else f"at {pace}"
+        state = "ended" if playback.finished else f"{playback.share:.0%}, {pace}"
+        yield printable(f"Market         {playback.name} ({state}): {playback.summary()}")
+        yield from (printable(f"{'':15}{text}") for text in (playback.left_out, playback.damage) if text)
 
 
 def _data_folder(runtime: Runtime) -> Iterator[str]:

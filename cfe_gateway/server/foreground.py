@@ -24,9 +24,20 @@ def stop_signals() -> list[signal.Signals]:
 
 
 async def serve_until_signalled(options: ServeOptions) -> None:
-    with trio.open_signal_receiver(*stop_signals()) as signals:
-        async with in_foreground(options):
-            await anext(signals)
+    signalled, ready = trio.Event(), False
+
+    async def wait_for_signal() -> None:
+        await anext(signals)
+        signalled.set()
+        if not ready:  # playing a capture up to --start-at may take minutes
+            nursery.cancel_scope.cancel()
+
+    with trio.open_signal_receiver(*stop_signals()) as signals, single_error():
+        async with trio.open_nursery() as nursery:
+            nursery.start_soon(wait_for_signal)
+            async with in_foreground(options):
+                ready = True
+                await signalled.wait()
 
 
 @asynccontextmanager

@@ -113,6 +113,17 @@ class Runtime:
                 self.flush()
                 self.check_store()
 
+    async def catch_up(self) -> None:
+        """Play a recorded market as far as the clock has been sent. Raises StoreError."""
+        while self.venue.playback and self.venue.playback.is_behind:
+            self.tick()
+            self.check_store()
+            if self.spill is not None:
+                self.spill.cut()
+                while self.spill.waiting:
+                    self.spill.write_page()
+            await trio.lowlevel.checkpoint()
+
     def check_store(self) -> None:
         if self.recorder is not None and self.recorder.database.failure is not None:
             raise self.recorder.database.failure

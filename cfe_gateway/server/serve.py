@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import json
+import logging
 import secrets
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from contextlib import ExitStack, asynccontextmanager, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Final, Literal
 
 import trio
 
+from cfe_gateway.capture.files import CaptureFile
 from cfe_gateway.config.builtin import builtin_config
 from cfe_gateway.config.given_files import with_given_files
-from cfe_gateway.config.market import with_market
+from cfe_gateway.config.market import capture_of, with_market, with_speed
 from cfe_gateway.config.model import Config
 from cfe_gateway.config.reading import read_config
 from cfe_gateway.control.operation import ShutDown
@@ -28,6 +30,7 @@ from cfe_gateway.server.listening import CONTROL, Listening, accept
 from cfe_gateway.server.runtime import Runtime
 from cfe_gateway.store.errors import StoreError
 from cfe_gateway.store.spill import Spill
+from cfe_gateway.venue.journal import Entry
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.venue import Venue
 from cfe_gateway.web.app import ControlApp
@@ -38,6 +41,8 @@ if TYPE_CHECKING:  # FastAPI is slow to import, and the control API loads it whe
     from starlette.types import ASGIApp
 
 SHUTDOWN_SECONDS: Final = 2
+
+log = logging.getLogger(__name__)
 
 Routers = Sequence["APIRouter"] | Callable[[Runtime], Sequence["APIRouter"]]
 
@@ -61,10 +66,12 @@ class ServeOptions:
     symbols: Sequence[Path] = ()
     settlements: Path | None = None
     market: str | None = None
+    speed: float | str | None = None
 
     def read_config(self) -> Config:
         config = builtin_config() if self.config is None else self.config
-        return with_market(config if isinstance(config, Config) else read_config(config), self.market)
+        config = config if isinstance(config, Config) else read_config(config)
+        return with_speed(with_market(config, self.market), self.speed)
 
     def run_options(self) -> RunOptions:
         try:
@@ -83,6 +90,7 @@ async def running(options: ServeOptions, routers: Routers = ()) -> AsyncIterator
     with ExitStack() as resources:
         try:
             runtime = _open(options, resources)
+            await _play_to_start(runtime)
             app = ControlApp(runtime)
             for router in routers(runtime) if callable(routers) else routers:
                 app.include_router(router)
@@ -119,14 +127,18 @@ def single_error() -> Iterator[None]:
 
 
 def _open(options: ServeOptions, resources: ExitStack) -> Runtime:
-    config, run_options = options.read_config(), options.run_options()
+    config = options.read_config()
+    run_options = replace(options.run_options(), capture=capture_of(config))
     config = with_given_files(config, options.symbols, options.settlements)
     clock = RealClock()
     recorder = spill = None
     if options.data_dir is None:
         spill = Spill()
         resources.callback(spill.close)
-        venue = Venue(config, run_options, clock.latest, trades=spill.logs.trades, make_log=spill.logs.make)
+        logs, capture = spill.logs, CaptureFile(Path(run_options.capture)) if run_options.capture else None
+        venue = Venue(
+            config, run_options, clock.latest, trades=logs.trades, make_log=logs.make, capture=capture
+        )
         spill.attach(venue.engine)
     else:
         from cfe_gateway.store.recorder import Recorder
@@ -134,6 +146,8 @@ def _open(options: ServeOptions, resources: ExitStack) -> Runtime:
         recorder = Recorder(options.data_dir, config, run_options, clock.latest)
         resources.callback(recorder.close)
         venue = recorder.venue
+    if options.speed is not None and venue.playback is None:
+        raise ValueError("--speed is that of a capture: give one with --market")
     listening = Listening(config)
     resources.callback(listening.close)
     listening.start(venue.listeners(), venue.ports.settings, options.any_ports)
@@ -143,6 +157,17 @@ def _open(options: ServeOptions, resources: ExitStack) -> Runtime:
     runtime.flush()
     runtime.check_store()
     return runtime
+
+
+async def _play_to_start(runtime: Runtime) -> None:
+    """There is no console yet, so the capture's progress and its gaps go to the log."""
+
+    def tell(entry: Entry) -> None:
+        log.warning("%s", entry.notice.text)
+
+    runtime.venue.journal.listeners.append(tell)
+    await runtime.catch_up()
+    runtime.venue.journal.listeners.remove(tell)
 
 
 async def _stop_unless_stored(runtime: Runtime) -> None:

@@ -62,7 +62,7 @@ class Changes:
         if begins or self.review_state or self._state.needs_review():
             sections["state"] = self._state.review(self._more_state(), whole=begins)
         else:
-            sections["state"] = self._state.follow(orders, ports)
+            sections["state"] = self._state.follow(orders, ports, self._logs.trades.pending)
         complete = self._snapshot and self._carry(orders, places)
         self._logs.take_records(sections, self._writer, orders, copies, places)
         sections["places"] = places

@@ -31,6 +31,7 @@ from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.ports import STANDBY_SUFFIX
 from cfe_gateway.store import reconfigure, recovery
 from cfe_gateway.store.archive import Archive
+from cfe_gateway.store.capture import open_capture
 from cfe_gateway.store.changes import Changes
 from cfe_gateway.store.database import Database
 from cfe_gateway.store.errors import StoreError
@@ -135,7 +136,8 @@ class Recorder:
         logs = self._logs
         if not self.resumed:
             self._passwords = Passwords(config, {})
-            self.venue = Venue(config, options, real, trades=logs.trades, make_log=logs.make)
+            options, capture = open_capture(options, options.capture)
+            self.venue = Venue(config, options, real, trades=logs.trades, make_log=logs.make, capture=capture)
             logs.archive.engine = self.venue.engine
             self._changes = Changes(self.venue, self.database, logs, self._more_state)
             return
@@ -143,7 +145,7 @@ class Recorder:
         reconfigure.check(saved.state, config, self.database.folder)
         self._passwords = Passwords(config, family(saved.state, "verifier"))
         bare = config.model_copy(update={"given": ()})  # the folder has its own listings and prices
-        self.venue = recovery.resume(saved, bare, options.edition, real, logs, self._passwords)
+        self.venue = recovery.resume(saved, bare, options, real, logs, self._passwords)
         self.venue.config = config
         self._changes = Changes(self.venue, self.database, logs, self._more_state)
         recovery.disconnect_all(self.venue, saved.state)

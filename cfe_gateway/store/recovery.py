@@ -4,8 +4,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 from cfe_gateway.config.model import Config
-from cfe_gateway.engine.products.catalog import Edition
+from cfe_gateway.simulation.recorded.contracts import Opening
 from cfe_gateway.store import reconfigure
+from cfe_gateway.store.capture import open_capture
 from cfe_gateway.store.changes import SNAPSHOTS
 from cfe_gateway.store.database import Database
 from cfe_gateway.store.logs import Logs
@@ -47,12 +48,13 @@ def load(database: Database) -> Saved:
 
 
 def resume(
-    saved: Saved, config: Config, edition: Edition, real: int, logs: Logs, passwords: Passwords
+    saved: Saved, config: Config, asked: RunOptions, real: int, logs: Logs, passwords: Passwords
 ) -> Venue:
     """Nothing has happened yet to the venue returned: see `disconnect_all`."""
     state, options = saved.state, RunOptions.stored(saved.state["options"])
-    if options.edition == "0.1" and edition != "0.1":
+    if options.edition == "0.1" and asked.edition != "0.1":
         options = replace(options, edition="upgraded")
+    options, capture = open_capture(options, asked.capture)
     # A clock held in regular hours is the wall clock, so it ran while the exchange was down.
     follows_wall = options.start_at is None and not options.manual_clock
     exchange = saved.exchange + (max(real - saved.real, 0) if follows_wall else 0)
@@ -67,6 +69,8 @@ def resume(
     venue.ports.restore(state["ports"] | {"settings": settings}, passwords.at_restart())
     _restore_sessions(venue, family(state, "port"))
     venue.house.restore(state["house"])
+    if capture is not None:
+        venue.play(Opening(capture)).restore(state["playback"], family(state, "recorded"))
     venue.feeds.restore(state["feeds"])
     return venue
 

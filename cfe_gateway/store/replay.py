@@ -34,12 +34,15 @@ class Outcome:
     difference: str | None = None
 
 
-def replay(folder: Path) -> Outcome:
-    """Raises StoreError. It changes nothing in the folder and opens no socket."""
+def replay(folder: Path, capture: Path | None = None) -> Outcome:
+    """Raises StoreError. It changes nothing in the folder and opens no socket.
+
+    `capture` is where the folder's recorded market is now, if it has moved.
+    """
     with (
         closing(Database(folder, exclusive=False)) as database,
         _scratch_folder() as scratch,
-        closing(_Player(Path(scratch))) as player,
+        closing(_Player(Path(scratch), capture)) as player,
     ):
         outcome = Outcome()
         for stored in database.batches():
@@ -67,7 +70,8 @@ class _Player:
 
     _recorder: Recorder
 
-    def __init__(self, scratch: Path) -> None:
+    def __init__(self, scratch: Path, capture: Path | None) -> None:
+        self._capture = {"capture": str(capture)} if capture else {}
         self.runs = 0
         self._scratch = scratch
         self._release = ""
@@ -133,9 +137,11 @@ class _Player:
 
     def _start(self, real: int, config: dict[str, Any], options: dict[str, Any], release: str) -> None:
         self.close()
+        if self._capture and not options.get("capture"):
+            raise StoreError("--market: the data folder has no recorded market")
         try:
             self._recorder = Recorder(
-                self._scratch, Config.model_validate(config), RunOptions.stored(options), real
+                self._scratch, Config.model_validate(config), RunOptions.stored(options | self._capture), real
             )
         except ValueError as error:
             cause = explain_validation(error) if isinstance(error, ValidationError) else error

@@ -11,6 +11,7 @@ from msgspec import Raw
 from cfe_gateway.engine.order import Order
 from cfe_gateway.engine.risk.line import RiskLine
 from cfe_gateway.engine.risk.risk import Lockout
+from cfe_gateway.engine.trades import Entry
 from cfe_gateway.ports.port import Port
 from cfe_gateway.store.batch import encode
 from cfe_gateway.store.message_log import StoredLog
@@ -39,7 +40,7 @@ class StateWatch:
         self._engine = venue.engine
         self._stored: dict[str, bytes] = {}
         self._step_due = 0
-        self._listed = 0
+        self._listed = self._revision = 0
         self._lockouts: set[Lockout] = set()
         self._counting: set[RiskLine] = set()  # a reset changes these with no event
         self._retrying: list[str] = []
@@ -47,7 +48,9 @@ class StateWatch:
 
     def needs_review(self) -> bool:
         """Whether a step of the day has been taken, or an instrument has been listed."""
-        engine = self._engine
+        engine, playback = self._engine, self._venue.playback
+        if playback and playback.revision != self._revision:
+            return True
         return engine.clock.exchange >= self._step_due or engine.instruments.changes != self._listed
 
     def review(self, more: State, *, whole: bool) -> dict[str, Raw | None]:
@@ -56,13 +59,19 @@ class StateWatch:
         removed = {} if whole else dict.fromkeys(key for key in self._stored if key not in state)
         self._stored = {} if whole else {key: data for key, data in self._stored.items() if key in state}
         self._step_due, self._listed = self._engine.day.next_due(), self._engine.instruments.changes
+        self._revision = self._venue.playback.revision if self._venue.playback else 0
         return removed | self._changes(state)
 
-    def follow(self, orders: Collection[Order], ports: Iterable[Port]) -> dict[str, Raw | None]:
+    def follow(
+        self, orders: Collection[Order], ports: Iterable[Port], trades: Iterable[Entry]
+    ) -> dict[str, Raw | None]:
         """The changes that came with these orders and these ports' messages."""
         engine, venue = self._engine, self._venue
         state: State = {f"port/{port.name}": _port(port) for port in ports}
         instruments = {order.instrument for order in orders}
+        if venue.playback:  # a recorded trade may have no order
+            state |= venue.playback.changes()
+            instruments.update([trade.instrument for trade, _ in trades])
         if self._retrying:
             instruments.update(filter(None, map(engine.instruments.by_symbol.get, self._retrying)))
         # A spread's trade counts in its legs, and a leg's orders open its spreads.
@@ -95,6 +104,7 @@ class StateWatch:
             "port": {port.name: _port(port) for port in venue.ports},
         }
         state = {f"{name}/{key}": value for name, values in families.items() for key, value in values.items()}
+        state |= venue.playback.snapshot() if venue.playback else {}
         self._add_lines(state, list(self._engine.risk.lines.values()))
         others = {"market": self._counters(), "house": venue.house.snapshot(), "feeds": self._feeds()}
         return state | others | {"ports": ports}

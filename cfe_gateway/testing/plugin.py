@@ -18,7 +18,7 @@ _NOTICES_SHOWN: Final = 20
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
         "markers",
-        "cfe_exchange(config, toml, start_at, clock, seed, liquidity, symbols, settlements): "
+        "cfe_exchange(config, toml, start_at, clock, seed, liquidity, symbols, settlements, market, speed): "
         "options of the cfe_exchange fixture",
     )
 

@@ -31,6 +31,7 @@ def start_exchange(
     symbols: str | PathLike[str] | Sequence[str | PathLike[str]] = (),
     settlements: str | PathLike[str] | None = None,
     market: str | PathLike[str] | None = None,
+    speed: float | str | None = None,
 ) -> Iterator[Exchange]:
     """The options are those of `serve`. `toml` adds tables to the built-in configuration."""
     if clock not in ("running", "manual"):
@@ -42,6 +43,7 @@ def start_exchange(
         seed=seed,
         liquidity=liquidity or market is not None,
         market=None if market is None else fspath(market),
+        speed=speed,
         any_ports=True,
         symbols=[Path(each) for each in ([symbols] if isinstance(symbols, str | PathLike) else symbols)],
         settlements=None if settlements is None else Path(settlements),

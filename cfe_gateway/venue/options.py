@@ -14,6 +14,8 @@ class RunOptions:
     seed: int = 0
     liquidity: bool = True
     edition: Edition = "current"  # of the shipped products
+    capture: str = ""  # the path of a recorded market, and its SHA-256 if a data folder plays it
+    capture_digest: str = ""
 
     @classmethod
     def stored(cls, values: Mapping[str, Any]) -> Self:

@@ -5,6 +5,7 @@ Each takes the wall clock's time. The same configuration, options and inputs giv
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any, Protocol
 
 from cfe_gateway.boe.session import BoeSession
@@ -22,6 +23,9 @@ from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.ports import STANDBY_SUFFIX, Ports
 from cfe_gateway.ports.services import Services
 from cfe_gateway.simulation.house import House
+from cfe_gateway.simulation.recorded.contracts import Opening
+from cfe_gateway.simulation.recorded.playback import Playback
+from cfe_gateway.simulation.recorded.tape import Capture
 from cfe_gateway.venue.admission import MOST_AWAITING_LOGIN, Admission
 from cfe_gateway.venue.feeds import Feeds
 from cfe_gateway.venue.given import start_with
@@ -53,11 +57,14 @@ class Venue:
         *,
         trades: TradeLog | None = None,
         make_log: Callable[[str], MessageLog] = lambda _: MessageLog(),
+        capture: Capture | None = None,
     ) -> None:
         """Raises ValueError, naming the key, for a configuration that the products do not bear out."""
         self.config = config
-        self.options = options
-        self.clock = Clock(real if options.start_at is None else options.start_at, real)
+        opening = capture and Opening(capture)
+        start = opening.start_with(options.start_at) if opening else options.start_at
+        self.options = options = replace(options, start_at=options.start_at or start)
+        self.clock = Clock(real if start is None else start, real)
         self.journal = Journal(self.clock)
         self.engine = Engine(
             load_products(config.products, options.edition),
@@ -84,8 +91,19 @@ class Venue:
         self.ports.observers.append(self.feeds.after_command)
         self.house = House(self.engine, self.ports.observers, options.seed, drifts=not options.manual_clock)
         liquidity = config.liquidity
-        self.house.configure(options.liquidity and liquidity.enabled, liquidity.trades_per_minute)
+        self.playback: Playback | None = None
+        if opening:
+            self.play(opening).begin(priced=any(each.kind == "settlements" for each in config.given))
+        else:
+            self.house.configure(options.liquidity and liquidity.enabled, liquidity.trades_per_minute)
         self.settle()
+
+    def play(self, opening: Opening) -> Playback:
+        """Make a capture the market."""
+        self.playback = playback = Playback(opening, self.engine, self.feeds.hub, self.journal.notify)
+        playback.speed, playback.bound_for = self.config.speed, self.options.start_at or 0
+        self.ports.observers.append(playback.watch)
+        return playback
 
     def listeners(self) -> list[Listener]:
         """Every address to listen on. It grows when a port is added."""
@@ -132,6 +150,8 @@ class Venue:
     def is_due(self, real: int) -> bool:
         """Whether `tick` would do anything."""
         now = self.clocks_at(real)
+        if self.playback and (self.playback.is_behind or self.playback.next_due <= now.exchange):
+            return True
         return self.engine.next_due() <= now.exchange or any(
             timer.deadline() <= now.real for timer in (*self._connection_timers(), self.house, self.feeds)
         )
@@ -157,7 +177,17 @@ class Venue:
             self.settle()
 
     def move_clock(self, to: int) -> None:
-        """Move exchange time forward, running in order all that falls due on the way."""
+        """Move exchange time forward, running in order all that falls due on the way.
+
+        With a capture to play, the move may take further ticks: see `Playback.is_behind`.
+        """
+        if self.playback:
+            self.playback.bound_for = max(self.playback.bound_for, to)
+            self.playback.advance(to, self._take_steps, self.settle)
+        else:
+            self._take_steps(to)
+
+    def _take_steps(self, to: int) -> None:
         clock, engine = self.clock, self.engine
         while (due := engine.next_due()) <= to:
             clock.exchange = max(clock.exchange, due)
@@ -179,7 +209,10 @@ class Venue:
                 wire.faulty = True
 
     def exchange_time(self, real: int) -> int:
-        return self.clock.exchange + (0 if self.options.manual_clock else real - self.clock.wall)
+        elapsed = 0 if self.options.manual_clock else real - self.clock.wall
+        if self.playback:  # which has yet to play what lies beyond its next message
+            return max(min(self.playback.after(elapsed), self.playback.next_due), self.clock.exchange)
+        return self.clock.exchange + elapsed
 
     def clocks_at(self, real: int) -> Clock:
         """The venue's own stand at its last input."""
@@ -188,10 +221,14 @@ class Venue:
         return clock
 
     def _advance(self, real: int) -> None:
-        exchange, clock = self.exchange_time(real), self.clock
+        clock = self.clock
+        elapsed = 0 if self.options.manual_clock else real - clock.wall
         clock.real += real - clock.wall
         clock.wall = real
-        self.move_clock(exchange)
+        if self.playback:
+            self.playback.advance(self.playback.after(elapsed), self._take_steps, self.settle)
+        else:
+            self._take_steps(clock.exchange + elapsed)
 
     def settle(self) -> None:
         """Finish an input: its reports, the connections that it closed, and its market data."""

@@ -28,6 +28,7 @@ TINY = Sizes(
     purged=200,
     filled_orders=80,
     empty_spreads=3,
+    recorded_messages=300,
 )
 ACKNOWLEDGED_AND_FILLED = (messages.ORDER_ACKNOWLEDGEMENT, messages.ORDER_EXECUTION)
 

@@ -20,7 +20,8 @@ class DailyLimits:
         terms = self.overrides.get(product.name, product.price_limits)
         changed = []
         for outright in self._instruments.outrights(product.name):
-            values = _limit_values(outright, terms)
+            recorded = None if product.name in self.overrides else outright.book.recorded
+            values = recorded.limits if recorded else _limit_values(outright, terms)
             in_effect = terms is not None and (terms.during == "all" or not outright.regular_hours)
             lower, upper = values if values and in_effect else (None, None)
             if (values, lower, upper) != (outright.limit_values, outright.lower_limit, outright.upper_limit):

@@ -100,6 +100,24 @@ class States:
         self.set_orders_loaded(name, self.of[name].orders_loaded)
         self._move(name)
 
+    def follow_recording(self, outright: Instrument) -> None:
+        """A recorded contract has the recording's state, unless its product is halted."""
+        recorded, standing = outright.book.recorded, self.of[outright.product.name]
+        state = standing.interruption or (recorded and recorded.state)
+        if state and state != outright.state and not outright.terminated:
+            if state in (QUEUING, TRADING):
+                self._market.reload([outright])
+            with self._market.together():
+                self._market.recorded.move(outright, state)
+
+    def _move_recorded(self, name: str) -> None:
+        recorded = self._market.recorded
+        for instrument in self._instruments.of(name):
+            if recorded.ended:
+                recorded.release(instrument)
+            elif instrument.book.recorded and not instrument.legs:
+                self.follow_recording(instrument)
+
     def _apply(self, name: str, since: int) -> None:
         standing = self.of[name]
         standing.agreeable.append((since, standing.interruption is None and standing.scheduled != SUSPENDED))
@@ -108,7 +126,11 @@ class States:
     def _move(self, name: str) -> None:
         standing = self.of[name]
         self.next_due = min(each.until for each in self.of.values())
-        outrights = [outright for outright in self.live(name) if outright.state != standing.state]
+        if self._market.recorded.of:
+            self._move_recorded(name)
+        outrights = [
+            each for each in self.live(name) if each.state != standing.state and not each.book.recorded
+        ]
         if not outrights:
             return
         if standing.state == TRADING:

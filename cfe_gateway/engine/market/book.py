@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from cfe_gateway.engine.instrument import HALTED, QUEUING, SUSPENDED, TRADING, Instrument, State
 from cfe_gateway.engine.market.ladder import Ladder
 from cfe_gateway.engine.market.sequence import Rank, rank
 from cfe_gateway.engine.market.statistics import Statistics
 from cfe_gateway.engine.market.stops import Stops
-from cfe_gateway.engine.order import BUY, SELL, Order
+from cfe_gateway.engine.order import BUY, RECORDED_EFID, SELL, Order
 from cfe_gateway.engine.prices import HUNDRED_PERCENT
 from cfe_gateway.engine.products.product import Product
 
@@ -29,6 +31,22 @@ def within_threshold(product: Product, bid: int | None, offer: int | None) -> bo
     return width <= next((most for highest, most in bands if bid + offer <= 2 * highest), bands[-1][1])
 
 
+@dataclass(slots=True)
+class Recorded:
+    """What a recorded market has said of an instrument, in place of the calendar and the product's terms."""
+
+    state: State | None  # None for a spread whose state its legs still give
+    limits: tuple[int, int] | None = None
+    priced: bool = False  # its prior settlement price is not made up
+
+    def saved(self) -> list[Any]:
+        return [self.state, self.limits, self.priced]
+
+    @classmethod
+    def restored(cls, saved: list[Any]) -> Recorded:
+        return cls(saved[0], saved[1] and tuple(saved[1]), saved[2])
+
+
 class Book(Statistics):
     def __init__(self, instrument: Instrument) -> None:
         super().__init__()
@@ -39,6 +57,7 @@ class Book(Statistics):
         product = instrument.product
         self.price_time = product.allocation == "price_time" and not product.participation_percent
         self.announced: State = SUSPENDED  # kept only while publishing
+        self.recorded: Recorded | None = None
 
         # Of a single leg:
         self.stops: Stops | None = None
@@ -72,6 +91,8 @@ class Book(Statistics):
             return SUSPENDED
         if HALTED in states:
             return HALTED
+        if self.recorded and self.recorded.state:
+            return QUEUING if QUEUING in states and self.recorded.state == TRADING else self.recorded.state
         return QUEUING if QUEUING in states or any(leg.is_wide() for leg in self.legs) else TRADING
 
     def is_wide(self) -> bool:
@@ -84,6 +105,11 @@ class Book(Statistics):
 
     def is_empty(self) -> bool:
         return self.bids.top is None and self.offers.top is None
+
+    def is_all_recorded(self) -> bool:
+        """Whether it has orders, and all are a recorded market's."""
+        levels = (level for ladder in self.ladders.values() for level in ladder.levels())
+        return not self.is_empty() and all(o.details.efid == RECORDED_EFID for level in levels for o in level)
 
     def best(self, side: int) -> tuple[int, int] | None:
         top = self.ladders[side].top

@@ -14,10 +14,11 @@ from cfe_gateway.engine.market.auction import open_single_leg
 from cfe_gateway.engine.market.book import Book
 from cfe_gateway.engine.market.entry import OrderEntry
 from cfe_gateway.engine.market.protection import check_price_limit, price_limit
+from cfe_gateway.engine.market.recorded import RecordedMarket
 from cfe_gateway.engine.market.spread_matching import by_time
 from cfe_gateway.engine.market.spreads import in_sequence
 from cfe_gateway.engine.market_events import Booked, LimitsChanged, Listed, Removed
-from cfe_gateway.engine.order import GTD, Order
+from cfe_gateway.engine.order import GTD, RECORDED_EFID, Order
 from cfe_gateway.engine.products.product import Product
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.engine.risk.risk import Risk
@@ -30,6 +31,7 @@ class Market(OrderEntry):
     def __init__(self, clock: Clock, risk: Risk, trades: TradeLog) -> None:
         super().__init__(clock, risk, trades)
         self._books: dict[str, Book] = {}
+        self.recorded = RecordedMarket(self._ledger, self._spreads)
 
     @property
     def trade_date(self) -> int:
@@ -74,6 +76,7 @@ class Market(OrderEntry):
         )
         self._spreads.review_all([book])
         self._spreads.forget(book)
+        self.recorded.release(instrument)
         for leg in book.legs:
             leg.spreads.pop(book, None)
         self._books.pop(instrument.symbol, None)
@@ -237,7 +240,8 @@ class Market(OrderEntry):
             limit = price_limit(book.instrument, side)
             for order in [] if limit is None else [o for level in ladder.through(limit) for o in level]:
                 try:
-                    check_price_limit(order, order.price)
+                    if order.details.efid != RECORDED_EFID:
+                        check_price_limit(order, order.price)
                 except Refusal as refusal:
                     self._ledger.cancel(order, refusal.reason, refusal.text, refusal.rule)
 

@@ -113,7 +113,10 @@ class Spreads:
         self.pending[:] = sorted(pending, key=in_sequence, reverse=True)
 
     def _queue_or_open(self, book: Book) -> bool:
-        """Whether the spread is left open, with orders."""
+        """Whether the spread is left open, with orders. A recording's own orders need no matching."""
+        if book.is_all_recorded():
+            self.forget(book)
+            return False
         if book.state_of_legs() != TRADING:
             self._queue(book)
         elif book.awaiting_opening and book not in self.retries:

@@ -14,6 +14,7 @@ from cfe_gateway.control.clock import (
     clock_view,
     status_view,
 )
+from cfe_gateway.control.playback import PlaybackView, SetPlaybackSpeed, playback_of, playback_view
 from cfe_gateway.control.values import Time
 from cfe_gateway.engine.clock import MILLISECOND
 from cfe_gateway.engine.day.times import format_time, parse_time
@@ -58,4 +59,18 @@ async def move_clock(runtime: Runtime, body: Move) -> ClockView:
     for step in range(start + DAY, to, DAY):
         await operate(runtime, MoveClock(to=format_time(step)))
     await operate(runtime, last)
+    if runtime.venue.playback:
+        await runtime.catch_up()
     return clock_view(runtime.venue, now(runtime))
+
+
+@router.get("/playback")
+async def get_playback(runtime: Runtime) -> PlaybackView:
+    """How far the recorded market has played."""
+    return playback_view(playback_of(runtime.venue))
+
+
+@router.patch("/playback")
+async def set_playback_speed(runtime: Runtime, body: SetPlaybackSpeed) -> PlaybackView:
+    """Set its speed: 1 is as it happened, 0 pauses it, and `max` is as fast as it can go."""
+    return await operate(runtime, body)

@@ -10,6 +10,7 @@ import { curvePanel } from "./curve.js";
 import { instrumentsPanel } from "./instruments.js";
 import { ladderPanel } from "./ladder.js";
 import { ordersPanel } from "./orders.js";
+import { playbackPanel } from "./playback.js";
 import { simulationPanel } from "./simulation.js";
 import { ticketPanel } from "./ticket.js";
 import { tradePanels } from "./trades.js";
@@ -33,6 +34,7 @@ export function marketScreen() {
   });
   const about = h("p", { class: "hint padded" });
   const simulation = simulationPanel();
+  const playback = playbackPanel();
   const ticket = ticketPanel();
   const instruments = instrumentsPanel(ticket.draw);
   const curve = curvePanel(instruments.choose);
@@ -42,6 +44,8 @@ export function marketScreen() {
 
   async function refresh(status) {
     simulation.draw(status.liquidity);
+    playback.draw(status.playback);
+    simulation.element.hidden = Boolean(status.playback);
     const listed = await api.get("/products");
     const product = listed.find((each) => each.product === chosen) ?? listed[0];
     products.draw(listed, product?.product);
@@ -56,7 +60,7 @@ export function marketScreen() {
   const element = h(
     "div",
     { class: "screen market" },
-    column(panel("Products", { grow: true }, products.element, about), simulation.element),
+    column(panel("Products", { grow: true }, products.element, about), simulation.element, playback.element),
     column(
       instruments.element,
       h("div", { class: "pair charts" }, curve.element, trades.chart),

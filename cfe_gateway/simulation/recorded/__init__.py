@@ -1,0 +1,1 @@
+"""A recorded market: a PITCH capture, played through the real books."""
