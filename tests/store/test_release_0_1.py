@@ -12,6 +12,7 @@ import pytest
 from cfe_gateway.control.risk import efid_risk
 from cfe_gateway.engine.prices import parse_price as px
 from cfe_gateway.store.export import export
+from cfe_gateway.store.replay import replay
 from tests.boe.firm import SELL, Firm, check
 from tests.harness import REAL
 from tests.store.stored import Stored
@@ -59,6 +60,7 @@ def test_orders_trades_positions_and_prices_are_whole_and_the_folder_still_repla
         "OrderExecution",
     )
     assert export(folder, tmp_path / "out")[tmp_path / "out" / "trades.csv"] == 6
+    assert replay(folder).difference is None
 
 
 def test_the_new_products_and_ports_join_it_by_the_next_day(old):
