@@ -7,6 +7,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from cfe_gateway.capture.files import is_capture
 from cfe_gateway.config.model import FASTEST, Config, Speed
+from cfe_gateway.config.price_path import read_price_path
+from cfe_gateway.engine.products.catalog import load_products
 
 KINDS: Final = ("calm", "live")
 _SPEED: Final = TypeAdapter[float](Speed)
@@ -34,11 +36,12 @@ def with_speed(config: Config, speed: float | str | None) -> Config:
 def with_market(config: Config, market: str | None) -> Config:
     """The configuration with the flag's value, if there is one. Raises ValueError."""
     market = spelled(config.market if market is None else market, Path())
-    config = config.model_copy(update={"market": market})
+    config = config.model_copy(update={"market": market, "price_path": None})
     if market in KINDS:
         return config
     if not Path(market).is_file():
         raise ValueError(f"--market: {market} is not a file; give calm, live or a file")
     if not is_capture(Path(market)):
-        raise ValueError(f"--market: {market} is not a pcap or pcapng capture")
+        path = read_price_path(Path(market), load_products(config.products))
+        return config.model_copy(update={"price_path": path})
     return config

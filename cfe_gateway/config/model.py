@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from cfe_gateway.config.addresses import SITE_KEYS, overlap, parse_host, tcp_ports
 from cfe_gateway.config.feeds import PORT_KEYS, FeedSettings
 from cfe_gateway.config.given import GivenFile
+from cfe_gateway.config.live import LiveSettings, PricePath
 from cfe_gateway.engine.day.times import FIRST_YEAR, LAST_YEAR
 from cfe_gateway.engine.prices import HUNDRED_PERCENT, parse_price
 from cfe_gateway.engine.products.calendar import Calendar
@@ -128,6 +129,8 @@ class Config(Settings):
     settlements: FileName | None = None
     given: tuple[GivenFile, ...] = ()  # what those files hold; nobody writes this key
     speed: Speed = 1.0  # of a recorded market
+    price_path: PricePath | None = None  # what `market` holds if it is a table; nobody writes this key
+    live: LiveSettings = LiveSettings()
     liquidity: LiquiditySettings = LiquiditySettings()
     feeds: FeedSettings = FeedSettings()
     calendar: CalendarSettings = CalendarSettings()

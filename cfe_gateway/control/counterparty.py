@@ -1,12 +1,13 @@
 """Orders to the scripted counterparty, and the settings of the simulated market."""
 
-from typing import Literal, Self
+from typing import Literal, NotRequired, Self
 
 from pydantic import model_validator
 from typing_extensions import TypedDict
 
 from cfe_gateway.config.model import LiquiditySettings
 from cfe_gateway.control import find
+from cfe_gateway.control.live import LiveView, live_view
 from cfe_gateway.control.operation import Operation
 from cfe_gateway.control.orders import SIDES, TIMES_IN_FORCE, CancelCount, OrderView, Side, order_view
 from cfe_gateway.control.trades import TradeView, find_trade
@@ -14,6 +15,7 @@ from cfe_gateway.control.values import Price, Quantity, Text
 from cfe_gateway.engine.events import Fill
 from cfe_gateway.engine.order import Order
 from cfe_gateway.engine.prices import order_id_text, parse_price
+from cfe_gateway.simulation.live.house import LiveHouse
 from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.venue.venue import Venue
 
@@ -104,10 +106,15 @@ def _placed(venue: Venue, order: Order) -> Placed:
 class LiquidityView(TypedDict):
     enabled: bool
     trades_per_minute: int
+    live: NotRequired[LiveView]
+    """Only if the market is live."""
 
 
 def liquidity_view(venue: Venue) -> LiquidityView:
-    return {"enabled": venue.house.enabled, "trades_per_minute": venue.house.trades_per_minute}
+    view: LiquidityView = {"enabled": venue.house.enabled, "trades_per_minute": venue.house.trades_per_minute}
+    if isinstance(venue.house, LiveHouse):
+        view["live"] = live_view(venue)
+    return view
 
 
 class SetLiquidity(Operation):
@@ -116,5 +123,8 @@ class SetLiquidity(Operation):
     settings: LiquiditySettings
 
     def apply(self, venue: Venue) -> LiquidityView:
-        venue.house.configure(**{**liquidity_view(venue), **self.settings.model_dump(exclude_unset=True)})
+        house, given = venue.house, self.settings.model_dump(exclude_unset=True)
+        house.configure(
+            given.get("enabled", house.enabled), given.get("trades_per_minute", house.trades_per_minute)
+        )
         return liquidity_view(venue)

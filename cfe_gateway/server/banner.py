@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from cfe_gateway.config.exposure import is_built_in_password
 from cfe_gateway.config.model import FASTEST
+from cfe_gateway.control.counterparty import liquidity_view
 from cfe_gateway.engine.products.chicago import chicago_datetime
 from cfe_gateway.server.console import printable
 from cfe_gateway.server.description import host_and_port
@@ -34,6 +35,7 @@ def banner(runtime: Runtime) -> str:
         f"Exchange time  {now:%a %Y-%m-%d %H:%M:%S} Chicago, {clock}, {hours}",
         *given_files(venue),
         *_recorded_market(runtime),
+        *_live_market(runtime),
         *_data_folder(runtime),
         f"Control API    {url}/api  (Authorization: Bearer {token})",
         f"Portal         {url}/#token={quote(token, safe='')}",
@@ -60,6 +62,17 @@ def given_files(venue: Venue) -> Iterator[str]:
     for taken in venue.given:
         for number, line in enumerate(taken.lines()):
             yield f"{'' if number else taken.file.kind.capitalize():<15}{line}"
+
+
+def _live_market(runtime: Runtime) -> Iterator[str]:
+    venue = runtime.venue
+    if live := liquidity_view(venue).get("live"):
+        state = "" if venue.house.enabled else ", switched off"
+        terms = f"seed {venue.options.seed}, volatility {live['volatility_percent']:g}%"
+        yield f"Market         live{state}: {terms}"
+        if (path := live["path"]) and (table := venue.config.price_path):
+            span = " to ".join(time[:19].replace("T", " ") for time in (path["begins"], path["ends"]))
+            yield f"{'':15}{path['contract']} follows {len(table.points):,} prices, from {span}"
 
 
 def _recorded_market(runtime: Runtime) -> Iterator[str]:

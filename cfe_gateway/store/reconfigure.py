@@ -8,6 +8,7 @@ from typing import Any, Final
 from cfe_gateway.config.given import GivenFile
 from cfe_gateway.config.model import Config
 from cfe_gateway.engine.products.catalog import load_products
+from cfe_gateway.simulation.live.house import LiveHouse
 from cfe_gateway.store.errors import StoreError
 from cfe_gateway.store.passwords import stored_config
 from cfe_gateway.store.state import State, family
@@ -67,7 +68,11 @@ def apply_edits(venue: Venue, old: dict[str, Any]) -> None:
             target, product, party, name = key
             value = config.risk[limits[key][1]].changes()[name] if key in limits else None
             risk.set_limits(target, product, party, {name: value})
-    if _edits(old["liquidity"], new["liquidity"]):
+    if _kind_of_market(old) != _kind_of_market(new):
+        venue.house.begin_again()
+    if isinstance(venue.house, LiveHouse) and (edits := _edits(old.get("live", {}), new["live"])):
+        venue.house.adjust(edits)
+    if _edits(old["liquidity"], new["liquidity"]) and venue.playback is None:
         liquidity = config.liquidity
         venue.house.configure(venue.options.liquidity and liquidity.enabled, liquidity.trades_per_minute)
 
@@ -92,6 +97,11 @@ def take_given_files(venue: Venue, new: dict[str, Any], old: dict[str, Any]) -> 
     venue.given = take_files(venue.engine, files)
     if any(each.rows for each in venue.given):
         venue.requote()
+
+
+def _kind_of_market(config: dict[str, Any]) -> object:
+    """A table is known by its prices, so it may be moved or renamed."""
+    return config.get("price_path") or config.get("market") == "live"
 
 
 def _edits(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:

@@ -68,7 +68,7 @@ def resume(
     settings = reconfigure.port_settings(state, config)
     venue.ports.restore(state["ports"] | {"settings": settings}, passwords.at_restart())
     _restore_sessions(venue, family(state, "port"))
-    venue.house.restore(state["house"])
+    venue.house.restore(state["house"], state.get("live"))
     if capture is not None:
         venue.play(Opening(capture)).restore(state["playback"], family(state, "recorded"))
     venue.feeds.restore(state["feeds"])

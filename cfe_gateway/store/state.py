@@ -107,6 +107,8 @@ class StateWatch:
         state |= venue.playback.snapshot() if venue.playback else {}
         self._add_lines(state, list(self._engine.risk.lines.values()))
         others = {"market": self._counters(), "house": venue.house.snapshot(), "feeds": self._feeds()}
+        if (terms := venue.house.terms()) is not None:
+            others["live"] = terms
         return state | others | {"ports": ports}
 
     def _changes(self, state: State) -> dict[str, Raw | None]:

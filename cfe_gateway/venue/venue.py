@@ -22,7 +22,9 @@ from cfe_gateway.ports.notices import Notice
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.ports import STANDBY_SUFFIX, Ports
 from cfe_gateway.ports.services import Services
-from cfe_gateway.simulation.house import House
+from cfe_gateway.simulation.calm import CalmHouse
+from cfe_gateway.simulation.house import House, Observer
+from cfe_gateway.simulation.live.house import LiveHouse
 from cfe_gateway.simulation.recorded.contracts import Opening
 from cfe_gateway.simulation.recorded.playback import Playback
 from cfe_gateway.simulation.recorded.tape import Capture
@@ -46,6 +48,12 @@ class _Operation(Protocol):
 
 def _make_session(port: Port, services: Services) -> Session:
     return (BoeSession if port.settings.protocol == "boe" else FixSession)(port, services)
+
+
+def _make_house(config: Config, options: RunOptions, engine: Engine, observers: list[Observer]) -> House:
+    if config.market == "live" or config.price_path is not None:
+        return LiveHouse(engine, observers, options.seed, config.live, config.price_path)
+    return CalmHouse(engine, observers, options.seed, drifts=not options.manual_clock)
 
 
 class Venue:
@@ -89,7 +97,7 @@ class Venue:
         self._market_events = self.engine.market.market_events
         self.feeds = Feeds(config, self.engine, self.journal.notify)
         self.ports.observers.append(self.feeds.after_command)
-        self.house = House(self.engine, self.ports.observers, options.seed, drifts=not options.manual_clock)
+        self.house = _make_house(config, options, self.engine, self.ports.observers)
         liquidity = config.liquidity
         self.playback: Playback | None = None
         if opening:
@@ -152,7 +160,7 @@ class Venue:
         now = self.clocks_at(real)
         if self.playback and (self.playback.is_behind or self.playback.next_due <= now.exchange):
             return True
-        return self.engine.next_due() <= now.exchange or any(
+        return min(self.engine.next_due(), self.house.due) <= now.exchange or any(
             timer.deadline() <= now.real for timer in (*self._connection_timers(), self.house, self.feeds)
         )
 
@@ -188,12 +196,19 @@ class Venue:
             self._take_steps(to)
 
     def _take_steps(self, to: int) -> None:
-        clock, engine = self.clock, self.engine
-        while (due := engine.next_due()) <= to:
+        clock, engine, house = self.clock, self.engine, self.house
+        while (due := min(engine.next_due(), house.due)) <= to:
+            house.clock_will_move(to)
+            due = min(engine.next_due(), house.due)
             clock.exchange = max(clock.exchange, due)
-            engine.run_due()
-            self.settle()
-            self.house.market_changed()
+            if due == engine.next_due():
+                house.before_day_step()
+                self.settle()
+                engine.run_due()
+                self.settle()
+                house.market_changed()
+            else:
+                house.step()
             self.settle()
         clock.exchange = to
 

@@ -124,7 +124,7 @@ def test_a_restored_house_carries_on_the_same():
     house = second.venue.house
     state = json.loads(json.dumps(house.snapshot()))
     house._maker._quotes, house._maker._drift, house._draws = {}, {}, 0
-    house.restore(state)
+    house.restore(state, None)
     for exchange in (first, second):
         exchange.wait(12.5)
     assert books(first) == books(second)

@@ -9,14 +9,25 @@ from pydantic import TypeAdapter
 from starlette.types import Receive, Scope, Send
 
 from cfe_gateway.web import portal
-from cfe_gateway.web.api import certification, clock, counterparty, desk, feeds, journal, market, ports, risk
+from cfe_gateway.web.api import (
+    certification,
+    clock,
+    counterparty,
+    desk,
+    feeds,
+    journal,
+    live,
+    market,
+    ports,
+    risk,
+)
 from cfe_gateway.web.api.context import RUNTIME_KEY
 from cfe_gateway.web.api.errors import EXPLAINED, Problem, explain
 from cfe_gateway.web.api.guard import guard
 from cfe_gateway.web.running import RunningExchange
 
 PREFIX: Final = "/api"
-_AREAS: Final = (market, clock, desk, ports, risk, counterparty, journal, feeds, certification)
+_AREAS: Final = (market, clock, desk, ports, risk, counterparty, live, journal, feeds, certification)
 # Two schemas of one name are told apart by their modules, and generated clients have these spellings.
 _RELEASED_NAMES: Final = {
     "control__clock__StepView": "venue__views__status__StepView",

@@ -50,6 +50,7 @@ export function marketScreen() {
     const product = listed.find((each) => each.product === chosen) ?? listed[0];
     products.draw(listed, product?.product);
     if (!product) return;
+    simulation.choose(product);
     patch(about, `${product.description}. Matching unit ${product.unit}.`);
     const { outrights, instrument } = await instruments.refresh(product);
     curve.draw(product, outrights, instrument);
