@@ -135,7 +135,7 @@ def test_rows_that_cannot_be_taken_are_named_with_their_causes(read):
         (SYMBOLS, "settlements", "row 1: the headings lack Price"),
         ("Symbol,Root,Expiry", "symbols", "took 0 of 0 rows"),
         (FILE_HEADER, "symbols", "the capture has no Futures Instrument Definition"),
-        (gzip.compress(SYMBOLS.encode())[:-20], "symbols", "the gzip data is cut short"),
+        (gzip.compress(SYMBOLS.encode(), mtime=0)[:-20], "symbols", "the gzip data is cut short"),
     ],
 )
 def test_a_doubtful_or_useless_file_stops_a_new_exchange(read, content, kind, message):

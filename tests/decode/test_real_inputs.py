@@ -295,7 +295,7 @@ def test_sequence_gaps_of_order_entry_are_noted():
         CAPTURE,
         *(pack(CAPTURE) for pack in PACKERS),
     ],
-    ids=lambda data: data[:12].hex(),
+    ids=lambda data: data[:4].hex(),
 )
 def test_a_live_pipes_first_message_needs_no_more_input(first):
     def chunks():
