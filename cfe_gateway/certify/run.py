@@ -127,6 +127,10 @@ class Run:
             self._viewed_at = trio.current_time()
         else:
             self._result_viewed.set()
+        return self.glance()
+
+    def glance(self) -> RunView:
+        """For an onlooker, for whom the run does not wait."""
         return RunView(
             state=self.state,
             step=self.step,

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
@@ -83,10 +84,10 @@ def _chunks(file: str) -> Iterator[bytes]:
 
 
 def _day(text: str | None) -> date | None:
-    from cfe_gateway.engine.day.times import parse_time
+    from cfe_gateway.engine.day.times import read_time
     from cfe_gateway.engine.products.chicago import chicago_date
 
     try:
-        return None if text is None else chicago_date(parse_time(text))
+        return None if text is None else chicago_date(read_time(text, time.time_ns()))
     except ValueError:
         fail(f"--date: {text!a} is not a date such as 2026-03-02", UNREADABLE)

@@ -12,6 +12,7 @@ from cfe_gateway.config.addresses import SITE_KEYS, overlap, parse_host, tcp_por
 from cfe_gateway.config.feeds import PORT_KEYS, FeedSettings
 from cfe_gateway.config.given import GivenFile
 from cfe_gateway.config.live import LiveSettings, PricePath
+from cfe_gateway.config.users import Token, UserSettings, check_users
 from cfe_gateway.engine.day.times import FIRST_YEAR, LAST_YEAR
 from cfe_gateway.engine.prices import HUNDRED_PERCENT, parse_price
 from cfe_gateway.engine.products.calendar import Calendar
@@ -93,8 +94,9 @@ class ClearingMemberSettings(Settings):
 class ControlSettings(Settings):
     host: str | None = None
     port: TcpPort = 8400
-    token: Annotated[str, Field(pattern=r"^[!-~]{8,200}$")] | None = Field(default=None, repr=False)
+    token: Token | None = Field(default=None, repr=False)
     tls: bool = False
+    users: tuple[UserSettings, ...] = ()
 
 
 class TlsSettings(Settings):
@@ -160,6 +162,7 @@ class Config(Settings):
                 check_references(name, self.ports, self.firms)
             except ValueError as error:
                 raise ValueError(f"ports.{name}.{error}") from None
+        check_users(self.control.users, self.control.token, self.firms, self.clearing_members)
         return self
 
     @model_validator(mode="after")

@@ -6,7 +6,9 @@ from typing import Final, Literal
 
 from typing_extensions import TypedDict
 
+from cfe_gateway.control.callers import Caller
 from cfe_gateway.control.counterparty import LiquidityView, liquidity_view
+from cfe_gateway.control.journal import conduct_counts, last_ids
 from cfe_gateway.control.operation import Operation
 from cfe_gateway.control.playback import PlaybackView, playback_view
 from cfe_gateway.control.values import Time
@@ -100,21 +102,24 @@ class StatusView(TypedDict):
     playback: PlaybackView | None
 
 
-def status_view(venue: Venue, now: Clock) -> StatusView:
-    engine, journal = venue.engine, venue.journal
+def status_view(caller: Caller, now: Clock) -> StatusView:
+    """The ports, counts and ids are of what the caller may see."""
+    venue, engine = caller.venue, caller.venue.engine
+    orders, (last_message, last_notice) = engine.market.orders, last_ids(caller)
+    live = orders.select(lambda kind: kind.efid in caller.efids) if caller.confined else orders.by_id
     latest = engine.market.trades.latest(1)
     return {
         "now": format_time(now.exchange),
         "business_day": engine.day.business_day.isoformat(),
         "system_up": engine.running,
         "states": {name: standing.state for name, standing in engine.day.states.of.items()},
-        "connected": [port.name for port in venue.ports if port.connection is not None],
+        "connected": [port.name for port in caller.ports.values() if port.connection is not None],
         "units_down": [unit for unit, end in venue.ports.units.outages.items() if end > now.exchange],
-        "live_orders": len(engine.market.orders.by_id),
+        "live_orders": len(live),
         "last_exec_id": exec_id_text(latest[0][0].exec_id) if latest else None,
-        "last_message_id": journal.last_message,
-        "last_notice_id": journal.last_entry,
-        "conduct_count": journal.conduct.total(),
+        "last_message_id": last_message,
+        "last_notice_id": last_notice,
+        "conduct_count": sum(each["count"] for each in conduct_counts(caller)),
         "liquidity": liquidity_view(venue),
         "playback": playback_view(venue.playback) if venue.playback else None,
     }

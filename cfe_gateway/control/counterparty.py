@@ -7,10 +7,11 @@ from typing_extensions import TypedDict
 
 from cfe_gateway.config.model import LiquiditySettings
 from cfe_gateway.control import find
+from cfe_gateway.control.callers import Caller
 from cfe_gateway.control.live import LiveView, live_view
 from cfe_gateway.control.operation import Operation
 from cfe_gateway.control.orders import SIDES, TIMES_IN_FORCE, CancelCount, OrderView, Side, order_view
-from cfe_gateway.control.trades import TradeView, find_trade
+from cfe_gateway.control.trades import TradeView, as_seen_by, find_trade
 from cfe_gateway.control.values import Price, Quantity, Text
 from cfe_gateway.engine.events import Fill
 from cfe_gateway.engine.order import Order
@@ -62,20 +63,38 @@ class FillOrder(Operation):
         return self
 
     def apply(self, venue: Venue) -> Filled:
-        order = self._order(venue)
-        swept = venue.house.counterparty.fill(order, self.quantity or order.leaves, sweep=self.sweep)
-        return {**_placed(venue, order), "swept": [order_id_text(each.order_id) for each in swept]}
+        return self.fill_for(Caller(venue))
 
-    def _order(self, venue: Venue) -> Order:
+    def fill_for(self, caller: Caller) -> Filled:
+        venue, order = caller.venue, self._order(caller)
+        quantity = self.quantity or order.leaves
+        swept = venue.house.counterparty.fill(
+            order, quantity, sweep=self.sweep, spares_others=caller.confined
+        )
+        placed = _placed(venue, order)
+        placed["trades"] = [as_seen_by(caller, trade) for trade in placed["trades"]]
+        return {**placed, "swept": [order_id_text(each.order_id) for each in swept]}
+
+    def _order(self, caller: Caller) -> Order:
         if self.order_id is not None:
-            return find.order(venue, self.order_id)
-        ports = venue.ports if self.port is None else [find.port(venue, self.port)]
+            return caller.order(self.order_id)
+        ports = caller.ports.values() if self.port is None else [caller.port(self.port)]
         found = [order for port in ports if (order := port.orders.find(self.cl_ord_id or ""))]
         if not found:
             raise NotFound(f"There is no live order with ClOrdId {self.cl_ord_id!r}")
         if len(found) > 1:
             raise ValueError(f"port: say which of {', '.join(order.details.port for order in found)}")
         return found[0]
+
+
+class FillOwnOrder(Operation):
+    """For a firm's user. It finds and fills no other firm's order."""
+
+    firm: str
+    terms: FillOrder
+
+    def apply(self, venue: Venue) -> Filled:
+        return self.terms.fill_for(Caller(venue, party=self.firm))
 
 
 class CancelCounterpartyOrders(Operation):

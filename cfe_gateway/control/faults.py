@@ -216,10 +216,15 @@ class SetPortFault(Operation):
 
     name: str
     fault: Fault
+    spares_others: bool = False  # as it must if a firm's user sets it
 
     def apply(self, venue: Venue) -> FaultsView:
         port = find.port(venue, self.name)
         self.fault.put_on(port, venue)
+        if isinstance(self.fault, FillBeforeAmendment) and isinstance(
+            port.faults.before_amendment, FillAhead
+        ):
+            port.faults.before_amendment.spares_others = self.spares_others
         venue.faults_changed(port.name)
         port.tell("info", f"Fault set: {self.fault.kind}")
         return faults_view(venue, port)

@@ -1,5 +1,7 @@
 """The latest messages, each with the notices that explain it; and conduct counts."""
 
+import re
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import islice
@@ -8,16 +10,17 @@ from typing import Final, Literal
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from cfe_gateway.control import find, frames
+from cfe_gateway.control import frames
+from cfe_gateway.control.callers import Caller
 from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.ports.notices import Conduct, NoticeKind
 from cfe_gateway.ports.settings import Settings
 from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.venue.journal import Entry, Message
-from cfe_gateway.venue.venue import Venue
 
 Direction = Literal["inbound", "outbound"]
 _LOOK_BACK: Final = 16  # from a reject to its request, over the drop copies between them
+_SHORTEST_HIDDEN: Final = 5  # a shorter password would be found in every EFID or price
 
 
 class Page(Settings):
@@ -88,15 +91,36 @@ class ConductCount(TypedDict):
     count: int
 
 
-class Transcript:
-    """The journal from just before `after`, ready to be shown."""
+class _Secrets:
+    """The journal masks a password in its own field. A viewer is kept from one in any other field, too."""
 
-    def __init__(self, venue: Venue, after: int = 0) -> None:
-        self._ports = venue.ports.by_name
-        self._all = venue.journal.messages(max(0, after - _LOOK_BACK))
+    def __init__(self, caller: Caller) -> None:
+        venue, passwords = caller.venue, []
+        if caller.role == "viewer":
+            passwords = [port.settings.password or "" for port in caller.ports.values()]
+            passwords += [login.password for login in venue.config.feeds.logins]
+        known = sorted({each for each in passwords if len(each) >= _SHORTEST_HIDDEN}, key=len, reverse=True)
+        self._pattern = re.compile("|".join(map(re.escape, known))) if known else None
+
+    def in_text(self, text: str) -> str:
+        return self._pattern.sub(lambda found: "*" * len(found[0]), text) if self._pattern else text
+
+    def in_bytes(self, data: bytes) -> bytes:
+        return self.in_text(data.decode("latin-1")).encode("latin-1") if self._pattern else data
+
+
+class Transcript:
+    """The journal from just before `after`, as far as the caller may see it."""
+
+    def __init__(self, caller: Caller, after: int = 0) -> None:
+        journal = caller.venue.journal
+        self._ports = caller.venue.ports.by_name
+        self._hide = _Secrets(caller)
+        kept = journal.all_messages(max(0, after - _LOOK_BACK))
+        self._all = [each for each in kept if each.endpoint in caller.ports] if caller.confined else kept
         self.messages = [message for message in self._all if message.id > after]
         self._entries: defaultdict[int, list[Entry]] = defaultdict(list)
-        for entry in venue.journal.entries() if self.messages else ():
+        for entry in _entries_seen_by(caller) if self.messages else ():
             self._entries[entry.message_id].append(entry)
 
     def protocol_of(self, message: Message) -> str:
@@ -116,10 +140,10 @@ class Transcript:
             return True
         explanations = (entry.notice.text for entry in self._entries.get(message.id, ()))
         searched = " ".join((message.data.decode("latin-1").replace("\x01", "|"), *explanations))
-        return wanted.text.lower() in searched.lower()
+        return wanted.text.lower() in self._hide.in_text(searched).lower()
 
     def view(self, message: Message) -> MessageView:
-        protocol = self.protocol_of(message)
+        protocol, data = self.protocol_of(message), self._hide.in_bytes(message.data)
         return {
             "id": message.id,
             "time": format_time(message.exchange_time),
@@ -129,9 +153,9 @@ class Transcript:
             "protocol": protocol,
             "direction": _direction(message),
             "type": frames.type_of(protocol, message.data),
-            "hex": message.data.hex(),
-            "fields": frames.fields_of(protocol, message.data),
-            "notices": [notice_view(entry) for entry in self._explanations(message, protocol)],
+            "hex": data.hex(),
+            "fields": frames.fields_of(protocol, data),
+            "notices": [_notice_view(entry, self._hide) for entry in self._explanations(message, protocol)],
         }
 
     def _explanations(self, message: Message, protocol: str) -> Iterable[Entry]:
@@ -140,53 +164,68 @@ class Transcript:
             return self._entries.get(message.id, ())
         if not frames.is_reject(protocol, message.data):
             return ()
-        place = message.id - self._all[0].id
+        place = bisect_left(self._all, message)
         request = next((m for m in self._all[max(0, place - _LOOK_BACK) : place][::-1] if m.inbound), None)
         if request and request.connection == message.connection and request.real_time == message.real_time:
             return self._entries.get(request.id, ())
         return ()
 
 
-def list_messages(venue: Venue, wanted: MessageFilter) -> MessagePage:
-    _check_endpoint(venue, wanted.port)
-    transcript = Transcript(venue, wanted.after or 0)
+def list_messages(caller: Caller, wanted: MessageFilter) -> MessagePage:
+    _check_endpoint(caller, wanted.port)
+    transcript = Transcript(caller, wanted.after or 0)
     candidates = transcript.messages[:: -1 if wanted.after is None else 1]
     found = sorted(islice((each for each in candidates if transcript.matches(each, wanted)), wanted.limit))
     return {
         "messages": [transcript.view(message) for message in found],
-        "next_after": _next_after(wanted, [message.id for message in found], venue.journal.last_message),
+        "next_after": _next_after(wanted, [message.id for message in found], last_ids(caller)[0]),
     }
 
 
-def find_message(venue: Venue, message_id: int) -> MessageView:
-    transcript = Transcript(venue, max(0, message_id - 1))
+def find_message(caller: Caller, message_id: int) -> MessageView:
+    transcript = Transcript(caller, max(0, message_id - 1))
     if not transcript.messages or transcript.messages[0].id != message_id:
         raise NotFound(f"Message {message_id} is not among the latest")
     return transcript.view(transcript.messages[0])
 
 
-def list_notices(venue: Venue, wanted: NoticeFilter) -> NoticePage:
-    _check_endpoint(venue, wanted.port)
+def list_notices(caller: Caller, wanted: NoticeFilter) -> NoticePage:
+    _check_endpoint(caller, wanted.port)
+    hide = _Secrets(caller)
     found = [
         entry
-        for entry in venue.journal.entries(wanted.after or 0)
+        for entry in _entries_seen_by(caller, wanted.after or 0)
         if wanted.port in (None, entry.notice.port)
         and wanted.kind in (None, entry.notice.kind)
         and (entry.notice.conduct or not wanted.conduct)
     ]
     found = found[-wanted.limit :] if wanted.after is None else found[: wanted.limit]
     return {
-        "notices": [notice_view(entry) for entry in found],
-        "next_after": _next_after(wanted, [entry.id for entry in found], venue.journal.last_entry),
+        "notices": [_notice_view(entry, hide) for entry in found],
+        "next_after": _next_after(wanted, [entry.id for entry in found], last_ids(caller)[1]),
     }
 
 
-def conduct_counts(venue: Venue) -> list[ConductCount]:
-    counts = sorted(venue.journal.conduct.items())
+def last_ids(caller: Caller) -> tuple[int, int]:
+    """Of the latest message and the latest notice that the caller may see."""
+    journal = caller.venue.journal
+    if not caller.confined:
+        return journal.last_message, journal.last_entry
+    return journal.last_ids(caller.ports)
+
+
+def conduct_counts(caller: Caller) -> list[ConductCount]:
+    counts = sorted(each for each in caller.venue.journal.conduct.items() if caller.sees_port(each[0][0]))
     return [{"port": port, "conduct": conduct, "count": count} for (port, conduct), count in counts]
 
 
-def notice_view(entry: Entry) -> NoticeView:
+def _entries_seen_by(caller: Caller, after: int = 0) -> list[Entry]:
+    """One firm's order can cause a notice on another's port, such as of a tripped limit."""
+    entries = caller.venue.journal.all_entries(after)
+    return [each for each in entries if each.notice.port in caller.ports] if caller.confined else entries
+
+
+def _notice_view(entry: Entry, hide: _Secrets) -> NoticeView:
     notice = entry.notice
     return {
         "id": entry.id,
@@ -195,19 +234,19 @@ def notice_view(entry: Entry) -> NoticeView:
         "message_id": entry.message_id or None,
         "kind": notice.kind,
         "port": notice.port,
-        "text": notice.text,
+        "text": hide.in_text(notice.text),
         "rule": notice.rule,
         "reason": notice.reason,
         "field": notice.field,
-        "value": notice.value,
-        "subject": notice.subject,
+        "value": hide.in_text(notice.value),
+        "subject": hide.in_text(notice.subject),
         "conduct": notice.conduct,
     }
 
 
-def _check_endpoint(venue: Venue, name: str | None) -> None:
-    if name is not None and name not in venue.feeds.endpoints:
-        find.port(venue, name)
+def _check_endpoint(caller: Caller, name: str | None) -> None:
+    if name is not None and (caller.confined or name not in caller.venue.feeds.endpoints):
+        caller.port(name)
 
 
 def _next_after(page: Page, found: list[int], latest: int) -> int:

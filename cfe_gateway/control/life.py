@@ -7,13 +7,13 @@ from typing import Final
 from typing_extensions import TypedDict
 
 from cfe_gateway.control import find
+from cfe_gateway.control.callers import Caller
 from cfe_gateway.control.frames import OrderNames, orders_named
 from cfe_gateway.control.journal import MessageView, Transcript
 from cfe_gateway.control.orders import OrderView, order_view
 from cfe_gateway.engine.prices import order_id_text
 from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.venue.journal import Message
-from cfe_gateway.venue.venue import Venue
 
 MOST_SHOWN: Final = 500
 _LARGEST_ID: Final = 2**64 - 1
@@ -27,29 +27,29 @@ class LifeView(TypedDict):
     messages: list[MessageView]
 
 
-def life_by_order_id(venue: Venue, order_id: str) -> LifeView:
+def life_by_order_id(caller: Caller, order_id: str) -> LifeView:
     number = find.number(order_id, "order")
-    return _life(venue, Transcript(venue), {number} if number <= _LARGEST_ID else set(), set(), order_id)
+    return _life(caller, Transcript(caller), {number} if number <= _LARGEST_ID else set(), set(), order_id)
 
 
-def life_by_cl_ord_id(venue: Venue, cl_ord_id: str, port: str | None) -> LifeView:
+def life_by_cl_ord_id(caller: Caller, cl_ord_id: str, port: str | None) -> LifeView:
     if port is not None:
-        find.port(venue, port)
-    transcript = Transcript(venue)
+        caller.port(port)
+    transcript = Transcript(caller)
     order_ids: set[int] = set()
     aliases: set[tuple[str, str]] = set()
     for message, names in _containing(transcript, [cl_ord_id.encode("latin-1", "replace")]):
         if cl_ord_id in names.client_ids and port in (None, message.endpoint):
             order_ids |= set() if message.inbound else names.order_ids
             aliases.add((message.endpoint, cl_ord_id))
-    for each in venue.ports:
+    for each in caller.ports.values():
         if port in (None, each.name) and (order := each.orders.find(cl_ord_id)):
             order_ids.add(order.order_id)
-    return _life(venue, transcript, order_ids, aliases, cl_ord_id)
+    return _life(caller, transcript, order_ids, aliases, cl_ord_id)
 
 
 def _life(
-    venue: Venue, transcript: Transcript, order_ids: set[int], aliases: set[tuple[str, str]], asked: str
+    caller: Caller, transcript: Transcript, order_ids: set[int], aliases: set[tuple[str, str]], asked: str
 ) -> LifeView:
     """Messages that carry an OrderId give its aliases, by port and ClOrdId; the aliases find the rest."""
     spellings = [form for n in order_ids for form in (n.to_bytes(8, "little"), order_id_text(n).encode())]
@@ -58,7 +58,8 @@ def _life(
         if names.order_ids & order_ids:
             found.add(message)
             aliases |= {(message.endpoint, client_id) for client_id in names.client_ids}
-    live = [order for n in sorted(order_ids) if (order := venue.engine.market.orders.by_id.get(n))]
+    resting = caller.venue.engine.market.orders.by_id
+    live = [order for n in sorted(order_ids) if (order := resting.get(n)) and caller.sees(order.details)]
     aliases |= {(order.details.port, order.cl_ord_id) for order in live}
     for message, names in _containing(transcript, {alias.encode("latin-1") for _, alias in aliases}):
         if not names.order_ids and any((message.endpoint, each) in aliases for each in names.client_ids):

@@ -6,6 +6,7 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from cfe_gateway.control import find
+from cfe_gateway.control.callers import Caller
 from cfe_gateway.control.operation import Operation
 from cfe_gateway.control.orders import SIDE_NAMES, SIDES, Side
 from cfe_gateway.control.trades import TradeView, find_trade
@@ -50,6 +51,12 @@ def report_view(report: Report) -> ReportView:
         "executed_at": format_time(report.executed_at),
         "deadline": format_time(report.deadline),
     }
+
+
+def pending_reports(caller: Caller) -> list[Report]:
+    """Reference ids can be guessed, so a firm sees another's report only if that names it as the contra."""
+    reports = caller.venue.engine.desk.off_book.pending()
+    return [each for each in reports if caller.sees(each.initiator) or each.contra_efid in caller.efids]
 
 
 class ReportingSide(Settings):

@@ -8,6 +8,7 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from cfe_gateway.control import find
+from cfe_gateway.control.callers import Caller
 from cfe_gateway.control.operation import Operation
 from cfe_gateway.control.values import Text
 from cfe_gateway.engine.day.times import format_time
@@ -16,7 +17,6 @@ from cfe_gateway.engine.prices import format_price, order_id_text
 from cfe_gateway.engine.refusal import Reason
 from cfe_gateway.ports.settings import Settings
 from cfe_gateway.simulation.trader import HOUSE
-from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.venue.venue import Venue
 
 Side = Literal["buy", "sell"]
@@ -69,14 +69,15 @@ class OrderView(Owner):
     leaves: int
 
 
-def select_orders(venue: Venue, wanted: OrderFilter) -> Iterator[Order]:
+def select_orders(caller: Caller, wanted: OrderFilter) -> Iterator[Order]:
     """Oldest first. Raises NotFound at once if the filter names something unknown."""
-    if wanted.firm is not None and wanted.firm not in venue.ports.firms:
-        raise NotFound(f"There is no firm {wanted.firm!r}")
+    venue = caller.venue
+    if wanted.firm is not None:
+        caller.require_firm(wanted.firm)
     if wanted.efid is not None:
-        find.efid(venue, wanted.efid)
+        caller.efid(wanted.efid)
     if wanted.port is not None:
-        find.port(venue, wanted.port)
+        caller.port(wanted.port)
     product = None if wanted.product is None else find.product(venue, wanted.product)
     instrument = None if wanted.symbol is None else find.instrument(venue, wanted.symbol)
     return (
@@ -90,6 +91,7 @@ def select_orders(venue: Venue, wanted: OrderFilter) -> Iterator[Order]:
         and wanted.side in (None, SIDE_NAMES[order.side])
         and wanted.cl_ord_id in (None, order.cl_ord_id)
         and wanted.custom_group in (None, order.details.custom_group)
+        and caller.sees(order.details)
     )
 
 
@@ -139,15 +141,16 @@ class CancelOrders(Operation):
     """Rule 513A(j)(v)(C). The house's orders, and those that cannot be cancelled now, are passed over."""
 
     selection: OrderSelection
+    for_firm: str | None = None  # whose user asks
 
     def apply(self, venue: Venue) -> CancelCount:
-        wanted = self.selection
+        wanted, caller = self.selection, Caller(venue, party=self.for_firm)
         if not wanted.model_dump(exclude_none=True):
             raise ValueError("Choose orders by at least one field, such as efid or order_ids")
-        named = {find.order(venue, order_id) for order_id in wanted.order_ids or ()}
+        named = {caller.order(order_id) for order_id in wanted.order_ids or ()}
         orders = [
             order
-            for order in select_orders(venue, wanted)
+            for order in select_orders(caller, wanted)
             if order.details.port != HOUSE
             and order.instrument.orders_loaded
             and (not named or order in named)

@@ -6,6 +6,7 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from cfe_gateway.control import find
+from cfe_gateway.control.callers import Caller
 from cfe_gateway.control.faults import FaultsView, faults_view
 from cfe_gateway.control.operation import Operation
 from cfe_gateway.engine.clock import Clock
@@ -71,18 +72,26 @@ def port_state(venue: Venue, port: Port, now: Clock) -> PortState:
     }
 
 
-def list_firms(venue: Venue) -> list[FirmView]:
+def list_firms(caller: Caller) -> list[FirmView]:
+    """A clearing member sees only the EFIDs that it clears."""
+    venue = caller.venue
     return [
         {
             "name": name,
             "efids": {
                 efid: {"clearing_member": link.clearing_member, "clearing_number": link.clearing_number}
                 for efid, link in firm.efids.items()
+                if efid in caller.efids
             },
-            "reporters": list(firm.reporters),
-            "ports": [port for port, settings in venue.ports.settings.items() if settings.firm == name],
+            "reporters": list(firm.reporters) if caller.owns(name) else [],
+            "ports": [
+                port
+                for port, settings in venue.ports.settings.items()
+                if settings.firm == name and port in caller.ports
+            ],
         }
         for name, firm in venue.ports.firms.items()
+        if name in caller.firms
     ]
 
 

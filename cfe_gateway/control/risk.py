@@ -3,6 +3,7 @@
 from typing_extensions import TypedDict
 
 from cfe_gateway.control import find
+from cfe_gateway.control.callers import Caller
 from cfe_gateway.control.instruments import optional_price
 from cfe_gateway.control.operation import Operation
 from cfe_gateway.control.orders import CancelCount, cancel_for_firms
@@ -69,9 +70,10 @@ class EfidRisk(TypedDict):
     use: list[ProductUse]
 
 
-def efid_risk(venue: Venue, efid: str, now: Clock) -> EfidRisk:
-    risk, (firm, link) = venue.engine.risk, find.efid(venue, efid)
-    groups = [name for name, members in risk.groups.items() if efid in members]
+def efid_risk(caller: Caller, efid: str, now: Clock) -> EfidRisk:
+    venue = caller.venue
+    risk, (firm, link) = venue.engine.risk, find.efid(venue, caller.efid(efid))
+    groups = [name for name in caller.groups if efid in risk.groups[name]]
     lines = [line for line in risk.lines.values() if line.efid == efid]
     return {
         "efid": efid,
@@ -87,16 +89,20 @@ def efid_risk(venue: Venue, efid: str, now: Clock) -> EfidRisk:
             if locked == efid
         ],
         "limits": limits_of(venue, [efid, *groups]),
-        "use": [_use(line, now) for line in lines],
+        "use": [_use(line, [efid, *groups], now) for line in lines],
     }
 
 
-def _use(line: RiskLine, now: Clock) -> ProductUse:
+def _use(line: RiskLine, targets: list[str], now: Clock) -> ProductUse:
     return {
         "product": line.product.name,
         "max_order_size": None if line.max_order_size == UNLIMITED else line.max_order_size,
         "limit_percent": optional_price(line.limit_percent),
-        "net": [_net(exposure, line.product.risk_pool) for exposure in line.exposures],
+        "net": [
+            _net(exposure, line.product.risk_pool)
+            for exposure in line.exposures
+            if exposure.target in targets
+        ],
         "execution_rates": [
             {"contracts": rate.limit.contracts, "seconds": rate.limit.seconds, "executed": rate.used(now)}
             for rate in line.rates
@@ -146,20 +152,22 @@ class ResetKill(Operation):
 
 
 class KillClearingMember(Operation):
-    """Rule 1101(e): the Exchange's kill switch on every EFID that the member clears."""
+    """Rule 1101(e): the Exchange's kill switch on every EFID that the member clears; or the member's own."""
 
     member: str
     block: bool = True
+    set_by: Party = "exchange"
 
     def apply(self, venue: Venue) -> CancelCount:
-        return _kill(venue, _cleared_by(venue, self.member), "exchange", self.block)
+        return _kill(venue, _cleared_by(venue, self.member), self.set_by, self.block)
 
 
 class ResetClearingMemberKill(Operation):
     member: str
+    set_by: Party = "exchange"
 
     def apply(self, venue: Venue) -> None:
-        _reset_kills(venue, _cleared_by(venue, self.member), "exchange")
+        _reset_kills(venue, _cleared_by(venue, self.member), self.set_by)
 
 
 class ResetTrips(Operation):

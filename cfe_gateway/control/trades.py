@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Final
 
+from pydantic import Field
 from typing_extensions import TypedDict
 
 from cfe_gateway.control import find
+from cfe_gateway.control.callers import Caller
 from cfe_gateway.control.instruments import optional_price
 from cfe_gateway.control.operation import Operation
 from cfe_gateway.control.orders import SIDE_NAMES, Owner, Side, owner_view
@@ -19,7 +21,20 @@ from cfe_gateway.ports.settings import Settings
 from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.venue.venue import Venue
 
-TRADES_SEARCHED: Final = 10_000
+TRADES_SEARCHED: Final = 50_000  # of a firm's, for those of one of its EFIDs or ports
+
+
+class TradeFilter(Settings):
+    """A trade must meet every condition given. `firm`, `efid` and `port` are those of either side."""
+
+    symbol: str | None = None
+    product: str | None = None
+    firm: str | None = None
+    efid: str | None = None
+    port: str | None = None
+    background: bool = True
+    """If false, only trades with a side that is a firm's, and that the user may see."""
+    limit: int = Field(100, ge=1, le=10_000)
 
 
 class FillView(Owner):
@@ -74,13 +89,45 @@ def find_trade(venue: Venue, exec_id: int) -> TradeView:
     return trade_view(*entry)
 
 
-def latest_trades(venue: Venue, symbol: str | None, product: str | None, most: int) -> list[TradeView]:
-    """Newest first. A product's trades are looked for among the latest of all."""
-    symbol = None if symbol is None else find.instrument(venue, symbol).symbol
-    wanted = None if product is None else find.product(venue, product)
-    entries = venue.engine.market.trades.latest(TRADES_SEARCHED if wanted else most, symbol)
-    kept = (entry for entry in entries if wanted in (None, entry[0].instrument.product))
-    return [trade_view(*entry) for entry in islice(kept, most)]
+def as_seen_by(caller: Caller, trade: TradeView) -> TradeView:
+    """The tape is public, but not who traded."""
+    if not caller.confined:
+        return trade
+    own = [side for side in trade["sides"] if caller.efids.get(side["efid"] or "", "") == side["firm"]]
+    return {**trade, "sides": own}
+
+
+def latest_trades(caller: Caller, wanted: TradeFilter) -> list[TradeView]:
+    """Newest first."""
+    venue = caller.venue
+    symbol = None if wanted.symbol is None else find.instrument(venue, wanted.symbol).symbol
+    product = None if wanted.product is None else find.product(venue, wanted.product).name
+    firms = _firms_asked_for(caller, wanted)
+
+    def is_wanted(fill: Fill) -> bool:
+        details = fill.order.details
+        return (
+            caller.sees(details)
+            and wanted.efid in (None, details.efid)
+            and wanted.port in (None, details.port)
+        )
+
+    entries = islice(venue.engine.market.trades.newest_first(firms, symbol, product), TRADES_SEARCHED)
+    kept = (entry for entry in entries if firms is None or any(map(is_wanted, entry[1])))
+    return [as_seen_by(caller, trade_view(*entry)) for entry in islice(kept, wanted.limit)]
+
+
+def _firms_asked_for(caller: Caller, wanted: TradeFilter) -> set[str] | None:
+    named = set()
+    if wanted.firm is not None:
+        named.add(caller.require_firm(wanted.firm))
+    if wanted.efid is not None:
+        named.add(caller.efids[caller.efid(wanted.efid)])
+    if wanted.port is not None:
+        named.add(caller.port(wanted.port).settings.firm)
+    if named:
+        return named if len(named) == 1 else set()
+    return None if wanted.background else set(caller.firms)
 
 
 class Grounds(Settings):

@@ -1,13 +1,22 @@
 """The trades of recent Business Days, with the fills that reported them."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from heapq import merge
 from itertools import islice
 
 from cfe_gateway.engine.events import Fill, Trade
 
 Entry = tuple[Trade, tuple[Fill, ...]]
+
+
+def meets(entry: Entry, firms: Collection[str] | None, symbol: str | None, product: str | None) -> bool:
+    trade, fills = entry
+    return (
+        symbol in (None, trade.instrument.symbol)
+        and product in (None, trade.instrument.product.name)
+        and (firms is None or any(fill.order.details.firm in firms for fill in fills))
+    )
 
 
 class TradeLog:
@@ -49,8 +58,13 @@ class TradeLog:
 
     def latest(self, count: int, symbol: str | None = None) -> list[Entry]:
         """The last `count` trades, newest first."""
-        entries = reversed(self._by_exec_id.values())
-        return list(islice((e for e in entries if symbol in (None, e[0].instrument.symbol)), count))
+        return list(islice(self.newest_first(None, symbol, None), count))
+
+    def newest_first(
+        self, firms: Collection[str] | None, symbol: str | None, product: str | None
+    ) -> Iterator[Entry]:
+        """Those that meet each condition given. One of `firms` must have a side."""
+        return (each for each in reversed(self._by_exec_id.values()) if meets(each, firms, symbol, product))
 
     def forget_before(self, trade_date: int) -> None:
         def kept(entries: list[Entry]) -> list[Entry]:

@@ -190,10 +190,12 @@ class Reports:
         return f"{text}{_TRADE_TYPES.get(trade.kind, '')}75={trade.trade_date}\x01"
 
     def _exec_id(self, exec_id: int, side: int) -> str:
-        """Both sides of a trade share an ExecID, unless one firm has both and its port asks otherwise."""
+        """Both sides of a trade share an ExecID, unless the port's holder has both and asks otherwise."""
         if self._port.settings.unique_wash_exec_ids:
             _, fills = self._market.trades.get(exec_id) or (None, ())
-            if sum(fill.order.details.firm == self._port.settings.firm for fill in fills) > 1:
+            firm, cleared = self._port.settings.firm, self._port.watched or ()
+            sides = [fill.order.details for fill in fills]
+            if sum(side.firm == firm or side.efid in cleared for side in sides) > 1:
                 return exec_id_text(exec_id) + ("B" if side == BUY else "S")
         return exec_id_text(exec_id)
 

@@ -100,7 +100,8 @@ class DropWatch:
         return self._down_since[port] + port.settings.drop_timeout_seconds * SECOND
 
     def _has_drop(self, port: Port) -> bool:
-        """Rule 513A(k)(iv)(G): order-by-order DROP does not count."""
+        """Rule 513A(k)(iv)(G): order-by-order DROP does not count. Nor does a clearing member's port."""
         names = port.settings.drop_ports
         drops = port.drops if names is None else [self._ports[name] for name in names]
-        return any(drop.settings.kind == "drop" and drop.connection is not None for drop in drops)
+        own = (drop for drop in drops if drop.settings.firm == port.settings.firm)
+        return any(drop.settings.kind == "drop" and drop.connection is not None for drop in own)

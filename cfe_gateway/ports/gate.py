@@ -11,7 +11,7 @@ from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.ports.faults import RequestFaults
 from cfe_gateway.ports.fields import accept_details
 from cfe_gateway.ports.naming import InstrumentName, find_instrument
-from cfe_gateway.ports.settings import FirmSettings, PortSettings
+from cfe_gateway.ports.settings import FirmSettings, PortSettings, efids_of
 from cfe_gateway.ports.throttle import Window, Windows, over_rate
 from cfe_gateway.ports.units import Units
 
@@ -88,7 +88,7 @@ class Gate:
 
     def efids(self) -> Collection[str]:
         allowed = self.settings.allowed_efids
-        return self._firms[self.settings.firm].efids if allowed is None else allowed
+        return efids_of(self.settings.firm, self._firms) if allowed is None else allowed
 
     def efid(self, sent: str) -> str:
         """The EFID sent, or the default, if the port may use it (Rule 302(f))."""

@@ -35,6 +35,9 @@ class Port:
         self.promoted = False  # the secondary port has taken over
         self.drops: tuple[Port, ...] = ()  # who gets copies of its executions
         self.order_drops: tuple[Port, ...] = ()  # and of everything else
+        self.watched: frozenset[str] | None = (
+            None  # of a drop port: the EFIDs, unless it takes all its firm's
+        )
 
         self.gate, self.faults = gate, gate.faults
         self.orders = PortOrders(gate, engine.market, notices, self._copy_rejected)
@@ -68,7 +71,7 @@ class Port:
             event.order.details.efid if event.order else event.efid or self.settings.default_efid or ""
         )
         for drop in self.order_drops:
-            if (efids := drop.settings.watch_efids) is None or event.efid in efids:
+            if drop.watched is None or event.efid in drop.watched:
                 drop.session.reporter.copied_cancel_reject(event, self.settings)
 
     def _copy_rejected(self, order: Rejected, name: InstrumentName | None) -> None:
@@ -91,7 +94,7 @@ def copy_to(drops: tuple[Port, ...], event: OrderEvent | Rejected, order: Order 
             order.ord_type, order.time_in_force, order.stop_price, order.modify_count,
         )  # fmt: skip
     for drop in drops:
-        efids = drop.settings.watch_efids
+        efids = drop.watched
         if efids is None or copy.details.efid in efids:
             if drop.connection is None:
                 drop.sent.append(copy)

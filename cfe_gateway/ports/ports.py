@@ -17,7 +17,7 @@ from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.resets import RiskResets
 from cfe_gateway.ports.routing import Router
 from cfe_gateway.ports.services import Services
-from cfe_gateway.ports.settings import FirmSettings, PortSettings, check_references
+from cfe_gateway.ports.settings import FirmSettings, PortSettings, check_references, efids_of
 from cfe_gateway.ports.units import Units
 
 STANDBY_SUFFIX: Final = "@dr"
@@ -143,11 +143,19 @@ class Ports:
     def _link_drops(self) -> None:
         active = [port for port in self if not port.standby]
         drops = [port for port in active if port.settings.kind in ("drop", "odrop")]
+        copied: dict[Port, set[str]] = {}  # the firms, which for a clearing member's port may be several
+        for drop in drops:
+            holder, efids = drop.settings.firm, drop.settings.watch_efids
+            drop.watched, copied[drop] = None if efids is None else frozenset(efids), {holder}
+            if holder not in self.firms:
+                cleared = frozenset(efids_of(holder, self.firms))
+                drop.watched = cleared if efids is None else cleared.intersection(efids)
+                copied[drop] = {name for name, firm in self.firms.items() if cleared & firm.efids.keys()}
         for port in active:
             port.drops = tuple(
                 drop
                 for drop in drops
-                if drop.settings.firm == port.settings.firm
+                if port.settings.firm in copied[drop]
                 and (drop.settings.watch_ports is None or port.name in drop.settings.watch_ports)
             )
             port.order_drops = tuple(drop for drop in port.drops if drop.settings.kind == "odrop")

@@ -116,5 +116,7 @@ class Router:
         return tuple(
             drop
             for drop in self._ports.values()
-            if drop.settings.kind == "drop" and drop.settings.firm == order.details.firm and not drop.standby
+            if drop.settings.kind == "drop"
+            and not drop.standby
+            and (drop.settings.firm == order.details.firm or order.details.efid in (drop.watched or ()))
         )

@@ -1,5 +1,6 @@
 """Firms and logical ports as configured, with every port attribute and its default."""
 
+from collections.abc import Collection, Mapping
 from ipaddress import ip_network
 from typing import Annotated, Any, Final, Literal, Self
 
@@ -103,7 +104,10 @@ class PortAttributes(Settings):
 
 
 class PortSettings(PortAttributes):
-    """A logical port or match capacity allocation. It serves one firm, a vendor's too (Rule 302(h))."""
+    """A logical port or match capacity allocation. It serves one firm, a vendor's too (Rule 302(h)).
+
+    The `firm` of a drop port may be a clearing member. It then has the copies of every EFID that that clears.
+    """
 
     firm: Name
     protocol: Annotated[Literal["boe", "fix"], ANY_CASE]
@@ -180,12 +184,22 @@ class PortSettings(PortAttributes):
         return self.sender_comp_id or "", self.sender_sub_id or ""
 
 
+def efids_of(holder: str, firms: Mapping[str, FirmSettings]) -> Collection[str]:
+    """A firm's own. If no firm has the name, those that the clearing member of that name clears."""
+    if holder in firms:
+        return firms[holder].efids
+    links = (each for firm in firms.values() for each in firm.efids.items())
+    return [efid for efid, link in links if link.clearing_member == holder]
+
+
 def check_references(name: str, ports: dict[str, PortSettings], firms: dict[str, FirmSettings]) -> None:
     """Raise ValueError, starting with the key, if the port names what is not its own firm's."""
     port = ports[name]
-    if port.firm not in firms:
+    efids = efids_of(port.firm, firms)
+    if not efids:
         raise ValueError(f"firm: there is no firm {port.firm!r}")
-    efids = firms[port.firm].efids
+    if port.firm not in firms and port.kind not in ("drop", "odrop"):
+        raise ValueError(f"kind: {port.firm} is a clearing member, which can have only drop and odrop ports")
     for key in ("allowed_efids", "watch_efids"):
         for efid in getattr(port, key) or ():
             if efid not in efids:

@@ -1,4 +1,4 @@
-"""A readable line for each login, reject, warning and trade of a firm."""
+"""A readable line for each login, reject, warning and trade of a firm, and each action of a user."""
 
 import logging
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from cfe_gateway.engine.products.chicago import chicago_datetime
 from cfe_gateway.ports.notices import Notice
 from cfe_gateway.ports.quotes import PortEvent
 from cfe_gateway.server.console import Console, printable
-from cfe_gateway.venue.journal import Entry
+from cfe_gateway.venue.journal import Action, Entry
 from cfe_gateway.venue.venue import Venue
 
 _LABELS: Final = {"refusal": "reject", "violation": "warning"}
@@ -24,6 +24,7 @@ def commentary(venue: Venue, console: Console) -> Iterator[None]:
     """Also takes over the log, whose usual handler would block on a full pipe."""
     commentator = _Commentator(venue, console)
     venue.journal.listeners.append(commentator.notice)
+    venue.journal.action_listeners.append(commentator.action)
     venue.ports.observers.append(commentator.events)
     logging.root.addHandler(commentator)
     try:
@@ -31,6 +32,7 @@ def commentary(venue: Venue, console: Console) -> Iterator[None]:
     finally:
         logging.root.removeHandler(commentator)
         venue.ports.observers.remove(commentator.events)
+        venue.journal.action_listeners.remove(commentator.action)
         venue.journal.listeners.remove(commentator.notice)
 
 
@@ -46,6 +48,11 @@ class _Commentator(logging.Handler):
         label = _LABELS.get(notice.kind, notice.kind)
         if self._console.admits(label):
             self._say(label, notice.port, _explain(notice))
+
+    def action(self, action: Action) -> None:
+        if self._console.admits(f"action of {action.user}"):  # so that one user's cannot hide another's
+            outcome = "" if action.status < 400 else f" was refused ({action.status})"
+            self._say("action", action.user, action.request + outcome)
 
     def events(self, events: list[PortEvent]) -> None:
         for event in events:

@@ -21,18 +21,26 @@ class Counterparty(Trader):
     def __init__(self, engine: Engine) -> None:
         super().__init__(engine, COUNTERPARTY_EFID)
 
-    def fill(self, order: Order, quantity: int, *, sweep: bool = True) -> list[Order]:
+    def fill(
+        self, order: Order, quantity: int, *, sweep: bool = True, spares_others: bool = False
+    ) -> list[Order]:
         """Trade `quantity` of a resting order at its price, and return the orders that were ahead of it.
 
         Priority holds: firms' orders ahead of it are filled first, and the house's own are cancelled.
-        Less is filled only if those trades end the order, as a risk limit may.
+        Less is filled only if those trades end the order, as a risk limit may. With `spares_others`,
+        it is refused, or stops, where it would trade with another firm.
         """
         ahead = self._check(order, quantity, sweep)
+        if spares_others and _meets_others(order):
+            text = "Another firm's order would be filled too"
+            raise Refusal(Reason.ADMIN, text, "Rule 406(a)", "order_id", order_id_text(order.order_id))
         self.cancel([other for other in ahead if other.details.port == HOUSE])
         book, goal = order.instrument.book, order.filled + quantity
         for _ in range(_MOST_ORDERS_TO_FILL):
             top = book.ladders[order.side].top
             if top is None or not order.booked or order.filled >= goal or book.state != TRADING:
+                break
+            if spares_others and _meets_others(order):  # such as a stop that the last trade triggered
                 break
             if top.price != order.working_price:
                 size = top.size
@@ -66,6 +74,18 @@ class Counterparty(Trader):
         return ahead
 
 
+def _meets_others(order: Order) -> bool:
+    """Whether another firm's order is ahead of this one, or under pro rata would share in its fill."""
+    book, reached = order.instrument.book, False
+    for other in book.ladders[order.side].orders():
+        reached |= other is order
+        if reached and (book.price_time or other.working_price != order.working_price):
+            break
+        if other.details.firm not in (HOUSE, order.details.firm):
+            return True
+    return False
+
+
 @dataclass
 class FillAhead:
     """A port's `before_amendment`: loses the race for its next `count` cancels and modifies."""
@@ -75,10 +95,12 @@ class FillAhead:
     publish: Callable[[], None]
     count: int
     quantity: int | None  # None fills all that is open
+    spares_others: bool = False
 
     def __call__(self, order: Order) -> None:
         try:
-            self.counterparty.fill(order, min(self.quantity or order.leaves, order.leaves))
+            quantity = min(self.quantity or order.leaves, order.leaves)
+            self.counterparty.fill(order, quantity, spares_others=self.spares_others)
         except Refusal as refusal:  # the fault waits for an order that can be filled
             self.port.tell(
                 "info", f"{order.cl_ord_id} could not be filled ahead: {refusal.text}", refusal.rule

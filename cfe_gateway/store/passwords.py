@@ -31,7 +31,8 @@ def without_secrets(value: Any) -> Any:
 def stored_config(config: Config) -> dict[str, Any]:
     """Defaults are spelt out, as a later release may change them; but a limit left out is not null."""
     risk = [each.model_dump(mode="json", exclude_unset=True) for each in config.risk]
-    return dict(without_secrets(config.model_dump(mode="json") | {"risk": risk}))
+    values = config.model_dump(mode="json", exclude={"control": {"users"}})  # only the file says who they are
+    return dict(without_secrets(values | {"risk": risk}))
 
 
 class Passwords:

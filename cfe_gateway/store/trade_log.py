@@ -1,22 +1,25 @@
 """The trades, read back from the store."""
 
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Collection, Iterator
 from datetime import UTC, datetime
 from heapq import merge
-from itertools import chain, islice, starmap, takewhile
+from itertools import chain, groupby, starmap, takewhile
 from typing import Final
 
 from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.events import Fill, Trade
-from cfe_gateway.engine.trades import Entry, TradeLog
+from cfe_gateway.engine.trades import Entry, TradeLog, meets
 from cfe_gateway.store.archive import Archive, Page, Place, Record
-from cfe_gateway.store.records import TRADE
+from cfe_gateway.store.records import ORDER, TRADE
 
 TRADES: Final = "trades"  # a stream, keyed by the highest execution id in a batch
 # Places in a trade's record, which starts with its fills.
 SYMBOL, TIME, TRADE_DATE, SPREAD = (
     TRADE.index(name) + 1 for name in ("instrument", "time", "trade_date", "spread_exec_id")
 )
+_ORDER_DETAILS: Final = ORDER.index("details")
+_MOST_UNINDEXED: Final = 10_000  # batches
 _LONGEST_BUSINESS_DAY_SECONDS: Final = 7 * 86_400
 
 
@@ -25,6 +28,8 @@ def trade_places(entries: list[Entry]) -> list[Place]:
     instruments = {trade.instrument: None for trade, _ in entries}
     time, exec_id = entries[-1][0].time, max([trade.exec_id for trade, _ in entries])
     places = {f"product/{each.product.name}": time for each in instruments}
+    firms = {fill.order.details.firm: None for _, fills in entries for fill in fills}
+    places |= {f"firm/{firm}": exec_id for firm in firms}
     return [(TRADES, exec_id), *places.items(), *[(f"symbol/{each.symbol}", 0) for each in instruments]]
 
 
@@ -38,6 +43,7 @@ class StoredTrades(TradeLog):
         self.first_date = 0  # earlier trades are kept for the exports alone
         self._archive = archive
         self._database = archive.database
+        self._older: list[tuple[int, set[str]]] | None = None
 
     def add(self, trade: Trade, fills: tuple[Fill, ...]) -> None:
         self.pending.append((trade, fills))
@@ -78,19 +84,50 @@ class StoredTrades(TradeLog):
             yield self._as_amended(self._archive.trade(record))
         yield from (trade for trade, _ in self._pending_since(time, product_name))
 
-    def latest(self, count: int, symbol: str | None = None) -> list[Entry]:
-        places = self._database.find_backward(TRADES if symbol is None else f"symbol/{symbol}")
+    def newest_first(
+        self, firms: Collection[str] | None, symbol: str | None, product: str | None
+    ) -> Iterator[Entry]:
+        if firms is None:
+            stream = f"symbol/{symbol}" if symbol else f"product/{product}" if product else TRADES
+            numbers = self._numbers(stream)
+        else:
+            indexed = merge(*[self._numbers(f"firm/{firm}") for firm in firms], reverse=True)
+            numbers = (number for number, _ in groupby(chain(indexed, self._unindexed(firms))))
         stored = (
             self._entry(page, record)
-            for page in (self._archive.page(number) for _, number in places)
+            for page in map(self._archive.page, numbers)
             for record in reversed(page.batch.rows("trades"))
             if symbol in (None, record[SYMBOL])
+            and (firms is None or not self._firms_in(page, record).isdisjoint(firms))
         )
-        recent = (entry for entry in reversed(self.pending) if symbol in (None, entry[0].instrument.symbol))
-        return list(islice(takewhile(self._is_kept, chain(recent, stored)), count))
+        kept = takewhile(self._is_kept, chain(reversed(self.pending), stored))
+        return (entry for entry in kept if meets(entry, firms, symbol, product))
 
     def forget_before(self, trade_date: int) -> None:
         self.first_date = trade_date
+
+    def _numbers(self, stream: str) -> Iterator[int]:
+        return (number for _, number in self._database.find_backward(stream))
+
+    def _firms_in(self, page: Page, *records: Record) -> set[str]:
+        orders = (page.order(fill[0]) for record in records for fill in record[0])
+        return {self._archive.details(order[_ORDER_DETAILS]).firm for order in orders}
+
+    def _unindexed(self, firms: Collection[str]) -> Iterator[int]:
+        """Release 0.1 kept no index of firms, so the latest of its batches are read through, once."""
+        if self._older is None:
+            self._older = []
+            if (first := next(self._database.find(TRADES), 0)) and not self._is_indexed(first):
+                numbers = list(self._database.find(TRADES))
+                older = numbers[: bisect_left(numbers, True, key=self._is_indexed)][-_MOST_UNINDEXED:]
+                for page in map(self._archive.page, reversed(older)):
+                    self._older.append((page.batch.number, self._firms_in(page, *page.trades.values())))
+        yield from (number for number, sides in self._older if not sides.isdisjoint(firms))
+
+    def _is_indexed(self, number: int) -> bool:
+        page = self._archive.page(number)
+        firm = min(self._firms_in(page, page.trades[max(page.trades)]))
+        return next(self._database.find(f"firm/{firm}", max(page.trades)), 0) == number
 
     def _stored_since(self, time: int, name: str) -> Iterator[tuple[Page, Record]]:
         archive = self._archive

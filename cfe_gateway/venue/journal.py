@@ -1,19 +1,32 @@
-"""The latest messages and notices, for the log, the Portal and certification."""
+"""The latest messages, notices and users' actions, for the log, the Portal and certification.
+
+The very latest are all kept. Of older ones each port keeps its own, less the heartbeats and with its refusals
+apart, so that neither another's traffic nor its own buries what someone will come looking for.
+"""
 
 from collections import Counter, deque
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 from itertools import islice
 from typing import Any, Final, NamedTuple
 
+from cfe_gateway.boe.messages import CLIENT_HEARTBEAT, SERVER_HEARTBEAT
 from cfe_gateway.engine.clock import Clock
 from cfe_gateway.ports.notices import Conduct, Notice
+from cfe_gateway.venue.shelves import Shelves
 
 MOST_MESSAGES: Final = 20_000
 MOST_NOTICES: Final = 5_000
+MOST_ACTIONS: Final = 1_000
+SHELVED_AT_ONCE: Final = 500
 LONG: Final = 1_024  # bytes of a peer's message, or characters of a notice's text
 MOST_LONG_BYTES: Final = 4 << 20  # of the long messages that are kept whole
 _QUOTING: Final = ("text", "value", "subject", "field")  # a notice's parts that may repeat a peer's bytes
+_FAULTS: Final = ("refusal", "violation")
+_BOE_HEARTBEATS: Final = [each.type.to_bytes(2, "little") for each in (CLIENT_HEARTBEAT, SERVER_HEARTBEAT)]
+_BOE_HEADER_BYTES: Final = 12
+
+_Record = tuple[int, int, int, str, int, bool, bytes]  # a plain tuple: this is on the path of every message
 
 
 class Message(NamedTuple):
@@ -34,14 +47,30 @@ class Entry(NamedTuple):
     notice: Notice
 
 
+class Action(NamedTuple):
+    id: int
+    real_time: int
+    exchange_time: int
+    user: str
+    role: str
+    party: str | None  # the user's firm or clearing member
+    request: str
+    status: int
+
+
 class Journal:
     """Ids count from 1, so a reader asks for what came after the last one that it saw."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        # Plain tuples: this is on the path of every message.
-        self._messages: deque[tuple[int, int, int, str, int, bool, bytes]] = deque(maxlen=MOST_MESSAGES)
-        self._entries: deque[Entry] = deque(maxlen=MOST_NOTICES)
+        self._messages: deque[_Record] = deque()
+        self._entries: deque[Entry] = deque()
+        self._actions: deque[Action] = deque()
+        self._older_messages: Shelves[_Record] = Shelves()
+        self._older_entries: Shelves[Entry] = Shelves()
+        self._older_actions: Shelves[Action] = Shelves()
+        self._refused: set[int] = set()  # among the latest messages
+        self._answering: tuple[int, int] | None = None  # the connection and time of a refusal just shelved
         self._long: deque[tuple[int, int]] = deque()  # the id and size of each that is kept whole
         self._long_bytes = 0
         self.last_message = 0
@@ -49,6 +78,7 @@ class Journal:
         self.handling = 0
         self.conduct: Counter[tuple[str, Conduct]] = Counter()  # by port
         self.listeners: list[Callable[[Entry], None]] = []
+        self.action_listeners: list[Callable[[Action], None]] = []
 
     def record(self, endpoint: str, connection: int, inbound: bool, data: bytes) -> None:
         self.last_message = number = self.last_message + 1
@@ -58,6 +88,8 @@ class Journal:
                 data = self._within_bounds(data)
         clock = self._clock
         self._messages.append((number, clock.wall, clock.exchange, endpoint, connection, inbound, data))
+        if not number % SHELVED_AT_ONCE:
+            self._shelve_messages()
 
     def notify(self, notice: Notice) -> None:
         if max(len(notice.text), len(notice.value), len(notice.subject), len(notice.field)) > LONG:
@@ -66,17 +98,81 @@ class Journal:
         self.last_entry += 1
         entry = Entry(self.last_entry, self._clock.wall, self._clock.exchange, self.handling, notice)
         self._entries.append(entry)
+        if len(self._entries) > MOST_NOTICES:
+            old = self._entries.popleft()
+            self._older_entries.put(old.notice.port, old.notice.kind in _FAULTS, old)
+        if self.handling and notice.kind in _FAULTS:
+            self._refused.add(self.handling)
         if notice.conduct is not None:
             self.conduct[notice.port, notice.conduct] += 1
         for listener in self.listeners:
             listener(entry)
 
+    def note_action(
+        self, now: Clock, user: str, role: str, party: str | None, request: str, status: int
+    ) -> None:
+        number = self._actions[-1].id + 1 if self._actions else 1
+        action = Action(number, now.wall, now.exchange, user, role, party, request[:LONG], status)
+        self._actions.append(action)
+        if len(self._actions) > MOST_ACTIONS:
+            old = self._actions.popleft()
+            self._older_actions.put(old.user, old.status >= 400, old)
+        for listener in self.action_listeners:
+            listener(action)
+
     def messages(self, after: int = 0) -> list[Message]:
+        """Among the latest, whose ids have no gaps."""
         newest = islice(reversed(self._messages), max(0, self.last_message - after))
         return [Message(*message) for message in newest][::-1]
 
     def entries(self, after: int = 0) -> list[Entry]:
         return list(islice(reversed(self._entries), max(0, self.last_entry - after)))[::-1]
+
+    def all_messages(self, after: int = 0) -> list[Message]:
+        latest = self.messages(after)
+        if len(latest) >= self.last_message - after:
+            return latest
+        return [Message(*each) for each in sorted(self._older_messages) if each[0] > after] + latest
+
+    def all_entries(self, after: int = 0) -> list[Entry]:
+        latest = self.entries(after)
+        if len(latest) >= self.last_entry - after:
+            return latest
+        return sorted(each for each in self._older_entries if each.id > after) + latest
+
+    def last_ids(self, ports: Container[str]) -> tuple[int, int]:
+        """Of these ports' latest message and latest notice."""
+        message = next((each for each in reversed(self._messages) if each[3] in ports), None)
+        entry = next((each for each in reversed(self._entries) if each.notice.port in ports), None)
+        messages = [message] if message else self._older_messages.latest_of(ports)
+        entries = [entry] if entry else self._older_entries.latest_of(ports)
+        return max((each[0] for each in messages), default=0), max((each.id for each in entries), default=0)
+
+    def actions(self, after: int = 0) -> list[Action]:
+        return [each for each in (*sorted(self._older_actions), *self._actions) if each.id > after]
+
+    def _shelve_messages(self) -> None:
+        """A refused request is shelved with what answered it."""
+        take, shelves, refused = self._messages.popleft, self._older_messages.by_label, self._refused
+        answering = self._answering
+        for _ in range(len(self._messages) - MOST_MESSAGES):
+            record = number, time, _, endpoint, connection, inbound, data = take()
+            if inbound:
+                answering = None
+                if number in refused:
+                    refused.remove(number)
+                    answering = connection, time
+                if len(data) > LONG:
+                    record = (*record[:6], data[:LONG])
+            if answering is not None and answering == (connection, time):
+                shelves[endpoint, True].append(record)
+            elif len(data) > _BOE_HEADER_BYTES:
+                if data.find(b"\x0135=0\x01", 0, 32) < 0:
+                    shelves[endpoint, False].append(record)
+            elif data[4:6] not in _BOE_HEARTBEATS:
+                shelves[endpoint, False].append(record)
+        self._answering = answering
+        self._older_messages.trim()
 
     def _within_bounds(self, data: bytes) -> bytes:
         """A long message is kept whole while there is room, so that a flood of them takes little memory."""

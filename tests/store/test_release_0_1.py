@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from cfe_gateway.control.callers import Caller
 from cfe_gateway.control.risk import efid_risk
 from cfe_gateway.engine.prices import parse_price as px
 from cfe_gateway.store.export import export
@@ -46,8 +47,10 @@ def test_orders_trades_positions_and_prices_are_whole_and_the_folder_still_repla
             (each.instrument, each.quantity, each.price) for each, _ in old.engine.market.trades.latest(9)
         ]
         assert trades == [(test, 4, px("16.95")), (variance, 3, px("15.40"))]
+        alphas = old.engine.market.trades.newest_first({"alpha"}, None, None)  # which it did not index
+        assert [(each.instrument, each.quantity, each.price) for each, _ in alphas] == trades
         assert (variance.prior_settlement, test.prior_settlement) == (px("15.35"), px("17"))
-        use = efid_risk(old.venue, "ALFA", old.venue.clock)["use"]
+        use = efid_risk(Caller(old.venue), "ALFA", old.venue.clock)["use"]
         assert {each["product"]: each["net"][0]["position"] for each in use} == {
             "VA": 3,
             "ZVXT": -4,

@@ -4,6 +4,7 @@ from dataclasses import fields
 
 import pytest
 
+from cfe_gateway.control.callers import Caller
 from cfe_gateway.control.risk import efid_risk
 from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.day.times import parse_time
@@ -275,7 +276,7 @@ def test_risk_use_is_shown_after_a_restart_though_no_order_rests(exchange):
     mini = exchange.future("VXM")
     Firm(exchange).order("B", quantity=30, on=mini), Firm(exchange, "bravo-boe").order("S", SELL, 30, on=mini)
     exchange.do("SetRiskLimits", target="ALFA", product="VA", limits={"set_by": "firm", "max_order_size": 5})
-    before = efid_risk(exchange.venue, "ALFA", exchange.venue.clock)
+    before = efid_risk(Caller(exchange.venue), "ALFA", exchange.venue.clock)
     assert (before["use"][0]["product"], before["use"][0]["net"][0]["position"]) == ("VXM", 3)
     exchange.restart()
-    assert efid_risk(exchange.venue, "ALFA", exchange.venue.clock) == before
+    assert efid_risk(Caller(exchange.venue), "ALFA", exchange.venue.clock) == before

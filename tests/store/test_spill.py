@@ -67,6 +67,7 @@ def test_memory_does_not_grow_with_finished_orders(spilled, monkeypatch):
     def blocks_after(count):
         spilled.trade(firm, count)
         spilled.venue.journal._entries.clear()
+        spilled.venue.journal._refused.clear()
         spilled.venue.journal._messages.clear()  # which have bounds of their own
         gc.collect()
         return sys.getallocatedblocks()

@@ -10,7 +10,7 @@ from cfe_gateway.decode.check.request import Request
 from cfe_gateway.decode.records import Session
 from cfe_gateway.fix.identity import inbound_identity
 from cfe_gateway.ports.fields import MAX_QUANTITY
-from cfe_gateway.ports.settings import Efid, PortSettings
+from cfe_gateway.ports.settings import Efid, PortSettings, efids_of
 
 _ANY_EFID: Final = "EFID"
 _EFID: Final = TypeAdapter(Efid)
@@ -41,7 +41,9 @@ def configured_port(
     if not ports:
         return None
     port = ports[0]
-    changes: dict[str, object] = {"allowed_efids": port.allowed_efids or tuple(config.firms[port.firm].efids)}
+    changes: dict[str, object] = {
+        "allowed_efids": port.allowed_efids or tuple(efids_of(port.firm, config.firms))
+    }
     if set(request["Password"]) == {"*"}:  # masked by whoever saved the file
         changes["password"] = request["Password"]
     return port.model_copy(update=changes)

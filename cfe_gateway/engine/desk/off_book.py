@@ -30,6 +30,10 @@ from cfe_gateway.engine.risk.risk import Risk
 MAX_PENDING = 1000
 
 
+class InitiatorRefusal(Refusal):
+    """An acceptance fails on the other side's risk controls, which are that firm's own business."""
+
+
 class OffBook:
     """The caller has checked that each side's reporter is authorized for its EFID."""
 
@@ -99,7 +103,10 @@ class OffBook:
             raise Refusal(Reason.ADMIN, text, rule, "Account", details.account)
         outrights = [self._find.instrument(leg.symbol) for leg in report.legs]
         self._check_market(report, outrights, allow_late)
-        self._check_risk(report, outrights[0], initiator, BUY)
+        try:
+            self._check_risk(report, outrights[0], initiator, BUY)
+        except Refusal as why:
+            raise InitiatorRefusal(why.reason, why.text, why.rule, why.field, why.value) from None
         self._check_risk(report, outrights[0], details, SELL)
         del self._pending[reference_id]
         return [self._execute(report, number, outright, details) for number, outright in enumerate(outrights)]

@@ -7,9 +7,11 @@ from fastapi import APIRouter, Query
 from pydantic import Field, StrictInt
 from typing_extensions import TypedDict
 
+from cfe_gateway.control.callers import Caller
 from cfe_gateway.ports.settings import Settings
 from cfe_gateway.venue.errors import NotFound
-from cfe_gateway.web.api.context import Runtime
+from cfe_gateway.web.api.access import allow, everyone
+from cfe_gateway.web.api.context import Asking, Runtime
 
 router = APIRouter(prefix="/certification", tags=["Certification"])
 
@@ -164,6 +166,8 @@ class Retry(Settings):
 class Certification(Protocol):
     def view(self, by_hand: bool) -> RunView: ...
 
+    def glance(self) -> RunView: ...
+
     async def progress(self, after: int, seconds: float) -> Progress: ...
 
     def answer(self, step: int, answers: Mapping[str, int | str]) -> None: ...
@@ -183,9 +187,14 @@ class Certification(Protocol):
     def stop(self) -> None: ...
 
 
-def _run(runtime: Runtime, by_hand: bool = False) -> Certification:
-    run: Certification | None = runtime.certification
-    if run is None:
+def _is_running(runtime: Runtime, caller: Caller) -> bool:
+    """Another firm's run is none."""
+    return runtime.certification is not None and caller.owns(runtime.certification.plan.port.settings.firm)
+
+
+def _run(runtime: Runtime, caller: Caller, by_hand: bool = False) -> Certification:
+    run: Certification = runtime.certification
+    if not _is_running(runtime, caller):
         raise NotFound("No certification run is active. Start one with `cfe-gateway certify`")
     if by_hand:
         run.person_acted()
@@ -193,10 +202,12 @@ def _run(runtime: Runtime, by_hand: bool = False) -> Certification:
 
 
 @router.get("")
-async def get_certification(runtime: Runtime, by_hand: ByHand = False) -> RunView:
+@everyone
+async def get_certification(runtime: Runtime, caller: Asking, by_hand: ByHand = False) -> RunView:
     """The current step and the results so far. The state is `none` if no run is active."""
-    if runtime.certification is not None:
-        return _run(runtime).view(by_hand)
+    if _is_running(runtime, caller):
+        run = _run(runtime, caller)
+        return run.glance() if caller.role == "viewer" else run.view(by_hand)
     reason = "No certification run is active"
     return RunView(
         state="none",
@@ -214,56 +225,68 @@ async def get_certification(runtime: Runtime, by_hand: ByHand = False) -> RunVie
 
 
 @router.get("/step")
+@allow("firm")
 async def get_certification_step(
-    runtime: Runtime, after: int = 0, wait: Annotated[float, Query(ge=0, le=25)] = 0
+    runtime: Runtime, caller: Asking, after: int = 0, wait: Annotated[float, Query(ge=0, le=25)] = 0
 ) -> Progress:
     """The current step. Waits up to `wait` seconds for one numbered above `after`, or for the run's end."""
-    if runtime.certification is None:
+    if not _is_running(runtime, caller):
         return {"state": "none", "step": None}
-    return await _run(runtime).progress(after, wait)
+    return await _run(runtime, caller).progress(after, wait)
 
 
 @router.post("/answers")
-async def answer_certification_step(runtime: Runtime, body: Answers, by_hand: ByHand = False) -> StepNumber:
+@allow("firm")
+async def answer_certification_step(
+    runtime: Runtime, caller: Asking, body: Answers, by_hand: ByHand = False
+) -> StepNumber:
     """Answer all the questions of the current step. A step takes one set of answers."""
-    _run(runtime, by_hand).answer(body.step, body.answers)
+    _run(runtime, caller, by_hand).answer(body.step, body.answers)
     return StepNumber(step=body.step)
 
 
 @router.post("/skip")
-async def skip_certification_step(runtime: Runtime, body: StepNumber, by_hand: ByHand = False) -> StepNumber:
+@allow("firm")
+async def skip_certification_step(
+    runtime: Runtime, caller: Asking, body: StepNumber, by_hand: ByHand = False
+) -> StepNumber:
     """Give up on the current step. Its test fails, and the next one begins."""
-    _run(runtime, by_hand).skip(body.step)
+    _run(runtime, caller, by_hand).skip(body.step)
     return body
 
 
 @router.post("/pause", status_code=204)
-async def pause_certification(runtime: Runtime, by_hand: ByHand = False) -> None:
+@allow("firm")
+async def pause_certification(runtime: Runtime, caller: Asking, by_hand: ByHand = False) -> None:
     """Stop the step's timer and the exchange's clock. Nothing that the client does meanwhile fails a test."""
-    _run(runtime, by_hand).pause()
+    _run(runtime, caller, by_hand).pause()
 
 
 @router.post("/continue", status_code=204)
-async def continue_certification(runtime: Runtime, by_hand: ByHand = False) -> None:
+@allow("firm")
+async def continue_certification(runtime: Runtime, caller: Asking, by_hand: ByHand = False) -> None:
     """Go on after a pause, a slip or a failure."""
-    _run(runtime, by_hand).go_on()
+    _run(runtime, caller, by_hand).go_on()
 
 
 @router.post("/retry", status_code=204)
+@allow("firm")
 async def retry_certification_test(
-    runtime: Runtime, body: Retry | None = None, by_hand: ByHand = False
+    runtime: Runtime, caller: Asking, body: Retry | None = None, by_hand: ByHand = False
 ) -> None:
     """Take a test again, with new values: by default the one that just failed, or else the current one."""
-    _run(runtime, by_hand).retry(body.test if body else "")
+    _run(runtime, caller, by_hand).retry(body.test if body else "")
 
 
 @router.post("/undo", status_code=204)
-async def undo_certification_slip(runtime: Runtime, by_hand: ByHand = False) -> None:
+@allow("firm")
+async def undo_certification_slip(runtime: Runtime, caller: Asking, by_hand: ByHand = False) -> None:
     """While the run waits on a slip, cancel any stray order and take the step again."""
-    _run(runtime, by_hand).undo()
+    _run(runtime, caller, by_hand).undo()
 
 
 @router.post("/stop", status_code=204)
-async def stop_certification(runtime: Runtime) -> None:
+@allow("firm")
+async def stop_certification(runtime: Runtime, caller: Asking) -> None:
     """End the run and write its report, which `certify --resume` adds to."""
-    _run(runtime).stop()
+    _run(runtime, caller).stop()

@@ -2,14 +2,18 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from typing import Any, Final
 
 from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.routing import APIRoute
 from pydantic import ValidationError
 from starlette.exceptions import HTTPException
 from typing_extensions import TypedDict
 
+from cfe_gateway.config.spelling import keys_at
+from cfe_gateway.control.callers import Forbidden
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.venue.errors import NotFound
 
@@ -29,6 +33,16 @@ class Problem(TypedDict):
     reason: str | None
 
 
+class Malformed(ValueError):
+    def __init__(self, field: str, text: str, value: str | None = None) -> None:
+        super().__init__(f"{field}: {text}")
+        self.field, self.value = field, value
+
+
+def body_type(route: APIRoute) -> Any:
+    return route.body_field.field_info.annotation if route.body_field else Any
+
+
 def problem(
     status: int, error: str, *, headers: Mapping[str, str] | None = None, **known: str | None
 ) -> Response:
@@ -40,6 +54,10 @@ def problem(
 
 async def explain(request: Request, error: Exception) -> Response:
     match error:
+        case Forbidden():
+            return problem(403, error.text, field=error.field, value=error.value, rule=error.rule)
+        case Malformed():
+            return problem(422, str(error), field=error.field, value=error.value)
         case Refusal():
             known = {"field": error.field, "value": error.value, "rule": error.rule}
             status = 404 if error.reason in _UNKNOWN else 409
@@ -47,23 +65,26 @@ async def explain(request: Request, error: Exception) -> Response:
         case NotFound():
             return problem(404, str(error))
         case RequestValidationError() | ValidationError():
-            return _invalid(error.errors())
+            return _invalid(error.errors(), body_type(request.scope["route"]))
         case HTTPException():
             text = f"{error.detail}: {request.method} {request.url.path}"
             return problem(error.status_code, text, headers=error.headers)
     return problem(422, str(error))
 
 
-def _invalid(errors: Sequence[Any]) -> Response:
+def _invalid(errors: Sequence[Any], body: Any) -> Response:
     """The first fault. A misspelt key comes before the missing one that it causes."""
     first = min(errors, key=lambda each: each["type"] != "extra_forbidden")
     if first["type"] == "json_invalid":
         return problem(422, f"The body is not JSON: {first['ctx']['error']}")
     place = first["loc"][1:] if first["loc"][:1] and first["loc"][0] in _PLACES else first["loc"]
     field = ".".join(map(str, place))
-    text = (
-        "no such field" if first["type"] == "extra_forbidden" else first["msg"].removeprefix("Value error, ")
-    )
+    if first["type"] == "extra_forbidden":  # it may be a password's field, misspelt
+        near = get_close_matches(str(place[-1]), keys_at(place[:-1], body), 1)
+        return problem(
+            422, f"{field}: no such field{f'; did you mean {near[0]}?' if near else ''}", field=field
+        )
+    text = first["msg"].removeprefix("Value error, ")
     # A whole object, like a password's own field, may hold a password.
     shown = isinstance(first.get("input"), str | int | float) and "pass" not in field.lower()
     value = str(first["input"]) if shown and field else None

@@ -1,28 +1,42 @@
-"""What a request must pass before it is routed: the token, and a bounded body of storable text."""
+"""What a request must pass before it is routed: the token, and a bounded body of storable text.
 
-import hmac
+Every request for a change is logged here with its user, so that no route can forget to.
+"""
+
 import json
 import re
-from typing import Final
+from typing import Any, Final
 
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from cfe_gateway.control.callers import Caller
+from cfe_gateway.web.api.access import identify
+from cfe_gateway.web.api.context import CALLER_KEY, now
 from cfe_gateway.web.api.errors import problem
+from cfe_gateway.web.running import RunningExchange
 
 MOST_BODY_BYTES: Final = 64 * 1024
 _SURROGATE: Final = re.compile("[\ud800-\udfff]")
+_HIDDEN: Final = "***"
 _REPLY_HEADERS: Final = [(b"cache-control", b"no-store"), (b"x-content-type-options", b"nosniff")]
 
 
-async def guard(app: ASGIApp, token: str, scope: Scope, receive: Receive, send: Send) -> None:
+async def guard(app: ASGIApp, runtime: RunningExchange, scope: Scope, receive: Receive, send: Send) -> None:
+    scheme, _, token = dict(scope["headers"]).get(b"authorization", b"").partition(b" ")
+    caller = identify(runtime, token.strip()) if scheme.lower() == b"bearer" else None
+
     async def reply(message: Message) -> None:
         if message["type"] == "http.response.start":
             message["headers"] = [*message["headers"], *_REPLY_HEADERS]
+            if caller is not None and scope["method"] not in ("GET", "HEAD", "OPTIONS"):
+                _log(runtime, caller, scope, body or b"", message["status"])
         await send(message)
 
-    if not _has_token(scope, token):
-        text = "Send the header 'Authorization: Bearer TOKEN', with the token that the exchange printed"
+    if caller is None:
+        text = (
+            "Send the header 'Authorization: Bearer TOKEN', with your token or the one that `serve` printed"
+        )
         await problem(401, text, headers={"WWW-Authenticate": "Bearer"})(scope, receive, reply)
         return
     body = await _read_body(receive)
@@ -41,12 +55,24 @@ async def guard(app: ASGIApp, token: str, scope: Scope, receive: Receive, send: 
 
     # Every body is JSON, whatever `curl -d` calls it. No other site's form can carry the token.
     headers = [header for header in scope["headers"] if header[0] != b"content-type"]
-    await app({**scope, "headers": [*headers, (b"content-type", b"application/json")]}, replay, reply)
+    headers.append((b"content-type", b"application/json"))
+    await app({**scope, "headers": headers, CALLER_KEY: caller}, replay, reply)
 
 
-def _has_token(scope: Scope, token: str) -> bool:
-    scheme, _, given = dict(scope["headers"]).get(b"authorization", b"").partition(b" ")
-    return hmac.compare_digest(given.strip(), token.encode()) and scheme.lower() == b"bearer"
+def _log(runtime: RunningExchange, caller: Caller, scope: Scope, body: bytes, status: int) -> None:
+    """A refused query or body is left out: a secret could be anywhere in it."""
+    request = f"{scope['method']} {scope['path'].removeprefix('/api')}"
+    if status < 400:
+        query = scope["query_string"].decode("latin-1")
+        terms = json.loads(body, object_hook=_without_secrets) if body.strip() else None
+        request += (f"?{query}" if query else "") + (f" {json.dumps(terms)}" if terms else "")
+    for token in (runtime.token, *(user.token for user in runtime.venue.config.control.users)):
+        request = request.replace(token, _HIDDEN)
+    runtime.venue.journal.note_action(now(runtime), caller.name, caller.role, caller.party, request, status)
+
+
+def _without_secrets(table: dict[str, Any]) -> dict[str, Any]:
+    return {key: _HIDDEN if key.lower() in ("password", "token") else each for key, each in table.items()}
 
 
 def _unreadable(body: bytes) -> Response | None:

@@ -10,7 +10,8 @@ from cfe_gateway.control import find, instruments, orders, trades
 from cfe_gateway.control.instruments import BookView, DepthView, InstrumentKind, InstrumentView, ProductView
 from cfe_gateway.control.orders import CancelCount, CancelOrders, OrderFilter, OrderSelection, OrderView
 from cfe_gateway.control.trades import TradeView
-from cfe_gateway.web.api.context import Runtime, operate
+from cfe_gateway.web.api.access import allow, everyone
+from cfe_gateway.web.api.context import Asking, Runtime, operate
 
 router = APIRouter(tags=["Market"])
 
@@ -22,6 +23,7 @@ class OrderQuery(OrderFilter):
 
 
 @router.get("/products")
+@everyone
 async def list_products(runtime: Runtime) -> list[ProductView]:
     """Every enabled product, with its state. Test products come last."""
     products = sorted(runtime.venue.engine.products.values(), key=lambda each: each.is_test)
@@ -29,12 +31,14 @@ async def list_products(runtime: Runtime) -> list[ProductView]:
 
 
 @router.get("/products/{product}")
+@everyone
 async def get_product(runtime: Runtime, product: str) -> ProductView:
     """One product."""
     return instruments.product_view(runtime.venue, find.product(runtime.venue, product))
 
 
 @router.get("/instruments")
+@everyone
 async def list_instruments(
     runtime: Runtime, product: str | None = None, kind: InstrumentKind | None = None, name: str | None = None
 ) -> list[InstrumentView]:
@@ -43,6 +47,7 @@ async def list_instruments(
 
 
 @router.get("/instruments/{symbol:path}")
+@everyone
 async def get_instrument(runtime: Runtime, symbol: str) -> InstrumentView:
     """One instrument, by symbol id or by a name such as VX/H6."""
     return instruments.instrument_view(runtime.venue, find.instrument(runtime.venue, symbol))
@@ -50,6 +55,7 @@ async def get_instrument(runtime: Runtime, symbol: str) -> InstrumentView:
 
 # A name such as VX/H6 has a stroke in it, so the longer path must be tried first.
 @router.get("/books/{symbol:path}/depth")
+@everyone
 async def get_depth(
     runtime: Runtime, symbol: str, levels: Annotated[int, Query(ge=1, le=MOST_LISTED)] = 10
 ) -> DepthView:
@@ -58,6 +64,7 @@ async def get_depth(
 
 
 @router.get("/books/{symbol:path}")
+@everyone
 async def get_book(
     runtime: Runtime, symbol: str, limit: Annotated[int | None, Query(ge=1, le=10**9)] = None
 ) -> BookView:
@@ -66,37 +73,35 @@ async def get_book(
 
 
 @router.get("/orders")
-async def list_orders(runtime: Runtime, query: Annotated[OrderQuery, Query()]) -> list[OrderView]:
+@everyone
+async def list_orders(caller: Asking, query: Annotated[OrderQuery, Query()]) -> list[OrderView]:
     """Live orders and quotes, oldest first, untriggered stops included."""
-    return [
-        orders.order_view(each) for each in islice(orders.select_orders(runtime.venue, query), query.limit)
-    ]
+    return [orders.order_view(each) for each in islice(orders.select_orders(caller, query), query.limit)]
 
 
 @router.post("/orders/cancel")
-async def cancel_orders(runtime: Runtime, body: OrderSelection) -> CancelCount:
+@allow("firm")
+async def cancel_orders(runtime: Runtime, caller: Asking, body: OrderSelection) -> CancelCount:
     """Cancel a subset of firms' orders, as the Portal does (Rule 513A(j)(v)(C))."""
-    return await operate(runtime, CancelOrders(selection=body))
+    return await operate(runtime, CancelOrders(selection=body, for_firm=caller.firm))
 
 
 @router.get("/orders/{order_id}")
-async def get_order(runtime: Runtime, order_id: str) -> OrderView:
+@everyone
+async def get_order(caller: Asking, order_id: str) -> OrderView:
     """One live order."""
-    return orders.order_view(find.order(runtime.venue, order_id))
+    return orders.order_view(caller.order(order_id))
 
 
 @router.get("/trades")
-async def list_trades(
-    runtime: Runtime,
-    symbol: str | None = None,
-    product: str | None = None,
-    limit: Annotated[int, Query(ge=1, le=MOST_LISTED)] = 100,
-) -> list[TradeView]:
+@everyone
+async def list_trades(caller: Asking, query: Annotated[trades.TradeFilter, Query()]) -> list[TradeView]:
     """The latest trades, newest first."""
-    return trades.latest_trades(runtime.venue, symbol, product, limit)
+    return trades.latest_trades(caller, query)
 
 
 @router.get("/trades/{exec_id}")
-async def get_trade(runtime: Runtime, exec_id: str) -> TradeView:
-    """One trade, with both sides."""
-    return trades.find_trade(runtime.venue, find.number(exec_id, "trade"))
+@everyone
+async def get_trade(caller: Asking, exec_id: str) -> TradeView:
+    """One trade, with the sides that the user may see."""
+    return trades.as_seen_by(caller, trades.find_trade(caller.venue, find.number(exec_id, "trade")))

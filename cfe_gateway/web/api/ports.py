@@ -4,19 +4,21 @@ from typing import Any
 
 from fastapi import APIRouter
 
-from cfe_gateway.control import faults, find, ports
+from cfe_gateway.control import faults, port_terms, ports
+from cfe_gateway.control.callers import Caller
 from cfe_gateway.control.clock import StatusView, status_view
 from cfe_gateway.control.faults import FaultsView, faults_view
 from cfe_gateway.control.ports import FirmView, PortState, list_firms, port_state
 from cfe_gateway.ports.ports import STANDBY_SUFFIX
 from cfe_gateway.ports.settings import Name, PortAttributes, PortSettings, Settings
-from cfe_gateway.web.api.context import Runtime, now, operate
+from cfe_gateway.web.api.access import allow, everyone, operators
+from cfe_gateway.web.api.context import Asking, Runtime, now, operate
 
 router = APIRouter(tags=["Ports"])
 
 
 class PortView(PortState):
-    """`login` is the port's entry in the ready file: its addresses and credentials."""
+    """`login` is its entry in the ready file: addresses and credentials. A viewer gets no password."""
 
     login: dict[str, Any]
 
@@ -31,75 +33,94 @@ class Outage(Settings):
 
 
 @router.get("/firms")
-async def get_firms(runtime: Runtime) -> list[FirmView]:
+@everyone
+async def get_firms(caller: Asking) -> list[FirmView]:
     """Each firm's EFIDs, Authorized Reporters and ports."""
-    return list_firms(runtime.venue)
+    return list_firms(caller)
 
 
 @router.get("/ports")
-async def list_ports(runtime: Runtime) -> list[PortView]:
+@everyone
+async def list_ports(runtime: Runtime, caller: Asking) -> list[PortView]:
     """Every port: who is connected, credentials, sequence numbers, rate use, attributes and faults."""
-    return _views(runtime, list(runtime.venue.ports.settings))
+    return _views(runtime, caller, [name for name in runtime.venue.ports.settings if name in caller.ports])
 
 
 @router.post("/ports")
-async def add_port(runtime: Runtime, body: NewPort) -> PortView:
+@allow("firm", "clearing")
+async def add_port(runtime: Runtime, caller: Asking, body: NewPort) -> PortView:
     """Add a port. It listens when the call returns."""
     settings = PortSettings.model_validate(body.model_dump(exclude={"name"}))
+    port_terms.check_new_port(caller, body.name, settings)
     await operate(runtime, ports.AddPort(name=body.name, settings=settings))
-    return _views(runtime, [body.name])[0]
+    return _views(runtime, caller, [body.name])[0]
 
 
 @router.get("/ports/{name}")
-async def get_port(runtime: Runtime, name: str) -> PortView:
+@everyone
+async def get_port(runtime: Runtime, caller: Asking, name: str) -> PortView:
     """One port. NAME@dr is its disaster recovery twin."""
-    return _views(runtime, [name])[0]
+    return _views(runtime, caller, [name])[0]
 
 
 @router.patch("/ports/{name}")
-async def change_port(runtime: Runtime, name: str, body: PortAttributes) -> PortView:
+@allow("firm", "clearing")
+async def change_port(runtime: Runtime, caller: Asking, name: str, body: PortAttributes) -> PortView:
     """Change the attributes given. Disabling a port logs its client out."""
+    port_terms.check_change(caller, name, body)
     await operate(runtime, ports.ChangePort(name=name, attributes=body))
-    return _views(runtime, [name])[0]
+    return _views(runtime, caller, [name])[0]
 
 
 @router.post("/ports/{name}/promote")
-async def promote_secondary(runtime: Runtime, name: str) -> PortView:
+@allow("firm", "clearing")
+async def promote_secondary(runtime: Runtime, caller: Asking, name: str) -> PortView:
     """Fail the primary port. Its secondary takes over, with the same sequence numbers."""
-    await operate(runtime, ports.PromoteSecondary(name=name))
-    return _views(runtime, [name])[0]
+    await operate(runtime, ports.PromoteSecondary(name=caller.port(name).name))
+    return _views(runtime, caller, [name])[0]
 
 
 @router.post("/units/{unit}/failover")
-async def fail_over_unit(runtime: Runtime, unit: int, body: Outage | None = None) -> StatusView:
+@operators
+async def fail_over_unit(
+    runtime: Runtime, caller: Asking, unit: int, body: Outage | None = None
+) -> StatusView:
     """Fail a matching unit over, with cancel on matching engine disconnect (Rule 513A(k)(iii))."""
     await operate(runtime, ports.FailOverUnit(unit=unit, seconds=(body or Outage()).seconds))
-    return status_view(runtime.venue, now(runtime))
+    return status_view(caller, now(runtime))
 
 
 @router.get("/ports/{name}/faults")
-async def get_faults(runtime: Runtime, name: str) -> FaultsView:
+@everyone
+async def get_faults(runtime: Runtime, caller: Asking, name: str) -> FaultsView:
     """The faults in force, or still to happen."""
-    return faults_view(runtime.venue, find.port(runtime.venue, name))
+    return faults_view(runtime.venue, caller.port(name))
 
 
 @router.post("/ports/{name}/faults")
-async def set_fault(runtime: Runtime, name: str, body: faults.Fault) -> FaultsView:
+@allow("firm", "clearing")
+async def set_fault(runtime: Runtime, caller: Asking, name: str, body: faults.Fault) -> FaultsView:
     """Set a fault. It replaces any of its kind, and outlasts the port's connections."""
-    return await operate(runtime, faults.SetPortFault(name=name, fault=body))
+    change = faults.SetPortFault(name=caller.port(name).name, fault=body, spares_others=caller.confined)
+    return await operate(runtime, change)
 
 
 @router.delete("/ports/{name}/faults")
-async def clear_faults(runtime: Runtime, name: str) -> FaultsView:
+@allow("firm", "clearing")
+async def clear_faults(runtime: Runtime, caller: Asking, name: str) -> FaultsView:
     """Clear every fault of the port. Messages already delayed keep their times."""
-    return await operate(runtime, faults.ClearPortFaults(name=name))
+    return await operate(runtime, faults.ClearPortFaults(name=caller.port(name).name))
 
 
-def _views(runtime: Runtime, names: list[str]) -> list[PortView]:
+def _views(runtime: Runtime, caller: Caller, names: list[str]) -> list[PortView]:
     venue, clock, logins = runtime.venue, now(runtime), runtime.describe()["ports"]
+    if caller.role == "viewer":
+        logins = {
+            name: {key: each[key] for key in each if key != "password"} for name, each in logins.items()
+        }
     return [
         {
-            **port_state(venue, find.port(venue, name), clock),
+            **port_state(venue, caller.port(name), clock),
             "login": logins[name.removesuffix(STANDBY_SUFFIX)],
         }
         for name in names

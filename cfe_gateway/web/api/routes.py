@@ -4,7 +4,8 @@ import json
 from collections.abc import Sequence
 from typing import Any, Final
 
-from fastapi import APIRouter, FastAPI
+from fastapi import APIRouter, Depends, FastAPI
+from fastapi.routing import APIRoute
 from pydantic import TypeAdapter
 from starlette.types import Receive, Scope, Send
 
@@ -20,14 +21,18 @@ from cfe_gateway.web.api import (
     market,
     ports,
     risk,
+    users,
 )
+from cfe_gateway.web.api.access import DECLARED, everyone
 from cfe_gateway.web.api.context import RUNTIME_KEY
 from cfe_gateway.web.api.errors import EXPLAINED, Problem, explain
 from cfe_gateway.web.api.guard import guard
+from cfe_gateway.web.api.requests import admit
 from cfe_gateway.web.running import RunningExchange
 
 PREFIX: Final = "/api"
-_AREAS: Final = (market, clock, desk, ports, risk, counterparty, live, journal, feeds, certification)
+_GUARDED: Final = (PREFIX, "/metrics")
+_AREAS: Final = (market, clock, desk, ports, risk, counterparty, live, journal, feeds, certification, users)
 # Two schemas of one name are told apart by their modules, and generated clients have these spellings.
 _RELEASED_NAMES: Final = {
     "control__clock__StepView": "venue__views__status__StepView",
@@ -36,10 +41,10 @@ _RELEASED_NAMES: Final = {
 
 
 async def answer(app: FastAPI, runtime: RunningExchange, scope: Scope, receive: Receive, send: Send) -> None:
-    """Whatever is under /api needs the token, whoever added it."""
+    """Whatever is under /api needs a token, whoever added it."""
     scope = {**scope, RUNTIME_KEY: runtime}
-    if scope["path"].startswith(PREFIX):
-        await guard(app, runtime.token, scope, receive, send)
+    if scope["path"].startswith(_GUARDED):
+        await guard(app, runtime, scope, receive, send)
     else:
         await app(scope, receive, send)
 
@@ -54,6 +59,7 @@ def build(extra: Sequence[APIRouter] = ()) -> FastAPI:
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
         exception_handlers=dict.fromkeys(EXPLAINED, explain),
+        dependencies=[Depends(admit)],
     )
     for area in _AREAS:
         app.include_router(area.router, prefix=PREFIX)
@@ -61,15 +67,23 @@ def build(extra: Sequence[APIRouter] = ()) -> FastAPI:
         app.include_router(router)
 
     @app.get(f"{PREFIX}/openapi.json", tags=["Status"])
+    @everyone
     async def get_openapi_document() -> dict[str, Any]:
         """This document."""
         return document_of(app)
 
+    app.state.routes = {"GET /openapi.json": get_openapi_document} | {
+        f"{method} {route.path_format}": route.endpoint
+        for area in _AREAS
+        for route in area.router.routes
+        if isinstance(route, APIRoute)
+        for method in route.methods or ()
+    }
     return app
 
 
 def document_of(app: FastAPI) -> dict[str, Any]:
-    """FastAPI's own, with the token and with our errors in place of its."""
+    """FastAPI's own, with the token, the roles that may use each route, and our errors in place of its."""
     text = json.dumps(app.openapi())
     for name, released in _RELEASED_NAMES.items():
         text = text.replace(name, released)
@@ -79,8 +93,11 @@ def document_of(app: FastAPI) -> dict[str, Any]:
         schemas.pop(name, None)
     schemas["Problem"] = TypeAdapter(Problem).json_schema()
     content = {"application/json": {"schema": {"$ref": "#/components/schemas/Problem"}}}
+    roles = {handler.__name__: list(each) for handler, each in DECLARED.items()}
     for methods in document["paths"].values():
         for operation in methods.values():
+            if operation["operationId"] in roles:
+                operation["x-roles"] = roles[operation["operationId"]]
             operation["responses"].pop("422", None)
             operation["responses"]["4XX"] = {"description": "Refused", "content": content}
     document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
