@@ -10,7 +10,7 @@ class CannotRun(Exception):
 
 
 class NotApplicable(CannotRun):
-    """The firm's configuration does not allow the test, which is then not attempted. The text says why."""
+    """The firm's configuration or features do not allow the test, which is not attempted. Says why."""
 
 
 class Failed(Exception):

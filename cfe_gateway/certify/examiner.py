@@ -258,4 +258,4 @@ class Examiner:
         """A failure shows the right answers, so each attempt has values of its own."""
         again = f" {count}" if (count := len(turn.result["earlier"])) else ""
         seed = f"{self._runtime.venue.options.seed} {self._plan.script.name} {turn.test.name}{again}"
-        return Exam(self._runtime, self.steps, self._key, self.stand_in, seed)
+        return Exam(self._runtime, self.steps, self._key, self.stand_in, seed, self._plan.sitting.features)

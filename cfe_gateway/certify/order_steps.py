@@ -1,12 +1,13 @@
-"""The steps that ask the client to send a request, and hold what it sends to what was asked."""
+"""The steps that ask the client for an order, a modify or a cancel, and hold what it sends to that."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, Final
 
 from cfe_gateway.certify.answer_key import AnswerKey, Ticket
+from cfe_gateway.certify.comparing import hold_to
 from cfe_gateway.certify.errors import Failed, compare, show
 from cfe_gateway.certify.exchange import side_word
-from cfe_gateway.certify.requests import Request, full_instruction, label
+from cfe_gateway.certify.requests import Request, label
 from cfe_gateway.certify.steps import Steps, undoable
 from cfe_gateway.certify.transit import LoseInbound
 from cfe_gateway.engine.day.times import format_time
@@ -15,7 +16,6 @@ from cfe_gateway.engine.prices import format_price, order_id_text
 from cfe_gateway.fix import echo, tags
 from cfe_gateway.server.runtime import Runtime
 
-Quote = tuple[Instrument, int, int, int]  # side, quantity and price follow the instrument
 _IN_THE_SENTENCE: Final = ("symbol", "side", "quantity", "type", "price", "time_in_force", "efid")
 _NAMING: Final = {
     "symbol": "its symbol id",
@@ -25,8 +25,17 @@ _NAMING: Final = {
 
 
 def describe(instrument: Instrument) -> str:
+    if instrument.legs:
+        legs = " and ".join(
+            f"{side_word(leg.ratio)}s {abs(leg.ratio)} {describe(leg.instrument)}" for leg in instrument.legs
+        )
+        return f"{instrument.symbol} (the {instrument.product.name} spread whose buyer {legs})"
     what = instrument.name if instrument.kind == "option" else f"{instrument.kind}, {instrument.expiration}"
     return f"{instrument.symbol} ({instrument.product.name} {what})"
+
+
+def leg_terms(instrument: Instrument, ratio: int) -> dict[str, Any]:
+    return {"symbol": instrument.symbol, "side": side_word(ratio), "ratio": abs(ratio)}
 
 
 class OrderSteps:
@@ -46,10 +55,11 @@ class OrderSteps:
         *,
         step: str = "order",
         refused: bool = False,
+        why: str = "",
         **terms: Any,
     ) -> Ticket:
         """A market order if there is no price. `terms` are further parameters of `new_order`."""
-        return (await self.orders(1, instrument, side, quantity, price, step, refused, terms))[0]
+        return (await self.orders(1, instrument, side, quantity, price, step, refused, terms, why))[0]
 
     @undoable
     async def orders(
@@ -62,109 +72,69 @@ class OrderSteps:
         step: str = "orders",
         refused: bool = False,
         terms: Mapping[str, Any] | None = None,
+        why: str = "",
     ) -> list[Ticket]:
         text, parameters, expected = self._new_order(instrument, side, quantity, price, terms or {})
-        text += f" Send {count} such orders, all within a second." if count > 1 else ""
+        text += f" Send {count} such orders." if count > 1 else ""
+        if "reset" in expected:
+            await self._steps.await_reset_window()
         tickets = []
-        with self._steps.step(step, text, "new_order", parameters | {"count": count}):
+        with self._steps.step(step, f"{why} {text}".strip(), "new_order", parameters | {"count": count}):
             for _ in range(count):
                 request, code = await self._take("new_order", expected, refused)
                 cl_ord_id = request.values["id"]
                 order = None if code else self._key.orders.get((self._port.name, cl_ord_id))
                 if order is None and not code:
                     raise Failed("The exchange did not act on the order: it is a resend, or out of sequence")
-                tickets.append(Ticket(cl_ord_id, instrument, side, quantity, price, order, refusal=code))
+                ticket = Ticket(cl_ord_id, instrument, side, quantity, price, order, refusal=code)
+                ticket.efid = expected["efid"]
+                tickets.append(ticket)
+                if code == "K":  # a client may send a throttled order again, once the limit allows
+                    self._allow_again(ticket, expected)
         return tickets
 
     async def lost_order(self, instrument: Instrument, side: int, quantity: int, price: int) -> Ticket:
-        """An order that never reaches the exchange. Over BOEv3 the client may later send it again."""
+        """An order that never reaches the exchange. The client may later send it again."""
         text, parameters, expected = self._new_order(instrument, side, quantity, price, {})
-        self._runtime.intercept = loss = LoseInbound(self._port)
         with self._steps.step("lost-order", text, "new_order", parameters | {"count": 1}):
-            await self._steps.until(lambda: loss.lost, "a new order")
-            assert loss.lost is not None
-            self._compare(loss.lost, "new_order", expected)
-        ticket = Ticket(loss.lost.values["id"], instrument, side, quantity, price)
-
-        def is_resend(request: Request) -> bool:
-            if request.action != "new_order" or request.values.get("id") != ticket.id:
-                return False
-            ticket.order = self._key.orders.get((self._port.name, ticket.id))
-            return True
-
-        self._steps.optional = is_resend
+            request = await self._lose("a new order")
+            hold_to(self._protocol, request, "new_order", expected)
+        ticket = Ticket(request.values["id"], instrument, side, quantity, price)
+        self._allow_again(ticket, expected)
         return ticket
 
+    def may_send_again(self, ticket: Ticket) -> None:
+        """For an order whose reject the client never saw."""
+        self._allow_again(ticket, {"symbol": ticket.instrument.symbol, "quantity": ticket.quantity})
+
     async def modify(
-        self, ticket: Ticket, quantity: int, price: int, *, step: str = "modify", refused: bool = False
-    ) -> None:
-        terms = {"quantity": quantity, "price": format_price(price)}
-        text = f"Modify order {ticket.id} to a total quantity of {quantity} at {terms['price']}."
-        await self._amend(step, text, "modify", ticket, terms, refused)
-
-    async def cancel(self, ticket: Ticket, *, step: str = "cancel", refused: bool = False) -> None:
-        await self._amend(step, f"Cancel order {ticket.id}.", "cancel", ticket, {}, refused)
-
-    @undoable
-    async def quote(
-        self, *quotes: Quote, step: str = "quote", reduce: bool = False, refused: bool = False
-    ) -> list[Ticket]:
-        """One Quote Update. Size 0 cancels; with `reduce`, a size is taken off the quote."""
-        wanted = [
-            {"symbol": each.symbol, "side": side_word(side), "quantity": size, "price": format_price(price)}
-            for each, side, size, price in quotes
-        ]
-        terms = {"efid": self._efid, "size_modifier": "R" if reduce else "", "quotes": wanted}
-        listed = "; ".join(f"{q['side']} {q['quantity']} {q['symbol']} at {q['price']}" for q in wanted)
-        text = f"Send one Quote Update{' with SizeModifier R' if reduce else ''}: {listed}."
-        with self._steps.step(step, text, "quote", terms | {"option": quotes[0][0].product.is_option}):
-            request, code = await self._take("quote", terms, refused)
-        live, update_id = self._port.quotes.live, request.values["id"]
-        return [
-            Ticket(update_id, each, side, size, price, live.get((self._efid, each, side)), True, code)
-            for each, side, size, price in quotes
-        ]
-
-    @undoable
-    async def mass_cancel(
         self,
-        instruction: str,
+        ticket: Ticket,
+        quantity: int,
+        price: int,
         *,
-        efid: str = "",
-        product: str = "",
-        groups: Sequence[int] = (),
+        step: str = "modify",
         refused: bool = False,
-    ) -> tuple[str, str]:
-        """A purge, on a purge port. Returns its MassCancelId, and the code that refused it or ""."""
-        action = "purge" if self._port.settings.kind == "purge" else "mass_cancel"
-        terms = {"instruction": instruction, "efid": efid, "product": product, "groups": sorted(groups)}
-        expected = terms | {"instruction": full_instruction(instruction)}
-        if not efid:
-            del expected["efid"]  # filter A pays it no heed
-        text = f"Send a {action.replace('_', ' ')} with {self._listed(terms)}."
-        with self._steps.step(action.replace("_", "-"), text, action, terms):
-            request, code = await self._take(action, expected, refused)
-        return request.values.get("mass_cancel_id", ""), code
+        why: str = "",
+        lost: bool = False,
+    ) -> None:
+        """A request that is `lost` never reaches the exchange, and may be sent again."""
+        terms = {"quantity": quantity, "price": format_price(price)}
+        text = f"{why} Modify order {ticket.id} to a total quantity of {quantity} at {terms['price']}."
+        await self._amend(step, text.strip(), "modify", ticket, terms, refused, lost)
 
-    @undoable
-    async def reset_risk(self, reset: str, *, product: str = "", custom_group: int = 0) -> None:
-        """BOEv3 only. Over FIX a reset is a term of an order."""
-        terms = {"reset": reset, "efid": self._efid, "product": product, "custom_group": custom_group}
-        with self._steps.step("reset", f"Send a Reset Risk with {self._listed(terms)}.", "reset_risk", terms):
-            await self._take("reset_risk", terms, False)
-
-    @undoable
-    async def create_complex(self, *legs: tuple[Instrument, int], refused: bool = False) -> tuple[str, str]:
-        """Legs are options with signed ratios. Returns the ClOrdId, and the code that refused it or ""."""
-        wanted = [
-            {"symbol": each.symbol, "side": side_word(ratio // abs(ratio)), "ratio": abs(ratio)}
-            for each, ratio in legs
-        ]
-        listed = "; ".join(f"{leg['side']} {leg['ratio']} {leg['symbol']}" for leg in wanted)
-        text = f"Ask for a complex instrument with these legs, in this order: {listed}."
-        with self._steps.step("create", text, "create_complex", {"efid": self._efid, "legs": wanted}):
-            request, code = await self._take("create_complex", {"legs": wanted}, refused)
-        return request.values["id"], code
+    async def cancel(
+        self,
+        ticket: Ticket,
+        *,
+        step: str = "cancel",
+        refused: bool = False,
+        why: str = "",
+        lost: bool = False,
+    ) -> None:
+        await self._amend(
+            step, f"{why} Cancel order {ticket.id}.".strip(), "cancel", ticket, {}, refused, lost
+        )
 
     def _new_order(
         self, instrument: Instrument, side: int, quantity: int, price: int | None, terms: Mapping[str, Any]
@@ -188,49 +158,70 @@ class OrderSteps:
             "product": instrument.product.name,
             "expiration": instrument.expiration.isoformat(),
             **({"name": instrument.name} if instrument.kind == "option" else {}),
+            **({"legs": [leg_terms(*leg) for leg in instrument.legs]} if instrument.legs else {}),
         }
         return text, expected | about, expected
 
+    def _allow_again(self, ticket: Ticket, expected: Mapping[str, Any]) -> None:
+        def is_resend(request: Request) -> bool:
+            values = request.values
+            if request.action != "new_order" or any(values.get(t) != value for t, value in expected.items()):
+                return False
+            if values["id"] == ticket.id:
+                ticket.order = self._key.orders.get((self._port.name, ticket.id))
+            return True
+
+        self._steps.allowed.append(is_resend)
+
     @undoable
     async def _amend(
-        self, step: str, text: str, action: str, ticket: Ticket, terms: dict[str, Any], refused: bool
+        self,
+        step: str,
+        text: str,
+        action: str,
+        ticket: Ticket,
+        terms: dict[str, Any],
+        refused: bool,
+        lost: bool,
     ) -> None:
-        order = ticket.order
+        steps, order = self._steps, ticket.order
         current = order.cl_ord_id if order else ticket.id
-        with self._steps.step(step, text, action, {"order": ticket.id, "efid": self._efid, **terms}):
-            request = await self._steps.next_request(f"a {action}")
-            target = {"orig_cl_ord_id": current}
+        with steps.step(step, text, action, {"order": ticket.id, "efid": ticket.efid or self._efid, **terms}):
+            request = await (self._lose(f"a {action}") if lost else steps.next_request(f"a {action}", action))
+            named = request.values.get("orig_cl_ord_id")
+            target = {"orig_cl_ord_id": named if refused and named == ticket.unanswered_id else current}
             if order and "order_id" in request.values:  # over FIX it takes precedence
                 target = {"order_id": order_id_text(order.order_id)}
-            self._compare(request, action, target | terms)
+            hold_to(self._protocol, request, action, target | terms)
             ticket.refusal = self._refusal(request, refused)
+        if lost and action == "modify":
+            ticket.unanswered_id = request.values["id"]
+        if lost or ticket.refusal:  # a client may try again, or give the order up
+            steps.allowed.append(lambda again: again.action in (action, "cancel"))
+
+    async def _lose(self, what: str) -> Request:
+        self._runtime.intercept = loss = LoseInbound(self._port)
+        await self._steps.until(lambda: loss.lost, what)
+        assert loss.lost is not None
+        return loss.lost
 
     async def _take(self, action: str, expected: Mapping[str, Any], refused: bool) -> tuple[Request, str]:
-        request = await self._steps.next_request(f"a {action.replace('_', ' ')}")
-        self._compare(request, action, expected)
+        request = await self._steps.next_request(f"a {action.replace('_', ' ')}", action)
+        hold_to(self._protocol, request, action, expected)
         return request, self._refusal(request, refused)
 
-    def _compare(self, request: Request, action: str, expected: Mapping[str, Any]) -> None:
-        if request.action != action:
-            wanted = action.replace("_", " ")
-            raise Failed("The client sent another message", "", [compare("Message", wanted, request.name)])
-        rows = [
-            compare(label(self._protocol, term), value, request.values.get(term, ""))
-            for term, value in expected.items()
+    def _refusal(self, request: Request, allowed: bool, harmless: str = "") -> str:
+        notices = [
+            each for each in self._steps.refusals.get(request.message_id, ()) if each.reason != harmless
         ]
-        if not all(row["matches"] for row in rows):
-            rule = f"{'BOEv3' if self._protocol == 'boe' else 'CFE FIX,'} {request.name}"
-            raise Failed(f"The {request.name} is not the one asked for", rule, rows)
-
-    def _refusal(self, request: Request, allowed: bool) -> str:
-        notices = self._steps.refusals.get(request.message_id)
         if not notices:
             return ""
         notice = notices[0]
         if not allowed:
             field = f" ({notice.field} was {show(notice.value)})" if notice.field else ""
             row = compare("Outcome", "accepted", f"{notice.reason}: {notice.text}{field}")
-            raise Failed(f"The exchange refused the {request.name}", notice.rule, [row])
+            belief = f"The client believes that CFE accepts this {request.name}. It does not: {notice.text}."
+            raise Failed(f"The exchange refused the {request.name}", notice.rule, [row], belief=belief)
         return notice.reason
 
     def _listed(self, terms: Mapping[str, Any]) -> str:

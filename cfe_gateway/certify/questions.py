@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Final, Literal
 
 from cfe_gateway.certify.answer_key import AnswerKey, Ticket
@@ -21,6 +21,18 @@ class Question:
     type: Type
     about: dict[str, Any]
     truth: Callable[[AnswerKey], object]
+    subject: str = ""  # what it asks for, as a noun
+    cause: str = ""  # of a wrong answer, unless the test knows better
+
+    def right_answers(self, key: AnswerKey) -> list[str]:
+        """The truth, and then any answer that is excused."""
+        truth = self.truth(key)
+        excused = key.excused.get(self.about.get("symbol", ""), ()) if self.ask == "position" else ()
+        return [self.read(truth), *(str(truth + each) for each in excused if isinstance(truth, int))]
+
+    def belief(self, answer: str, truth: str) -> str:
+        subject = self.subject or f"the answer to {self.text!r}"
+        return f"The client believes that {subject} is {answer or 'nothing'}. It is {truth or 'nothing'}."
 
     def read(self, answer: object) -> str:
         """The answer in one spelling. Raises ValueError if it is not of the question's type."""
@@ -46,15 +58,23 @@ def open_quantity(ticket: Ticket) -> Question:
             f"What size does your {side} quote in {ticket.instrument.symbol} show now? (0 if there is none)"
         )
         about = {"symbol": ticket.instrument.symbol, "side": side}
-        return Question("quote_size", text, "integer", about, lambda _: ticket.open_quantity)
+        subject = f"the size of its {side} quote in {ticket.instrument.symbol}"
+        cause = "It does not follow each QuoteResult, Quote Execution and Quote Cancelled"
+        return Question("quote_size", text, "integer", about, lambda _: ticket.open_quantity, subject, cause)
     text = f"How many of order {ticket.id} are open now? (0 if it is not live)"
-    return Question("open_quantity", text, "integer", {"order": ticket.id}, lambda _: ticket.open_quantity)
+    about, subject = {"order": ticket.id}, f"the open quantity of order {ticket.id}"
+    cause = "It does not take LeavesQty from the latest message about the order"
+    return Question("open_quantity", text, "integer", about, lambda _: ticket.open_quantity, subject, cause)
 
 
 def position(instrument: Instrument) -> Question:
     text = f"What is your net position in {instrument.symbol} since the run began? (negative if short)"
-    about = {"symbol": instrument.symbol}
-    return Question("position", text, "integer", about, lambda key: key.position(instrument))
+    about, subject = {"symbol": instrument.symbol}, f"its position in {instrument.symbol}"
+    cause = "It missed an execution, counted one twice, or booked one to the wrong side or contract"
+    if instrument.legs:
+        text = f"What is your position in the spread {instrument.symbol} itself, beyond that in its legs?"
+        cause = "It books a spread's own execution as a position, as well as those of its legs"
+    return Question("position", text, "integer", about, lambda key: key.position(instrument), subject, cause)
 
 
 def trade_price(ticket: Ticket) -> Question:
@@ -64,12 +84,33 @@ def trade_price(ticket: Ticket) -> Question:
         "price",
         {"order": ticket.id},
         lambda key: format_price(key.last_execution(ticket).price),
+        f"the price of the last fill of {ticket.id}",
+        "It takes the order's price, an average or a leg's price for the fill's, or misreads LastPx",
     )
 
 
 def reject_reason(ticket: Ticket) -> Question:
     text = f"Which one-letter code refused {ticket.id}, or the last request about it?"
-    return Question("reject_reason", text, "text", {"order": ticket.id}, lambda _: ticket.refusal)
+    return replace(refusal_of(ticket.id, ""), text=text, truth=lambda _: ticket.refusal)
+
+
+def refusal_of(request: str, code: str) -> Question:
+    """For a request that is not about one order, by its own id."""
+    return Question(
+        "reject_reason",
+        f"Which one-letter code refused {request}?",
+        "text",
+        {"order": request},
+        lambda _: code,
+        f"the code that refused {request}",
+        "It ignores this kind of reject, goes by its text, or changes the case of its code",
+    )
+
+
+def cancelled_count(request: str, count: int) -> Question:
+    question = value("cancelled_count", f"How many orders did {request} cancel?", count, request=request)
+    cause = "It counts by itself, or misreads CancelledOrderCount"
+    return replace(question, subject=f"the number of orders that {request} cancelled", cause=cause)
 
 
 def cancel_reason(ticket: Ticket) -> Question:
@@ -79,6 +120,8 @@ def cancel_reason(ticket: Ticket) -> Question:
         "text",
         {"order": ticket.id},
         lambda key: key.cancel_reasons.get(ticket.order, "") if ticket.order else "",
+        f"the reason for which {ticket.id} was cancelled",
+        "It ignores a cancel that it did not ask for, or does not keep the reason code",
     )
 
 
@@ -90,4 +133,6 @@ def live_orders(tickets: list[Ticket]) -> Question:
         "integer",
         {"orders": ids},
         lambda _: sum(bool(ticket.open_quantity) for ticket in tickets),
+        "the number of those orders that are live",
+        "It takes an order for live although it was refused or cancelled, or the reverse",
     )

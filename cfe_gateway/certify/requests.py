@@ -59,7 +59,7 @@ _BOE_ACTIONS: Final = {
     "NewComplexInstrument": "create_complex",
 }
 _FIX_ACTIONS: Final = {"D": "new_order", "G": "modify", "F": "cancel", "c": "create_complex"}
-_INSTRUCTION_DEFAULTS: Final = "AMNBCA"
+DEFAULT_INSTRUCTION: Final = "AMNBCA"
 
 
 class Request(NamedTuple):
@@ -77,7 +77,7 @@ def label(protocol: str, term: str) -> str:
 
 def full_instruction(instruction: str) -> str:
     """MassCancelInst with the defaults of the positions left off."""
-    return instruction + _INSTRUCTION_DEFAULTS[len(instruction) :]
+    return instruction + DEFAULT_INSTRUCTION[len(instruction) :]
 
 
 def read_request(port: Port, message_id: int, frame: bytes) -> Request | None:
@@ -97,7 +97,7 @@ def _read_boe(port: Port, message_id: int, frame: bytes) -> Request | None:
     if BY_NAME[message.name].is_session:
         return None
     values = {term: message[field] for term, (field, _) in FIELDS.items() if field in message}
-    values["id"] = message.get("ClOrdId") or message.get("QuoteUpdateId", "")
+    values["id"] = message.get("ClOrdId") or message.get("QuoteUpdateId") or message.get("RiskStatusId", "")
     values["maturity"] = message.get("MaturityDate", 0)
     values["option"] = message.name.endswith("Option")
     values["groups"] = sorted(entry["CustomGroupId"] for entry in message.get("CustomGroupIds", ()))

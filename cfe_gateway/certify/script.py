@@ -47,6 +47,16 @@ def test(
     return make
 
 
+def of_options(each: Test) -> Test:
+    """The same test with options where it draws `t.contract()`. They have messages of their own."""
+
+    async def body(t: Exam) -> None:
+        t.trades_options = True
+        await each.body(t)
+
+    return replace(each, name=f"option-{each.name}", title=f"{each.title}, in options", body=body)
+
+
 @dataclass
 class Script:
     name: str

@@ -8,6 +8,7 @@ from typing import Any, Concatenate, Final, ParamSpec, Protocol, TypeVar
 
 import trio
 
+from cfe_gateway.certify.comparing import is_tidying
 from cfe_gateway.certify.errors import Failed, compare
 from cfe_gateway.certify.questions import Question
 from cfe_gateway.certify.requests import Request, read_request
@@ -26,6 +27,7 @@ from cfe_gateway.web.api.certification import (
 )
 
 POLL_SECONDS: Final = 0.004
+RESET_SECONDS: Final = 1.05  # BOEv3 Reset Risk: a second reset of a kind within a second is ignored
 MOST_NOTED: Final = 500  # of conduct notices in a run, and of messages shown for one step
 
 _P = ParamSpec("_P")
@@ -55,7 +57,8 @@ class Steps:
         self.ports: dict[str, Port] = {}
         self.tolerated: set[str] = set()
         self.refusals: dict[int, list[Notice]] = {}  # by the id of the message refused
-        self.optional: Callable[[Request], bool] = lambda _: False  # may be sent unasked
+        self.allowed: list[Callable[[Request], bool]] = []  # what may be sent unasked in this test
+        self.tidying = True  # so may cancels: from a login or a test's start, until a step takes a request
         self.answers: dict[str, str] | None = None
         self.undone: Callable[[Failed], Awaitable[bool]] | None = None  # whether a person takes a slip back
         self._questions: dict[str, Question] = {}
@@ -63,25 +66,27 @@ class Steps:
         self._fault: Failed | None = None
         self._last_notice = ""
         self._number = self._shown_through = 0
-        self._deadline = 0.0
+        self.logged_in_at = self._deadline = self._reset_at = float("-inf")
+        self._seconds = step_seconds  # for the current step
         self._expects_session = True
 
     def begin(self, test: TestResult, port: Port) -> None:
         self.test, self.port = test, port
         self.ports[port.name] = port
+        self.allowed, self.tidying = [], True
 
     def forget(self) -> None:
         """What a failed test left behind does not count against the next."""
         self.drop_requests()
         self.refusals.clear()
-        self.tolerated, self.optional, self._fault = set(), lambda _: False, None
+        self.tolerated, self.allowed, self._fault = set(), [], None
 
     def drop_requests(self) -> None:
         self._read_wire()
         self._requests.clear()
 
     def restart_timer(self) -> None:
-        self._deadline = trio.current_time() + (self._step_seconds or float("inf"))
+        self._deadline = trio.current_time() + (self._seconds or float("inf"))
 
     @contextmanager
     def step(
@@ -93,7 +98,10 @@ class Steps:
         questions: Sequence[Question] = (),
         *,
         in_session: bool = True,
+        seconds: float | None = None,
     ) -> Iterator[StepResult]:
+        """`seconds` replaces the step timeout, for a step that waits on one of the protocol's timers."""
+        self._seconds = seconds or self._step_seconds
         result = self.add_result(name, instruction)
         self._questions, self.answers, self._expects_session = _named(questions), None, in_session
         self.restart_timer()
@@ -144,32 +152,48 @@ class Steps:
         self.changed.set()
         self.changed = trio.Event()
 
-    async def until(self, done: Callable[[], object], what: str, *, takes_requests: bool = False) -> None:
-        """Wait for `what`. Raises Failed on a breach, an unasked message, a lost session or the timeout."""
+    async def until(
+        self, done: Callable[[], object], what: str, *, action: str = "", belief: str = "", cause: str = ""
+    ) -> None:
+        """Wait for `what`. Raises Failed on a breach, an unasked message, a lost session or the timeout.
+
+        `action` is that of a request that is awaited. `belief` and `cause` explain why `what` never came.
+        """
         while True:
-            self.judge(takes_requests)
+            self.judge(action)
             if done():
                 return
             if self._expects_session and self.port.connection is None:
-                raise Failed("The session ended", "", [compare("Session", what, self._last_notice)])
+                ended = compare("Session", what, self._last_notice)
+                raise Failed("The session ended", "", [ended], cause=cause)
             if trio.current_time() > self._deadline:
-                text = f"The step was not done within {self._step_seconds:g} seconds"
+                text = f"The step was not done within {self._seconds:g} seconds"
                 seen = "" if self._expects_session else self._last_notice
-                raise Failed(text, "", [compare("Awaited", what, seen)])
+                raise Failed(text, "", [compare("Awaited", what, seen)], belief=belief, cause=cause)
             await trio.sleep(POLL_SECONDS)
 
-    async def next_request(self, what: str) -> Request:
-        await self.until(lambda: self._requests, what, takes_requests=True)
+    async def next_request(self, what: str, action: str) -> Request:
+        """Each request of a step has the whole timeout, so that a client may pace them."""
+        await self.until(lambda: self._requests, what, action=action)
+        self.restart_timer()
+        self.tidying = False
         return self._requests.popleft()
 
-    def judge(self, takes_requests: bool = False) -> None:
+    async def await_reset_window(self) -> None:
         self._read_wire()
+        await trio.sleep_until(self._reset_at + RESET_SECONDS)
+
+    def judge(self, action: str = "") -> None:
+        self._read_wire()
+        requests = self._requests
+        while requests and not (action and requests[0].action == action) and self._is_allowed(requests[0]):
+            requests.popleft()
         if self._fault is not None:
             raise self._fault
         if self.transcript.overflowed:
             raise Failed("The client sent more than a transcript holds", "Rule 513(c)")
-        if self._requests and not takes_requests:
-            request = self._requests[0]
+        if requests and not action:
+            request = requests[0]
             received = f"{request.name} {request.values.get('text', '')}".strip()
             raise Failed("The client sent a message unasked", "", [compare("Message", None, received)])
 
@@ -182,6 +206,8 @@ class Steps:
         if notice.port == self.port.name and notice.kind in ("refusal", "violation", "logout", "login"):
             self._last_notice = notice.text
             self._audience.noticed(notice)
+        if notice.kind == "login":
+            self.tidying, self.logged_in_at = True, trio.current_time()
         if notice.conduct is not None:
             self._judge_conduct(notice, notice.conduct)
         elif notice.kind == "violation":
@@ -227,6 +253,9 @@ class Steps:
             breach = compare("Conduct", "no breach", notice.text)
             self._fail(Failed(f"Conduct check failed: {check.replace('_', ' ')}", notice.rule, [breach]))
 
+    def _is_allowed(self, request: Request) -> bool:
+        return any(allows(request) for allows in self.allowed) or (self.tidying and is_tidying(request))
+
     def _fail(self, fault: Failed) -> None:
         self._fault = self._fault or fault
 
@@ -234,8 +263,9 @@ class Steps:
         for message in self.transcript.catch_up():
             if message.inbound and (port := self.ports.get(message.endpoint)):
                 request = read_request(port, message.id, message.data)
-                if request is not None and not self.optional(request):
+                if request is not None:
                     self._requests.append(request)
+                    self._reset_at = trio.current_time() if request.values.get("reset") else self._reset_at
 
 
 def undoable(

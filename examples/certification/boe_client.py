@@ -24,6 +24,7 @@ PLAIN_FIELDS = {
 }
 QUOTE_STANDS = "ALRNDd"  # of QuoteResult; any other leaves no quote on that side
 SPREAD, LEG = "3", "2"  # MultilegReportingType
+SILENCE_SECONDS = 5  # CFE sends something every second
 
 
 class BoeSession(Session):
@@ -32,6 +33,7 @@ class BoeSession(Session):
         secure = ssl.create_default_context(cafile=certificate) if entry["tls"] else None
         self.client = BoeClient.from_ready(entry, ssl_context=secure)
         self.replaying = False
+        self.heard_at = 0
         self.requests = {}  # the terms of each mass cancel and Quote Update, until its reply
         self.quote_ids = {}  # the symbol and side of each quote, by OrderId
 
@@ -41,7 +43,7 @@ class BoeSession(Session):
         self.pump_until(lambda: not self.client.connected, 1)  # the old connection has its last words
         if new_day:
             self.client.reset_sequences()
-            self.blotter.quotes.clear()  # any that were carried will be restated
+            self.blotter.start_day()
         deadline = time.monotonic() + PATIENCE_SECONDS
         while not any(self.try_login(port) for port in ports) and time.monotonic() < deadline:
             self.back_off()
@@ -54,7 +56,7 @@ class BoeSession(Session):
             self.send_login()
         except (LoginRefused, ConnectionError):
             return False
-        self.replaying = True
+        self.replaying, self.heard_at = True, time.monotonic()
         return True
 
     def send_login(self):
@@ -81,12 +83,22 @@ class BoeSession(Session):
     def pump(self):
         while self.client.connected:
             try:
-                message = self.client.receive(0)
-            except (TimeoutError, Disconnected):
+                message = self.client.receive(0, heartbeats=True)
+            except Disconnected:
                 return
-            handler = getattr(self, f"on_{message.name.removesuffix('Option')}", None)
-            if handler:
-                handler(message)
+            except TimeoutError:
+                self.check_silence()
+                return
+            self.heard_at = time.monotonic()
+            self.on_message(message)
+
+    def check_silence(self):
+        if time.monotonic() - self.heard_at > SILENCE_SECONDS:
+            self.client.close()
+
+    def on_message(self, message):
+        if handler := getattr(self, f"on_{message.name.removesuffix('Option')}", None):
+            handler(message)
 
     # Requests
 
@@ -99,8 +111,7 @@ class BoeSession(Session):
         symbol, fields = self.order_fields(terms)
         for _ in range(count):
             cl_ord_id = send(symbol, terms["side"], terms["quantity"], terms.get("price"), **fields)
-            order = self.blotter.order(cl_ord_id)
-            order.symbol, order.product = terms["symbol"], terms["product"]
+            self.blotter.entered(cl_ord_id, terms)
             self.awaited.add(cl_ord_id)
 
     def order_fields(self, terms):
@@ -116,7 +127,13 @@ class BoeSession(Session):
 
     def modify(self, order, efid, quantity, price):
         self.settle()
-        self.awaited.add(self.client.modify_order(self.current_id(order), quantity, price, ClearingFirm=efid))
+        replaced, fields = self.current_id(order), self.modify_fields(self.blotter.order(order), efid)
+        self.modifies[replaced] = self.client.modify_order(replaced, quantity, price, **fields)
+        self.awaited.add(self.modifies[replaced])
+
+    def modify_fields(self, order, efid):
+        """A modify states the order's type and stop price afresh."""
+        return {"ClearingFirm": efid} | ({"StopPx": order.stop_price} if order.stop_price else {})
 
     def cancel(self, order, efid):
         self.settle()
@@ -130,11 +147,11 @@ class BoeSession(Session):
 
     def mass_cancel(self, instruction, efid, product, groups):
         request = self.client.mass_cancel(instruction, ClearingFirm=efid, ProductName=product)
-        self.sent(request, (instruction, product))
+        self.sent(request, (instruction, efid, product))
 
     def purge(self, instruction, efid, product, groups):
         request = self.client.purge(instruction, groups, ClearingFirm=efid, ProductName=product)
-        self.sent(request, (instruction, product))
+        self.sent(request, (instruction, efid, product))
 
     def reset_risk(self, reset, efid, product, custom_group):
         self.awaited.add(self.client.reset_risk(reset, efid, ProductName=product, CustomGroupId=custom_group))
@@ -146,6 +163,7 @@ class BoeSession(Session):
     def quote(self, efid, size_modifier, quotes, option):
         send = self.client.quote_update_option if option else self.client.quote_update
         entries = [(each["symbol"], each["side"], each["quantity"], each["price"]) for each in quotes]
+        self.blotter.quote_efids |= {entry[:2]: efid for entry in entries}
         self.sent(send(entries, ClearingFirm=efid, SizeModifier=size_modifier), (entries, size_modifier))
 
     def sent(self, request, terms):
@@ -172,8 +190,7 @@ class BoeSession(Session):
 
     def on_OrderCancelled(self, message):
         self.awaited.discard(message.ClOrdId)
-        order = self.blotter.order(message.ClOrdId)
-        order.open, order.cancel_reason = 0, message.CancelReason
+        self.cancelled(self.blotter.order(message.ClOrdId), message.CancelReason)
 
     def on_OrderExecution(self, message):
         order, kind = self.blotter.order(message.ClOrdId), message.MultilegReportingType
@@ -226,14 +243,16 @@ class BoeSession(Session):
     def on_MassCancelAcknowledgement(self, message):
         self.awaited.discard(message.MassCancelId)
         self.blotter.replies[message.MassCancelId] = message.CancelledOrderCount
-        instruction, product = self.requests.pop(message.MassCancelId)
+        instruction, efid, product = self.requests.pop(message.MassCancelId)
         if instruction[1] == "S":
-            self.blotter.mass_cancelled(product)
+            self.blotter.mass_cancelled(instruction, efid, product)
 
     on_PurgeAcknowledgement = on_MassCancelAcknowledgement
 
     def on_ResetRiskAcknowledgement(self, message):
         self.awaited.discard(message.RiskStatusId)
+        if message.RiskResetResult != "Y":
+            self.blotter.rejects[message.RiskStatusId] = message.RiskResetResult
 
     def on_NewComplexInstrumentAccepted(self, message):
         self.awaited.discard(message.ClOrdId)

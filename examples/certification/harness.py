@@ -25,9 +25,24 @@ class Order:
     id: str  # the ClOrdId that the exchange last accepted
     symbol: str = ""
     product: str = ""
+    efid: str = ""
+    security_type: str = ""
+    time_in_force: str = ""
+    stop_price: str = ""
     open: int = 0
     cancel_reason: str = ""
     last_fill: "Fill | None" = None
+
+    def is_reached_by(self, instruction, efid, product):
+        """MassCancelInst, whose letters are filters but for the second and third."""
+        by_efid, _, _, instruments, long_lived, asset = instruction + "AMNBCA"[len(instruction) :]
+        return (
+            (by_efid == "A" or self.efid == efid)
+            and product in ("", self.product)
+            and instruments in ("B", "C" if self.security_type in ("MLEG", "MLO") else "S")
+            and not (long_lived == "P" and self.time_in_force in ("gtc", "gtd"))
+            and asset in ("A", "O" if self.security_type in ("OPT", "MLO") else "F")
+        )
 
 
 @dataclass
@@ -43,22 +58,37 @@ class Blotter:
         self.orders = {}  # by every id that each has had
         self.fills = {}  # by ExecId and side: both sides of a trade share the id
         self.quotes = {}  # size, by symbol and side
+        self.quote_efids = {}
         self.rejects = {}  # the reason code, by the order that a request was about
         self.replies = {}  # what a mass cancel counted or a complex instrument was named, by request
 
     def order(self, cl_ord_id):
         return self.orders.setdefault(cl_ord_id, Order(cl_ord_id))
 
+    def entered(self, cl_ord_id, terms):
+        order = self.order(cl_ord_id)
+        for term in ("symbol", "product", "efid", "security_type", "time_in_force", "stop_price"):
+            setattr(order, term, terms.get(term, ""))
+
     def filled(self, order, key, fill, is_leg=False):
         self.fills[key] = fill
         if not is_leg:
             order.last_fill = fill
 
-    def mass_cancelled(self, product):
+    def mass_cancelled(self, instruction, efid, product):
         """A mass cancel with one acknowledgement sends no message for each order."""
         for order in self.orders.values():
-            if product in ("", order.product):
+            if order.is_reached_by(instruction, efid, product):
                 order.open = 0
+        for key, quoted_for in self.quote_efids.items():
+            if Order("", efid=quoted_for).is_reached_by(instruction, efid, product):
+                self.quotes[key] = 0
+
+    def start_day(self):
+        """What was carried will be restated. The end of the rest may never have been reported."""
+        self.quotes.clear()
+        for order in self.orders.values():
+            order.open = 0
 
     def answer(self, ask, about):
         match ask:
@@ -91,6 +121,7 @@ class Session:
         self.certificate = certificate
         self.blotter = Blotter()
         self.awaited = set()  # requests that have had no reply
+        self.modifies = {}  # the last one sent, by the ClOrdId that it replaces
 
     def pump(self):
         """Handle whatever has arrived, without waiting."""
@@ -104,6 +135,11 @@ class Session:
 
     def wait(self):
         """The exchange acts, and the session layer must respond by itself."""
+
+    def cancelled(self, order, reason):
+        """Over the rate limit a modify is carried out as a cancel, and has no other reply."""
+        self.awaited.discard(self.modifies.pop(order.id, None))
+        order.open, order.cancel_reason = 0, reason
 
     def pump_until(self, done, seconds=PATIENCE_SECONDS):
         deadline = time.monotonic() + seconds

@@ -3,7 +3,7 @@
 from typing import Final
 
 from cfe_gateway.certify import questions as q
-from cfe_gateway.certify.errors import CannotRun
+from cfe_gateway.certify.errors import NotApplicable
 from cfe_gateway.certify.exam import Exam
 from cfe_gateway.certify.exchange import side_word
 from cfe_gateway.certify.script import test
@@ -18,8 +18,8 @@ _DROP: Final = "CFE FIX, Standard FIX DROP"
 async def fills(t: Exam) -> None:
     """Build positions from the copies of fills"""
     first, second = t.future(), t.future()
-    for future, side in ((first, BUY), (second, SELL), (first, SELL)):
-        order = await t.exchange.firm_order(future, side, t.quantity(21, 60), t.price(future, -side))
+    for future, side, ticks in ((first, BUY, -1), (second, SELL, 2), (first, SELL, 1)):
+        order = await t.exchange.firm_order(future, side, t.quantity(21, 60), t.price(future, ticks))
         await t.exchange.fill(order, t.quantity(1, 10))
         await t.exchange.fill(order, t.quantity(1, 10))
     await t.ask(q.position(first), q.position(second), q.trade_price(order), why="The firm has traded.")
@@ -32,17 +32,18 @@ async def wash_trade(t: Exam) -> None:
     price = t.price(future)
     await t.exchange.firm_order(future, BUY, quantity, price)
     await t.exchange.firm_order(future, SELL, t.quantity(1, quantity), price, efid=t.exchange.efids[-1])
-    await t.ask(q.position(future), why="The firm has traded.")
+    cause = "It takes the second copy for a duplicate. An ExecID is unique only with its side"
+    await t.ask(q.position(future), why="The firm has traded.", cause=cause)
 
 
 @test("Rule 415; CFE FIX, TrdType(828)", feature="blocks")
 async def block_trade(t: Exam) -> None:
     """A Block Trade arrives with no order behind it"""
-    future, firms = t.future(), t.exchange.firms
+    (future,), firms = t.futures(1, lambda product: product.block is not None), t.exchange.firms
     own = firms[t.port.settings.firm]
     other = next((firm for firm in firms.values() if firm is not own and firm.reporters), None)
     if other is None or not own.reporters or future.product.block is None:
-        raise CannotRun("a Block Trade needs two firms with reporters: add them, or do not declare blocks")
+        raise NotApplicable("A Block Trade needs two firms with reporters")
     leg = off_book.OffBookLeg(
         symbol=future.symbol,
         side=side_word(t.side()),
@@ -57,7 +58,8 @@ async def block_trade(t: Exam) -> None:
     )
     report = await t.exchange.operate(off_book.ReportOffBook(notification=ours))
     await t.exchange.operate(off_book.AcceptOffBook(reference_id=report["reference_id"], side=theirs))
-    await t.ask(q.position(future), why="The firm has traded.")
+    cause = "It drops a fill that has a TrdType(828), or whose ClOrdID it has not seen"
+    await t.ask(q.position(future), why="The firm has traded.", cause=cause)
 
 
 @test("FIX 4.2 session layer, message recovery")
@@ -83,3 +85,15 @@ async def order_by_order(t: Exam) -> None:
     await t.ask(q.open_quantity(order), step="modified")
     await t.exchange.cancel_everything()
     await t.ask(q.open_quantity(order), q.cancel_reason(order), step="cancelled")
+
+
+@test("CFE FIX, Order-by-Order DROP", feature="order-by-order", kind="odrop")
+async def refused_orders(t: Exam) -> None:
+    """The copy of a refused order or modify changes nothing"""
+    future, quantity = t.future(), t.quantity()
+    off_tick = t.price(future, 0) + 1
+    refused = await t.exchange.firm_order(future, BUY, quantity, off_tick)
+    order = await t.exchange.firm_order(future, BUY, quantity, t.price(future, 0))
+    await t.exchange.firm_modify(order, quantity + t.quantity(1, 10), off_tick)
+    cause = "It takes the copy of any report for a live order, or a refused modify for the end of one"
+    await t.ask(q.open_quantity(refused), q.open_quantity(order), cause=cause)

@@ -1,12 +1,13 @@
 """Options on futures, and the complex instruments that firms make of them."""
 
-from typing import Final
+from typing import Any, Final
 
 from cfe_gateway.certify import questions as q
-from cfe_gateway.certify.errors import CannotRun
+from cfe_gateway.certify.answer_key import Ticket
+from cfe_gateway.certify.errors import NotApplicable
 from cfe_gateway.certify.exam import Exam
 from cfe_gateway.certify.script import test
-from cfe_gateway.certify.scripts import cancels
+from cfe_gateway.certify.scripts import cancels, trades
 from cfe_gateway.engine.instrument import Instrument, Leg
 from cfe_gateway.engine.order import BUY, SELL
 
@@ -60,7 +61,8 @@ async def option_bust(t: Exam) -> None:
     await t.exchange.fill(order, t.quantity(1, 10))
     await t.exchange.fill(order, t.quantity(1, 10))
     await t.exchange.bust(order)
-    await t.ask(q.position(option), why="The Trade Desk has acted on a trade.")
+    cause = "It ignores the bust of an option trade, which over BOEv3 is a message of its own"
+    await t.ask(q.position(option), why=trades.DESK_ACTED, cause=cause)
 
 
 @test(_COMPLEX, feature="complex")
@@ -69,26 +71,48 @@ async def complex_instrument(t: Exam) -> None:
     lower, higher = _vertical(t)
     for leg in (lower, higher):
         await t.exchange.make_market(leg)
-    request, _ = await t.client.create_complex((higher, SELL), (lower, BUY))
-    instrument = t.engine.instruments.create_complex((Leg(lower, BUY), Leg(higher, SELL)))  # now it exists
+    order = await _create_and_order(t, t.side(), Leg(higher, SELL), Leg(lower, BUY))
+    await t.exchange.fill(order, t.quantity(1, order.quantity - 1))
+    positions = q.position(lower), q.position(higher), q.position(order.instrument)
+    await t.ask(q.open_quantity(order), *positions, step="legs")
+
+
+@test(_COMPLEX, feature="complex")
+async def complex_ratio(t: Exam) -> None:
+    """A ratio spread trades for a credit, and one of its trades is busted"""
+    lower, higher = _vertical(t)
+    await t.exchange.configure(send_trade_breaks=True)
+    for leg in (lower, higher):
+        await t.exchange.make_market(leg)
+    order = await _create_and_order(t, t.side(), Leg(lower, -2), Leg(higher, 1))
+    first, _ = [await t.exchange.fill(order, size) for size in t.parts(2)]
+    cause = "It works out the legs by itself, takes a leg's quantity off the order, or loses the price's sign"
+    positions = trades.leg_positions(order.instrument)
+    await t.ask(q.open_quantity(order), q.trade_price(order), *positions, step="legs", cause=cause)
+    if t.uses("busts"):
+        await t.exchange.bust(first)
+        cause = "It does not keep the executions of legs, so it cannot undo them"
+        await t.ask(*positions, step="busted", why=trades.DESK_ACTED, cause=cause)
+
+
+async def _create_and_order(t: Exam, side: int, *legs: Leg) -> Ticket:
+    request, _ = await t.client.create_complex(*legs)
+    instrument = t.engine.instruments.create_complex(legs)  # now it exists
     text = f"Which symbol id did the exchange give to {request}?"
-    await t.ask(q.value("complex_symbol", text, instrument.symbol, request=request), step="symbol")
-    quantity, effects = t.quantity(), "".join(t.random.sample("OC", 2))
-    terms = t.side(), quantity, t.price(instrument, 0)
-    if t.protocol == "boe":
-        order = await t.client.order(instrument, *terms, leg_position_effects=effects)
-    else:
-        order = await t.client.order(instrument, *terms, open_close="O")
-    await t.exchange.fill(order, t.quantity(1, quantity - 1))
-    await t.ask(q.open_quantity(order), q.position(lower), q.position(higher), step="legs")
+    cause = "It drops an acceptance whose legs come back in another order, or misreads its Symbol"
+    await t.ask(
+        q.value("complex_symbol", text, instrument.symbol, request=request), step="symbol", cause=cause
+    )
+    effects = "".join(t.random.sample("OC", 2))
+    terms: dict[str, Any] = {"leg_position_effects": effects} if t.protocol == "boe" else {"open_close": "O"}
+    return await t.client.order(instrument, side, t.quantity(21, 60), t.price(instrument, 0), **terms)
 
 
 @test(_COMPLEX, feature="complex")
 async def complex_reject(t: Exam) -> None:
     """A complex instrument that names one option twice is refused"""
     option = t.choose(t.options())
-    request, code = await t.client.create_complex((option, BUY), (option, SELL), refused=True)
-    await t.ask(q.value("reject_reason", f"Which one-letter code refused {request}?", code, order=request))
+    await t.ask(q.refusal_of(*await t.client.create_complex((option, BUY), (option, SELL), refused=True)))
 
 
 @test(cancels.MASS_CANCEL, feature="mass-cancel")
@@ -98,13 +122,19 @@ async def options_mass_cancel(t: Exam) -> None:
     tickets = [await t.resting(each, BUY, t.quantity(), t.price(each)) for each in (future, option, option)]
     count = await cancels.cancel_and_count(t, tickets, "ABNBCO")
     await t.ask(count, q.open_quantity(tickets[0]), q.live_orders(tickets))
+    for step, instruction, more in (("futures-only", "ASNBCF", option), ("options-only", "ASNBCO", future)):
+        tickets = [each for each in tickets if each.open_quantity]
+        tickets.append(await t.resting(more, BUY, t.quantity(), t.price(more)))
+        count = await cancels.cancel_and_count(t, tickets, instruction, step=step)
+        await t.ask(count, *map(q.open_quantity, tickets), step=f"after-{step}", cause=cancels.FILTERS)
 
 
 @test(cancels.LOCKOUT, feature="lockout")
 async def options_lockout(t: Exam) -> None:
     """Options have reset letters of their own"""
     option = t.choose(t.options())
-    await cancels.lock_out_and_reset(t, option, "R", option.product.name, open_close="O")
+    await cancels.lock_out_and_reset(t, option, "R", option.product.name)
+    await cancels.lock_out_and_reset(t, option, "I", "")
 
 
 @test("BOEv3 Quote Update Option", feature="quotes", kind="quoting")
@@ -123,7 +153,7 @@ def _vertical(t: Exam) -> tuple[Instrument, Instrument]:
     calls = [each for each in t.options() if each.put_or_call == "C"]
     paired = [one for one in calls if sum(other.expiration == one.expiration for other in calls) > 1]
     if not paired:
-        raise CannotRun("no two calls of one expiration are listed")
+        raise NotApplicable("No two calls of one expiration are listed")
     first = t.choose(paired)
     second = t.choose([each for each in calls if each.expiration == first.expiration])
     return (first, second) if first.strike < second.strike else (second, first)

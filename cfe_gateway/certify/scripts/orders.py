@@ -1,20 +1,16 @@
-"""An order's life: fills, modifies, cancels, their races, and rejects."""
+"""An order's life: fills, modifies, cancels and their races."""
 
 from dataclasses import replace
 from typing import Final
 
-import trio
-
 from cfe_gateway.certify import questions as q
-from cfe_gateway.certify.errors import Failed
 from cfe_gateway.certify.exam import Exam
 from cfe_gateway.certify.script import test
-from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.order import BUY, SELL
 
-_MODIFY: Final = "BOEv3 Modify Order | CFE FIX, Order Cancel/Replace Request"
-_CANCEL: Final = "BOEv3 Cancel Order | CFE FIX, Order Cancel Request"
-_REASONS: Final = "BOEv3 Order Reason Codes | CFE FIX, Text(58)"
+MODIFY: Final = "BOEv3 Modify Order | CFE FIX, Order Cancel/Replace Request"
+CANCEL: Final = "BOEv3 Cancel Order | CFE FIX, Order Cancel Request"
+_SLOW_REPLY_MS: Final = 1_200  # long enough to overlap, and too short to be taken for silence
 
 
 @test("BOEv3 New Order, Order Execution | CFE FIX, New Order Single and Execution Report")
@@ -41,10 +37,11 @@ async def by_expiry(t: Exam) -> None:
     future, quantity = t.future(), t.quantity()
     order = await t.client.order(future, t.side(), quantity, t.price(future), naming="expiry")
     await t.exchange.fill(order, t.quantity(1, quantity - 1))
-    await t.ask(q.open_quantity(order), q.position(future))
+    cause = "The replies name the contract as the order did, and it looks for a symbol id in them"
+    await t.ask(q.open_quantity(order), q.position(future), cause=cause)
 
 
-@test(_CANCEL)
+@test(CANCEL)
 async def cancel(t: Exam) -> None:
     """Cancel a partly filled order"""
     future, quantity = t.future(), t.quantity()
@@ -54,7 +51,7 @@ async def cancel(t: Exam) -> None:
     await t.ask(q.open_quantity(order), q.position(future))
 
 
-@test(_MODIFY, feature="modify")
+@test(MODIFY, feature="modify")
 async def modify(t: Exam) -> None:
     """Modify price and quantity, and follow the order's ClOrdId"""
     future, quantity = t.future(), t.quantity(30, 60)
@@ -66,20 +63,58 @@ async def modify(t: Exam) -> None:
     await t.client.cancel(order)
 
 
-@test(_MODIFY, feature="modify")
+@test(MODIFY, feature="modify")
 async def modify_race(t: Exam) -> None:
     """A fill arrives just ahead of a modify"""
     future, quantity = t.future(), t.quantity(30, 60)
     order = await t.client.order(future, t.side(), quantity, t.price(future, 0))
+    cause = "It takes a modify's OrderQty for what is open, or drops a fill that still names the old ClOrdId"
     await t.exchange.fault("fill_before_amendment", quantity=t.quantity(3, 9))
     await t.client.modify(order, quantity - t.quantity(2, 9), t.price(future, 0))
-    await t.ask(q.open_quantity(order), q.position(future), step="after-race")
+    await t.ask(q.open_quantity(order), q.position(future), step="after-race", cause=cause)
     await t.exchange.fault("fill_before_amendment", quantity=order.open_quantity - 1)
     await t.client.modify(order, quantity - 15, t.price(future, 0), step="modify-to-nothing")
-    await t.ask(q.open_quantity(order), q.position(future), step="after-second-race")
+    cause = "A modify that leaves nothing ends the order, and it waits for a cancel that will not come"
+    await t.ask(q.open_quantity(order), q.position(future), step="after-second-race", cause=cause)
+    order = await t.client.order(future, t.side(), quantity, t.price(future, 0), step="another")
+    await t.exchange.fault("fill_before_amendment")
+    await t.client.modify(
+        order, quantity + t.quantity(2, 9), t.price(future, 0), step="too-late", refused=True
+    )
+    cause = "When a modify is refused it puts the order back as it was, although a fill has ended it since"
+    await t.ask(q.open_quantity(order), q.position(future), step="after-third-race", cause=cause)
 
 
-@test(_CANCEL)
+@test(MODIFY, feature="modify")
+async def modify_and_trade(t: Exam) -> None:
+    """After a modify every message names the new ClOrdId"""
+    future, side, quantity = t.future(), t.side(), t.quantity(30, 60)
+    order = await t.client.order(future, side, quantity, t.price(future, -side))
+    for ticks, size in enumerate(t.parts(2)):
+        await t.exchange.rest(future, -side, size, t.price(future, ticks * side))
+    await t.client.modify(order, quantity, t.price(future, 2 * side))
+    cause = "It does not follow the order to its new ClOrdId, or it books a fill at another price than LastPx"
+    await t.ask(q.open_quantity(order), q.position(future), q.trade_price(order), step="traded", cause=cause)
+    await t.exchange.cancel_everything()
+    await t.ask(q.open_quantity(order), step="cancelled", cause=cause)
+
+
+@test("BOEv3 Modify Order, Cancel Order", feature="modify")
+async def overlapping_requests(t: Exam) -> None:
+    """A modify and a cancel follow a modify that is not yet answered"""
+    future, quantity = t.future(), t.quantity(30, 60)
+    order = await t.client.order(future, t.side(), quantity, t.price(future, 0))
+    await t.ask(q.open_quantity(order), step="acknowledged")
+    await t.exchange.fault("delay_outbound", milliseconds=_SLOW_REPLY_MS)
+    await t.client.modify(order, quantity + 1, t.price(future, 1), why="Replies will now be slow.")
+    why = "You need not wait for the reply."
+    await t.client.modify(order, quantity + 2, t.price(future, -1), step="modify-again", why=why)
+    await t.client.cancel(order, why=why)
+    await t.exchange.fault("delay_outbound", milliseconds=0)
+    await t.ask(q.open_quantity(order))
+
+
+@test(CANCEL)
 async def cancel_race(t: Exam) -> None:
     """A fill arrives just ahead of a cancel, which is refused"""
     future = t.future()
@@ -87,27 +122,11 @@ async def cancel_race(t: Exam) -> None:
     await t.exchange.fault("fill_before_amendment")
     await t.client.cancel(order, refused=True)
     await t.ask(q.open_quantity(order), q.position(future), q.reject_reason(order))
-
-
-@test(_REASONS)
-async def rejects(t: Exam) -> None:
-    """Read a reject by its reason code, whatever its text"""
-    future = t.future()
-    await t.exchange.fault("refuse_order", reason=t.random.choice("HZmns"), text="Try again later")
-    order = await t.client.order(future, t.side(), t.quantity(), t.price(future), refused=True)
-    await t.ask(q.open_quantity(order), q.reject_reason(order))
-
-
-@test(_MODIFY, feature="modify")
-async def modify_reject(t: Exam) -> None:
-    """A refused modify leaves the order as it was, unless the client asked for it to be cancelled"""
-    future, quantity = t.future(), t.quantity()
-    order = await t.client.order(future, t.side(), quantity, t.price(future, 0))
-    await t.exchange.fault("refuse_order", reason=t.random.choice("Zm"))
-    await t.client.modify(order, quantity + t.quantity(2, 9), t.price(future, 1), refused=True)
-    await t.ask(q.open_quantity(order), q.reject_reason(order))
-    if order.open_quantity:
-        await t.client.cancel(order)
+    order = await t.client.order(future, t.side(), t.quantity(), t.price(future), step="another")
+    await t.exchange.fault("fill_before_amendment", quantity=t.quantity(1, 9))
+    await t.client.cancel(order, step="cancel-the-rest")
+    cause = "It forgets an order once it has asked to cancel it, and so drops a fill that was on its way"
+    await t.ask(q.open_quantity(order), q.position(future), step="after-partial-fill", cause=cause)
 
 
 @test("BOEv3 Order Cancelled | CFE FIX, Execution Report")
@@ -130,21 +149,12 @@ async def match_prevention(t: Exam) -> None:
         await t.ask(q.open_quantity(older), q.open_quantity(newer))
 
 
-@test("Rule 513A(h)", feature="throttling")
-async def throttling(t: Exam) -> None:
-    """Orders over the port's rate limit are refused"""
-    future, limit = t.future(), t.random.randint(2, 4)
-    await lower_rate_limit(t, limit)
-    count = limit + t.random.randint(1, 3)
-    tickets = await t.client.orders(count, future, t.side(), t.quantity(), t.price(future), refused=True)
-    if all(ticket.order for ticket in tickets):
-        raise Failed(f"The orders came too slowly to pass the limit, lowered to {limit} a second")
-    last_refused = next(ticket for ticket in reversed(tickets) if ticket.order is None)
-    await t.ask(q.live_orders(tickets), q.reject_reason(last_refused))
-
-
-async def lower_rate_limit(t: Exam, limit: int) -> None:
-    """Once the window that earlier tests opened has closed."""
-    t.tolerate("rate_limit")
-    await trio.sleep(max(0, t.port.gate.window.end - t.port.clock.real) / SECOND)
-    await t.exchange.configure(message_rate_limit=limit)
+@test("BOEv3 Order Execution, ExecId | CFE FIX, ExecID(17)", feature="self-trades")
+async def self_trade(t: Exam) -> None:
+    """Two of the firm's orders trade with each other, and both executions have one ExecId"""
+    future, side = t.future(), t.side()
+    await t.exchange.configure(default_prevent_match="")
+    older = await t.client.order(future, side, t.quantity(21, 60), t.price(future, 0), step="rest")
+    newer = await t.client.order(future, -side, t.quantity(1, 20), t.price(future, 0), step="cross")
+    cause = "It takes the second execution for a duplicate. An ExecId is unique only with its side"
+    await t.ask(q.open_quantity(older), q.open_quantity(newer), q.position(future), cause=cause)
