@@ -10,7 +10,7 @@ from cfe_gateway.boe.datatypes import read_text, to_microsecond
 from cfe_gateway.boe.outbox import BoeOutbox
 from cfe_gateway.boe.reporter import BoeReporter
 from cfe_gateway.engine.order import BUY, LIMIT, SELL, SIDE_CODES, Details
-from cfe_gateway.ports.mass_cancel import MassCancel, Outcome
+from cfe_gateway.ports.mass_cancel import MassCancel
 from cfe_gateway.ports.naming import InstrumentName
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.requests import Modify, NewOrder
@@ -60,7 +60,6 @@ class Requests:
         # The port checks each Details object once, so equal values must be the same object.
         self._details: Callable[..., Details] = lru_cache(_MOST_CACHED)(Details)
         self._usual_text = lru_cache(_MOST_CACHED)(read_text)
-        cancel, purge = services.mass_cancels.cancel, services.mass_cancels.purge
         self.handlers: dict[int, Callable[[bytes], None]] = {
             messages.NEW_ORDER.type: self._new_order,
             messages.NEW_ORDER_OPTION.type: self._new_order_option,
@@ -68,8 +67,8 @@ class Requests:
             messages.CANCEL_ORDER.type: self._cancel_order,
             messages.QUOTE_UPDATE.type: self._quote_update,
             messages.QUOTE_UPDATE_OPTION.type: lambda frame: self._quote_update(frame, options=True),
-            messages.MASS_CANCEL_ORDER.type: partial(self._mass_cancel, cancel, "MassCancelAcknowledgement"),
-            messages.PURGE_ORDERS.type: partial(self._mass_cancel, purge, "PurgeAcknowledgement"),
+            messages.MASS_CANCEL_ORDER.type: partial(self._mass_cancel, "MassCancelAcknowledgement"),
+            messages.PURGE_ORDERS.type: partial(self._mass_cancel, "PurgeAcknowledgement"),
             messages.RESET_RISK.type: self._reset_risk,
             messages.NEW_COMPLEX_INSTRUMENT.type: self._new_complex_instrument,
         }
@@ -136,9 +135,10 @@ class Requests:
             + b"".join([_QUOTE_RESULT(order_id, result.encode(), b"") for order_id, result in results])
         )
 
-    def _mass_cancel(self, carry_out: Callable[[Port, MassCancel], Outcome], name: str, frame: bytes) -> None:
+    def _mass_cancel(self, name: str, frame: bytes) -> None:
         port, request = self._port, _mass_cancel_request(decode(frame))
-        outcome = carry_out(port, request)
+        cancels = self._services.mass_cancels
+        outcome = (cancels.purge if name == "PurgeAcknowledgement" else cancels.cancel)(port, request)
         self._services.publish()  # the cancels come before their summary
         if outcome.acknowledge:
             self._reply(

@@ -41,6 +41,14 @@ Market = Annotated[
         help="The other side: a calm market maker (the default), a live market, or a PITCH capture to play.",
     ),
 ]
+Scenario = Annotated[
+    Path | None,
+    Option(
+        "--scenario",
+        metavar="FILE",
+        help="A scenario: what the exchange does to clients, and expects of them.",
+    ),
+]
 Symbols = Annotated[
     list[Path] | None,
     Option(

@@ -19,6 +19,7 @@ def serve(
     ready_file: flags.ReadyFile = None,
     symbols: flags.Symbols = None,
     settlements: flags.Settlements = None,
+    scenario: flags.Scenario = None,
 ) -> None:
     """Run the exchange until Ctrl-C."""
     gc.disable()  # start-up makes little garbage, and looking for it is slow; `tune_process` turns it on
@@ -40,6 +41,7 @@ def serve(
         ready_file=ready_file,
         symbols=symbols or (),
         settlements=settlements,
+        scenario=scenario,
     )
     try:
         clocks.run(serve_until_signalled, options)

@@ -10,7 +10,7 @@ from cfe_gateway.cli.errors import fail
 
 
 def specs(directory: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
-    """Write the QuickFIX dictionary, the binary layouts, the products and the OpenAPI document."""
+    """Write the QuickFIX dictionary, the binary layouts, the products, and the JSON schemas."""
     from cfe_gateway.server.files import write_together
 
     texts = {directory / name: text for name, text in spec_files().items()}
@@ -28,12 +28,14 @@ def spec_files() -> dict[str, str]:
     from cfe_gateway.engine.products.catalog import shipped_products_text
     from cfe_gateway.feed import specs as feed
     from cfe_gateway.fix import specs as fix
+    from cfe_gateway.scenario import schema as scenario
     from cfe_gateway.web.app import openapi_document
 
     return {
         **fix.export(),
         **boe.export(),
         **feed.export(),
+        **scenario.export(),
         "products.toml": shipped_products_text(),
         "openapi.json": json.dumps(openapi_document(), indent=1) + "\n",
     }

@@ -24,7 +24,7 @@ class ConfigError(ValueError):
 def read_config(path: Path) -> Config:
     """Paths in the file are relative to its folder."""
     try:
-        config = parse_config(_decode(_read(path)))
+        config = parse_config(read_text(path))
     except ConfigError as error:
         raise ConfigError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
     folder = path.absolute().parent
@@ -46,7 +46,7 @@ def read_config(path: Path) -> Config:
 
 
 def parse_config(text: str) -> Config:
-    tables = _parse_toml(re.sub(r"\r+\n?", "\n", text))
+    tables = parse_toml(re.sub(r"\r+\n?", "\n", text))
     if not tables:
         raise ConfigError("the file sets nothing; `cfe-gateway init` writes a complete one")
     try:
@@ -57,6 +57,10 @@ def parse_config(text: str) -> Config:
     except ValueError as error:
         raise ConfigError(str(error)) from None
     return config
+
+
+def read_text(path: Path) -> str:
+    return _decode(_read(path))
 
 
 def _read(path: Path) -> bytes:
@@ -81,7 +85,7 @@ def _decode(data: bytes) -> str:
         raise ConfigError(f"line {line} is not valid {name} text; save the file as UTF-8") from None
 
 
-def _parse_toml(text: str) -> dict[str, Any]:
+def parse_toml(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

@@ -17,6 +17,7 @@ Conduct = Literal[
     "reconnect_storm",
     "wrong_recovery_number",
 ]
+STAGED: Final = "A step of the scenario"  # in place of a rule
 _CONDUCT: Final[dict[Reason, Conduct]] = {
     Reason.RATE_EXCEEDED: "rate_limit",
     Reason.DURING_REPLAY: "order_during_replay",
@@ -52,6 +53,8 @@ class PortNotices:
         """Log a refusal. `code` is what the wire carried, where that is not the refusal's own."""
         if refusal.field == "State" and refusal.value == SUSPENDED and refusal.reason == Reason.ADMIN:
             conduct = "order_before_pre_open"
-        text, conduct = f"{request} refused: {refusal.text}", conduct or _CONDUCT.get(refusal.reason)
+        if conduct is None and refusal.rule != STAGED:  # whatever its code, the client did not earn it
+            conduct = _CONDUCT.get(refusal.reason)
+        text = f"{request} refused: {refusal.text}"
         about = code or refusal.reason.value, refusal.field, refusal.value, subject
         self._notify(Notice("refusal", self._port, text, refusal.rule, *about, conduct))

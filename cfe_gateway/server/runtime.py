@@ -49,6 +49,7 @@ class Runtime:
         self.venue = venue
         self.token = token
         self.listening = listening
+        venue.listening_for = listening.adding
         self.now: Callable[[], int] = clock.now
         self.sender = sender
         self.certification: Any = None  # the run, under `certify`

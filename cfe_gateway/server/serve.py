@@ -40,6 +40,8 @@ if TYPE_CHECKING:  # FastAPI is slow to import, and the control API loads it whe
     from fastapi import APIRouter
     from starlette.types import ASGIApp
 
+    from cfe_gateway.scenario.reading import Scenario
+
 SHUTDOWN_SECONDS: Final = 2
 
 log = logging.getLogger(__name__)
@@ -67,6 +69,7 @@ class ServeOptions:
     settlements: Path | None = None
     market: str | None = None
     speed: float | str | None = None
+    scenario: Path | Scenario | None = None
 
     def read_config(self) -> Config:
         config = builtin_config() if self.config is None else self.config
@@ -89,8 +92,7 @@ async def running(options: ServeOptions, routers: Routers = ()) -> AsyncIterator
     """
     with ExitStack() as resources:
         try:
-            runtime = _open(options, resources)
-            await _play_to_start(runtime)
+            runtime = await _start(options, resources)
             app = ControlApp(runtime)
             for router in routers(runtime) if callable(routers) else routers:
                 app.include_router(router)
@@ -124,6 +126,20 @@ def single_error() -> Iterator[None]:
         while isinstance(error, BaseExceptionGroup) and len(error.exceptions) == 1:
             error = error.exceptions[0]
         raise error from error.__cause__
+
+
+async def _start(options: ServeOptions, resources: ExitStack) -> Runtime:
+    if options.scenario is None:
+        runtime = _open(options, resources)
+        await _play_to_start(runtime)
+        return runtime
+    from cfe_gateway.server import scripted  # it is slow to import
+
+    scenario, options = scripted.with_start(options, options.scenario)
+    runtime = _open(options, resources)
+    await _play_to_start(runtime)
+    await scripted.load(runtime, scenario)
+    return runtime
 
 
 def _open(options: ServeOptions, resources: ExitStack) -> Runtime:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 from cfe_gateway.config.model import Config
+from cfe_gateway.scenario.operations import restore_scenario
 from cfe_gateway.simulation.recorded.contracts import Opening
 from cfe_gateway.store import reconfigure
 from cfe_gateway.store.capture import open_capture
@@ -72,6 +73,8 @@ def resume(
     if capture is not None:
         venue.play(Opening(capture)).restore(state["playback"], family(state, "recorded"))
     venue.feeds.restore(state["feeds"])
+    if scenario := family(state, "scenario"):
+        restore_scenario(venue, scenario)
     return venue
 
 

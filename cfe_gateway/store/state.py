@@ -15,6 +15,7 @@ from cfe_gateway.engine.trades import Entry
 from cfe_gateway.ports.port import Port
 from cfe_gateway.store.batch import encode
 from cfe_gateway.store.message_log import StoredLog
+from cfe_gateway.store.passwords import without_secrets
 from cfe_gateway.venue.venue import Venue
 
 State = dict[str, Any]
@@ -40,7 +41,7 @@ class StateWatch:
         self._engine = venue.engine
         self._stored: dict[str, bytes] = {}
         self._step_due = 0
-        self._listed = self._revision = 0
+        self._listed = self._revision = self._scripted = 0
         self._lockouts: set[Lockout] = set()
         self._counting: set[RiskLine] = set()  # a reset changes these with no event
         self._retrying: list[str] = []
@@ -51,6 +52,8 @@ class StateWatch:
         engine, playback = self._engine, self._venue.playback
         if playback and playback.revision != self._revision:
             return True
+        if (script := self._venue.script) and script.changes != self._scripted:
+            return True
         return engine.clock.exchange >= self._step_due or engine.instruments.changes != self._listed
 
     def review(self, more: State, *, whole: bool) -> dict[str, Raw | None]:
@@ -60,6 +63,7 @@ class StateWatch:
         self._stored = {} if whole else {key: data for key, data in self._stored.items() if key in state}
         self._step_due, self._listed = self._engine.day.next_due(), self._engine.instruments.changes
         self._revision = self._venue.playback.revision if self._venue.playback else 0
+        self._scripted = self._venue.script.changes if self._venue.script else 0
         return removed | self._changes(state)
 
     def follow(
@@ -85,6 +89,8 @@ class StateWatch:
         self._add_lines(state, self._counting.union([order.risk for order in orders]))
         if engine.risk.lockouts != self._lockouts:
             state["engine/risk"] = self._risk_settings(engine.risk.snapshot())
+        if venue.script:
+            state |= venue.script.snapshot(whole=False)
         if venue.house.enabled:
             state["house"] = venue.house.snapshot()
         if self._publishing or engine.market.publishing:
@@ -105,6 +111,7 @@ class StateWatch:
         }
         state = {f"{name}/{key}": value for name, values in families.items() for key, value in values.items()}
         state |= venue.playback.snapshot() if venue.playback else {}
+        state |= without_secrets(venue.script.snapshot(whole=True)) if venue.script else {}
         self._add_lines(state, list(self._engine.risk.lines.values()))
         others = {"market": self._counters(), "house": venue.house.snapshot(), "feeds": self._feeds()}
         if (terms := venue.house.terms()) is not None:

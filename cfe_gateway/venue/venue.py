@@ -4,7 +4,8 @@ Each takes the wall clock's time. The same configuration, options and inputs giv
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any, Protocol
 
@@ -22,6 +23,7 @@ from cfe_gateway.ports.notices import Notice
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.ports import STANDBY_SUFFIX, Ports
 from cfe_gateway.ports.services import Services
+from cfe_gateway.ports.settings import PortSettings
 from cfe_gateway.simulation.calm import CalmHouse
 from cfe_gateway.simulation.house import House, Observer
 from cfe_gateway.simulation.live.house import LiveHouse
@@ -33,6 +35,7 @@ from cfe_gateway.venue.feeds import Feeds
 from cfe_gateway.venue.given import start_with
 from cfe_gateway.venue.journal import Journal
 from cfe_gateway.venue.options import RunOptions
+from cfe_gateway.venue.script import Script
 from cfe_gateway.venue.wire import Faults, Listener, Switchboard, Wire, port_listeners
 
 
@@ -100,6 +103,9 @@ class Venue:
         self.house = _make_house(config, options, self.engine, self.ports.observers)
         liquidity = config.liquidity
         self.playback: Playback | None = None
+        self.script: Script | None = None
+        # A scenario's steps add ports within this, so that the server can open their sockets.
+        self.listening_for: Callable[[Mapping[str, PortSettings]], AbstractContextManager[Any]] = nullcontext
         if opening:
             self.play(opening).begin(priced=any(each.kind == "settlements" for each in config.given))
         else:
@@ -148,17 +154,19 @@ class Venue:
         elif not wire.closed:
             wire.endpoint.receive(wire, data)
             self.journal.handling = 0
-        self.settle()
+        self._finish()
 
     def disconnect(self, wire: Wire, why: str, real: int) -> None:
         self._advance(real)
         wire.close(why)
-        self.settle()
+        self._finish()
 
     def is_due(self, real: int) -> bool:
         """Whether `tick` would do anything."""
         now = self.clocks_at(real)
         if self.playback and (self.playback.is_behind or self.playback.next_due <= now.exchange):
+            return True
+        if self.script and (self.script.deadline() <= now.real or self.script.next_due() <= now.exchange):
             return True
         return min(self.engine.next_due(), self.house.due) <= now.exchange or any(
             timer.deadline() <= now.real for timer in (*self._connection_timers(), self.house, self.feeds)
@@ -176,19 +184,29 @@ class Venue:
             if timer.deadline() <= self.clock.real:
                 timer.tick()
                 self.settle()
+        self._finish()
 
     def operate(self, operation: _Operation, real: int) -> Any:
         self._advance(real)
         try:
             return operation.apply(self)
         finally:
-            self.settle()
+            self._finish()
 
     def move_clock(self, to: int) -> None:
         """Move exchange time forward, running in order all that falls due on the way.
 
         With a capture to play, the move may take further ticks: see `Playback.is_behind`.
         """
+        while self.script and (due := self.script.next_due()) <= to:
+            self._move(max(due, self.clock.exchange))
+            if self.clock.exchange < due:
+                break
+            self.script.act()
+            to = max(to, self.clock.exchange)  # a step may move the clock too
+        self._move(to)
+
+    def _move(self, to: int) -> None:
         if self.playback:
             self.playback.bound_for = max(self.playback.bound_for, to)
             self.playback.advance(to, self._take_steps, self.settle)
@@ -253,6 +271,11 @@ class Venue:
             self.ports.publish()
         if self._market_events:
             self.feeds.publish()
+
+    def _finish(self) -> None:
+        self.settle()
+        if self.script:
+            self.script.act()
 
     def _release_closed(self) -> None:
         with self.engine.market.together():

@@ -80,6 +80,7 @@ class Wire:
         self._login_deadline = self._clock.real + LOGIN_SECONDS * SECOND
         self._delayed: deque[tuple[int, bytes]] = deque()
         self._until_cut = faults.cut_bytes
+        self._held_until = 0
 
     @property
     def logged_in(self) -> bool:
@@ -88,6 +89,10 @@ class Wire:
     def authenticate(self) -> None:
         """For an endpoint that is not a port: its peer has logged in."""
         self._login_deadline = NEVER
+
+    def hold(self, nanoseconds: int) -> None:
+        """Send nothing for this long, and then all that waited, in order."""
+        self._held_until, self.faulty = self._clock.real + nanoseconds, True
 
     def received(self, message: bytes) -> None:
         self.messages_received += 1
@@ -140,8 +145,9 @@ class Wire:
                 self._cut(message[: self._until_cut])
                 return
             self._until_cut -= len(message)
-        if faults.delay_ms or self._delayed:
-            self._delayed.append((self._clock.real + faults.delay_ms * MILLISECOND, message))
+        due = max(self._clock.real + faults.delay_ms * MILLISECOND, self._held_until)
+        if due > self._clock.real or self._delayed:
+            self._delayed.append((due, message))
             if len(self._delayed) > MOST_DELAYED:
                 self.close(f"Over {MOST_DELAYED} messages delayed")
         else:

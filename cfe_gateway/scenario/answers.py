@@ -1,0 +1,254 @@
+"""The actions that the control API lacks, because they answer a request or follow from one."""
+
+from contextlib import suppress
+from typing import Annotated, Any, ClassVar, Final, Literal, Self
+
+from pydantic import BeforeValidator, Field, StrictInt, WithJsonSchema, model_validator
+
+from cfe_gateway.control import find
+from cfe_gateway.control.clock import MoveClock
+from cfe_gateway.control.orders import SIDES, cancel_for_firms
+from cfe_gateway.control.trades import Adjustment, AdjustTrade, Grounds
+from cfe_gateway.control.values import Text
+from cfe_gateway.engine.clock import MILLISECOND
+from cfe_gateway.engine.day.times import format_time
+from cfe_gateway.engine.instrument import TRADING
+from cfe_gateway.engine.order import Order
+from cfe_gateway.engine.prices import exec_id_text, format_price, order_id_text, parse_price
+from cfe_gateway.engine.refusal import Reason
+from cfe_gateway.ports.fields import MAX_QUANTITY
+from cfe_gateway.ports.notices import STAGED
+from cfe_gateway.ports.settings import Settings
+from cfe_gateway.scenario.facts import Facts, recent_fills
+from cfe_gateway.scenario.values import Moment, Price, Seconds, fold, moment, nanoseconds
+from cfe_gateway.scenario.where import Several, several
+from cfe_gateway.simulation.trader import HOUSE
+from cfe_gateway.venue.errors import NotFound
+from cfe_gateway.venue.venue import Venue
+
+Need = Literal["nothing", "port", "order", "request"]
+_BY_NAME: Final = {reason.name.lower(): reason.value for reason in Reason}
+REASON_NAMES: Final = tuple(_BY_NAME)
+
+
+def _share(value: Any) -> Any:
+    percent = isinstance(value, str) and value.endswith("%") and value[:-1].strip()[:9]
+    if percent and percent.isdecimal() and 1 <= int(percent) <= 100:
+        return f"{int(percent)}%"
+    if type(value) is int and 1 <= value <= MAX_QUANTITY:
+        return value
+    raise ValueError(f'must be 1 to {MAX_QUANTITY} contracts, or a share such as "50%", not {value!r:.60}')
+
+
+def _code(value: Any) -> Any:
+    return _BY_NAME.get(fold(value), value) if isinstance(value, str) else value
+
+
+Share = Annotated[int | str, BeforeValidator(_share)]
+
+
+class Action(Settings):
+    """`act` raises NotFound, Refusal or ValueError if it cannot, and may add to the facts."""
+
+    needs: ClassVar[Need] = "nothing"
+    within_input: ClassVar[bool] = True  # it is safe between two messages of one read
+
+    @property
+    def parts(self) -> int:
+        return 1
+
+    def act(self, venue: Venue, facts: Facts, part: int) -> str:
+        """Returns what it did, in words."""
+        return ""
+
+
+class End(Action):
+    """End the scenario."""
+
+    within_input = False
+
+
+class Fill(Action):
+    """The counterparty fills the order at its price."""
+
+    needs = "order"
+    quantity: Several[Share] = several(("100%",))
+    """Contracts, or a share of what is open. A list fills in parts."""
+    interval: Seconds = 0
+    """Between the parts."""
+
+    @property
+    def parts(self) -> int:
+        return len(self.quantity)
+
+    def act(self, venue: Venue, facts: Facts, part: int) -> str:
+        order = _live_order(venue, facts)
+        before = order.filled
+        venue.house.counterparty.fill(order, _contracts(self.quantity[part], order.leaves))
+        facts["exec_id"] = _latest_trade(venue, facts)
+        return f"filled {order.filled - before}"
+
+    def meet(self, venue: Venue, facts: Facts) -> Order | None:
+        """An order that would not rest is met as it arrives, by an order put there in the house's place."""
+        instrument = venue.engine.instruments.by_symbol.get(facts.get("symbol", ""))
+        if instrument is None or instrument.legs or instrument.state != TRADING or "side" not in facts:
+            return None
+        side, market = SIDES[facts["side"]], facts.get("type") == "market"
+        best = instrument.book.best(-side)
+        limit = parse_price(facts["price"]) if "price" in facts else best and best[0]
+        if limit is None or facts.get("type") == "stop_limit" or not 0 < facts["quantity"] <= MAX_QUANTITY:
+            return None
+        crosses = best is not None and (limit - best[0]) * side >= 0
+        if not (crosses or market or facts.get("time_in_force") in ("ioc", "fok")):
+            return None
+        price = best[0] if best and crosses else limit
+        in_the_way = [
+            order
+            for order in instrument.book.orders()
+            if order.booked
+            and (
+                (order.price - price) * side >= 0
+                if order.side == side
+                else market or (limit - order.price) * side >= 0
+            )
+        ]
+        if any(order.details.port != HOUSE for order in in_the_way):
+            return None
+        counterparty = venue.house.counterparty
+        counterparty.cancel(in_the_way)
+        return counterparty.send(instrument, -side, _contracts(self.quantity[0], facts["quantity"]), price)
+
+
+class Race(Action):
+    """The counterparty fills the order just ahead of the modify, cancel or quote that would change it."""
+
+    needs = "request"
+    quantity: Share = "100%"
+
+    def act(self, venue: Venue, facts: Facts, part: int) -> str:
+        return f"{Fill(quantity=(self.quantity,)).act(venue, facts, 0)} just ahead"
+
+
+class Refuse(Action):
+    """Refuse the request, although it is valid."""
+
+    needs = "request"
+    reason: Annotated[str, BeforeValidator(_code)] | None = None
+    """An Order Reason Code or its name; for a quote, a Quote Reason Code."""
+    text: Text = "Refused on request"
+
+
+class DelayReply(Action):
+    """Hold back the reply to the request, and all that follows it on that connection."""
+
+    needs = "request"
+    seconds: Annotated[Seconds, Field(le=600)]
+
+    def act(self, venue: Venue, facts: Facts, part: int) -> str:
+        connection = find.port(venue, facts["port"]).connection
+        for wire in venue.wires.values():
+            if wire is connection:
+                wire.hold(nanoseconds(self.seconds))
+        return f"held the reply for {nanoseconds(self.seconds) // MILLISECOND} ms"
+
+
+class Cancel(Action):
+    """Cancel the order unasked."""
+
+    needs = "order"
+    reason: Annotated[Reason, BeforeValidator(_code), WithJsonSchema({"type": "string"})] = Reason.ADMIN
+    text: Text = "Cancelled by the exchange"
+
+    def act(self, venue: Venue, facts: Facts, part: int) -> str:
+        order = _live_order(venue, facts)
+        venue.engine.market.check_cancel(order)
+        cancel_for_firms(venue, [order], self.reason, self.text, STAGED)
+        return "cancelled"
+
+
+class Bust(Action, Grounds):
+    """Bust the trade that fired the step, or else the order's latest."""
+
+    needs = "order"
+
+    def act(self, venue: Venue, facts: Facts, part: int) -> str:
+        exec_id = facts["exec_id"] = facts.get("exec_id") or _latest_trade(venue, facts)
+        venue.engine.desk.error_trades.bust(find.number(exec_id, "trade"), *self.parsed())
+        return f"busted trade {exec_id}"
+
+
+class Correct(Action, Grounds):
+    """Correct the price of the trade that fired the step, or else of the order's latest."""
+
+    needs = "order"
+    price: Price | None = None
+    ticks: Annotated[StrictInt, Field(ge=-1_000_000, le=1_000_000)] | None = None
+    """From the price at which it traded."""
+
+    @model_validator(mode="after")
+    def _priced_once(self) -> Self:
+        if (self.price is None) == (self.ticks is None):
+            raise ValueError("give either price or ticks")
+        return self
+
+    def act(self, venue: Venue, facts: Facts, part: int) -> str:
+        exec_id = facts["exec_id"] = facts.get("exec_id") or _latest_trade(venue, facts)
+        entry = venue.engine.market.trades.get(find.number(exec_id, "trade"))
+        if entry is None:
+            raise NotFound(f"Trade {exec_id} is of an earlier day")
+        trade = entry[0]
+        price = self.price or format_price(trade.price + (self.ticks or 0) * trade.instrument.product.tick)
+        adjustment = Adjustment(price=price, ground=self.ground, market_price=self.market_price)
+        AdjustTrade(exec_id=exec_id, adjustment=adjustment).apply(venue)
+        return f"corrected trade {exec_id} to {price}"
+
+
+class Move(Action):
+    """Move exchange time forward, running all that falls due on the way."""
+
+    within_input = False
+    to: Moment | None = None
+    seconds: Seconds | None = None
+
+    @model_validator(mode="after")
+    def _given_once(self) -> Self:
+        if (self.to is None) == (self.seconds is None):
+            raise ValueError("give either to or seconds")
+        return self
+
+    def act(self, venue: Venue, facts: Facts, part: int) -> str:
+        now = venue.clock.exchange
+        to = format_time(moment(self.to, now) if self.to else now + nanoseconds(self.seconds or 0))
+        MoveClock(to=to).apply(venue)
+        return f"moved the clock to {to}"
+
+
+ANSWERS: Final[dict[str, type[Action]]] = {
+    "fill": Fill,
+    "race": Race,
+    "refuse": Refuse,
+    "delay_reply": DelayReply,
+    "cancel": Cancel,
+    "bust": Bust,
+    "correct": Correct,
+    "move_clock": Move,
+    "end": End,
+}
+
+
+def _contracts(share: int | str, open_quantity: int) -> int:
+    wanted = share if isinstance(share, int) else open_quantity * int(share[:-1]) // 100
+    return max(1, min(wanted, open_quantity))
+
+
+def _live_order(venue: Venue, facts: Facts) -> Order:
+    with suppress(NotFound):
+        return find.order(venue, facts.get("order_id", ""))
+    raise NotFound("The order is not live")
+
+
+def _latest_trade(venue: Venue, facts: Facts) -> str:
+    for fill in recent_fills(venue.engine.market.trades):
+        if order_id_text(fill.order.order_id) == facts.get("order_id"):
+            return exec_id_text(fill.trade.exec_id)
+    raise NotFound("The order has no trade")
