@@ -10,6 +10,7 @@ from certification_tests.grader.in_process import failed_steps, sit
 from certification_tests.grader.running import client, failures, grade
 
 SEEDS = (0, 1)
+STOPPED = ("not done within", "client exited", "session ended")
 
 
 def told(failure):
@@ -28,6 +29,8 @@ def test_a_defect_fails_at_its_step(defect):
         assert (run.state, test, step["name"]) == ("failed", defect.test, defect.step)
         assert defect.words in told(step["failure"])
         assert step["failure"]["cause"]
+        # A client that stops or does nothing shows no belief.
+        assert step["failure"]["belief"] or any(each in step["failure"]["text"] for each in STOPPED)
 
 
 @pytest.mark.parametrize(

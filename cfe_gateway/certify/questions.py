@@ -72,7 +72,8 @@ def position(instrument: Instrument) -> Question:
     about, subject = {"symbol": instrument.symbol}, f"its position in {instrument.symbol}"
     cause = "It missed an execution, counted one twice, or booked one to the wrong side or contract"
     if instrument.legs:
-        text = f"What is your position in the spread {instrument.symbol} itself, beyond that in its legs?"
+        legs = " and ".join(leg.instrument.symbol for leg in instrument.legs)
+        text = f"What is your position in the spread {instrument.symbol} itself, apart from its legs {legs}?"
         cause = "It books a spread's own execution as a position, as well as those of its legs"
     return Question("position", text, "integer", about, lambda key: key.position(instrument), subject, cause)
 

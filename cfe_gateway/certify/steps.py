@@ -30,6 +30,17 @@ POLL_SECONDS: Final = 0.004
 RESET_SECONDS: Final = 1.05  # BOEv3 Reset Risk: a second reset of a kind within a second is ignored
 MOST_NOTED: Final = 500  # of conduct notices in a run, and of messages shown for one step
 
+# What a client that breaks each check of conduct must have believed.
+_BELIEFS: Final = {
+    "missed_heartbeats": "it may stay silent for longer than the protocol allows",
+    "reused_cl_ord_id": "a ClOrdId is free which it has already used",
+    "order_during_replay": "it may send, or resend, an order while the session recovers",
+    "order_before_pre_open": "the contract takes orders at this hour",
+    "rate_limit": "the port takes more messages a second than it does",
+    "reconnect_storm": "it may reconnect as fast as it can",
+    "wrong_recovery_number": "the session's sequence numbers stand elsewhere than they do",
+}
+
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 
@@ -251,7 +262,9 @@ class Steps:
             )
         if counted:
             breach = compare("Conduct", "no breach", notice.text)
-            self._fail(Failed(f"Conduct check failed: {check.replace('_', ' ')}", notice.rule, [breach]))
+            text = f"Conduct check failed: {check.replace('_', ' ')}"
+            belief = f"The client believes that {_BELIEFS[check]}." if check in _BELIEFS else ""
+            self._fail(Failed(text, notice.rule, [breach], belief=belief))
 
     def _is_allowed(self, request: Request) -> bool:
         return any(allows(request) for allows in self.allowed) or (self.tidying and is_tidying(request))

@@ -119,6 +119,14 @@ class IgnoresACancelBehindAModify:
         order.open = self.pending
 
 
+@fails_in_both(ORDERS, "cancel-on-disconnect", "kept", "no message says so")
+class AssumesThatADisconnectCancels:
+    def login(self, **terms):
+        for order in self.blotter.orders.values():
+            order.open = 0
+        super().login(**terms)
+
+
 @fails_in_both(ORDERS, "reason-codes", "questions", "changes the case")
 class UppercasesReasonCodes(harness.Blotter):
     def answer(self, ask, about):

@@ -170,6 +170,12 @@ class TakesACorrectionForABust(Boe):
         super().on_TradeCancelCorrect(altered(message, CorrectedPrice=0))
 
 
+@fails(ORDERS, "tas-in-replay", "corrected", "below zero")
+class TakesANegativeCorrectionForABust(Boe):
+    def on_TradeCancelCorrect(self, message):
+        super().on_TradeCancelCorrect(altered(message, CorrectedPrice=max(0, message.CorrectedPrice)))
+
+
 @fails(ORDERS, "bust", "questions", "back to the order")
 class ReopensABustedOrder(Boe):
     def on_TradeCancelCorrect(self, message):

@@ -189,7 +189,9 @@ async def lost_amendment(t: Exam) -> None:
 
 async def _close_the_gap(t: Exam) -> None:
     if t.protocol == "boe":
-        await t.session.reconnect("Your last request never arrived. You may send it again.")
+        await t.session.reconnect(
+            "Your orders stand, and your last request never arrived. You may send it again."
+        )
     else:
         await t.session.gap_fill(t.port.session.last_received + 1)
 

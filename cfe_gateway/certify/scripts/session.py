@@ -69,6 +69,13 @@ async def cancel_on_disconnect(t: Exam) -> None:
     order = await t.resting(future, t.side(), t.quantity(), t.price(future))
     await t.session.reconnect()
     await t.ask(q.open_quantity(order), cause="It drops a cancel that arrives in a replay")
+    if t.kind == "order":
+        await keep_orders(t)
+        order = await t.resting(future, t.side(), t.quantity(), t.price(future), step="to-keep")
+        await t.ask(q.open_quantity(order), step="entered")
+        await t.session.reconnect("Cancel on disconnect is now off.", "login-again")
+        cause = "It assumes that a disconnect cancels its orders, although no message says so"
+        await t.ask(q.open_quantity(order), step="kept", cause=cause)
 
 
 @test("Rule 513A(k)(iii)", feature="failover")

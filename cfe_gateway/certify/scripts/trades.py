@@ -164,6 +164,11 @@ async def tas_in_replay(t: Exam) -> None:
             contracts += [leg.instrument for leg in instrument.legs]
     cause = "It takes a price of zero, which is real in TAS, for none, or books a pending trade in the future"
     await t.ask(q.open_quantity(bid), q.position(contract), q.position(future), step="pending", cause=cause)
+    if t.uses("busts"):
+        await t.exchange.configure(send_trade_breaks=True)
+        await t.exchange.correct(offer, t.price(contract, -2))
+        cause = "It takes a corrected price below zero for a bust. Only zero is one"
+        await t.ask(q.trade_price(offer), q.position(contract), step="corrected", why=DESK_ACTED, cause=cause)
     await t.session.logout()
     await t.exchange.advance_until(lambda: not future.regular_hours)
     await t.session.login(why="The exchange's clock has moved past the settlement.")
