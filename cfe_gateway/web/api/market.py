@@ -10,6 +10,7 @@ from cfe_gateway.control import find, instruments, orders, trades
 from cfe_gateway.control.instruments import BookView, DepthView, InstrumentKind, InstrumentView, ProductView
 from cfe_gateway.control.orders import CancelCount, CancelOrders, OrderFilter, OrderSelection, OrderView
 from cfe_gateway.control.trades import TradeView
+from cfe_gateway.simulation.trader import HOUSE
 from cfe_gateway.web.api.access import allow, everyone
 from cfe_gateway.web.api.context import Asking, Runtime, operate
 
@@ -19,6 +20,8 @@ MOST_LISTED = 10_000
 
 
 class OrderQuery(OrderFilter):
+    background: bool = True
+    """If false, only firms' orders."""
     limit: int = Field(1000, ge=1, le=MOST_LISTED)
 
 
@@ -76,7 +79,10 @@ async def get_book(
 @everyone
 async def list_orders(caller: Asking, query: Annotated[OrderQuery, Query()]) -> list[OrderView]:
     """Live orders and quotes, oldest first, untriggered stops included."""
-    return [orders.order_view(each) for each in islice(orders.select_orders(caller, query), query.limit)]
+    found = (
+        each for each in orders.select_orders(caller, query) if query.background or each.details.port != HOUSE
+    )
+    return [orders.order_view(each) for each in islice(found, query.limit)]
 
 
 @router.post("/orders/cancel")

@@ -33,12 +33,14 @@ class Portal:
     def press(self, label, within=None):
         (within or self.page).get_by_role("button", name=label, exact=True).click()
 
-    def submit(self, form, button, entries):
+    def submit(self, form, button, entries, confirming=None):
         """Returns where the form shows its outcome."""
         form = self.page.get_by_role("form", name=form, exact=True)
         for label, value in entries.items():
             enter(form.get_by_label(label, exact=True), value)
         self.press(button, form)
+        if confirming:
+            self.confirm(confirming)
         return form.get_by_role("status")
 
     def confirm(self, verb):

@@ -20,10 +20,11 @@ export function signIn() {
   const element = h(
     "form",
     { class: "panel sign-in", onsubmit: submit },
-    h("h2", {}, "Enter the exchange's token"),
+    h("h2", {}, "Enter your token"),
     h(
       "p",
       { class: "hint" },
+      "On a shared exchange, its operator gives you one. Otherwise ",
       h("code", {}, "cfe-gateway serve"),
       " prints it when it starts, in the Portal's address. It is also in the ready file.",
     ),

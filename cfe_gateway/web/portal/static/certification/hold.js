@@ -3,6 +3,7 @@
 import { api } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { action, confirmed, row } from "../lib/forms.js";
+import { may } from "../lib/user.js";
 import { hint } from "../lib/widgets.js";
 import { failureOf } from "./failure.js";
 
@@ -11,14 +12,17 @@ const TITLES = { paused: "Paused", slip: "Was that a slip?", failed: "Failed", e
 /** `by_hand` tells the run that a person is here, so it waits after a failure. */
 export const command = (route, body) => api.post(`/certification/${route}?by_hand=true`, body);
 
+export const takesPart = () => may("POST /certification/answers");
+
 export const button = (label, route, body, more) =>
-  action(label, () => command(route, body).then(() => null), more);
+  takesPart() && action(label, () => command(route, body).then(() => null), more);
 
 export function stopButton() {
-  return action("Stop", async () => {
+  async function stop() {
     const question = "Stopping writes the report. `certify --resume` takes the remaining tests later.";
     if (await confirmed(question, "Stop the run")) await command("stop");
-  });
+  }
+  return takesPart() && action("Stop", stop);
 }
 
 export function holdOf({ kind, text, test: name }, tests) {

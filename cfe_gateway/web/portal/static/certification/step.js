@@ -4,7 +4,7 @@ import { h, patch } from "../lib/dom.js";
 import { plain, words } from "../lib/format.js";
 import { action, confirmed, field, form, row, submit, textInput } from "../lib/forms.js";
 import { empty, facts, hint, messagesLink, panel } from "../lib/widgets.js";
-import { button, command, holdOf } from "./hold.js";
+import { button, command, holdOf, takesPart } from "./hold.js";
 
 const INPUTS = {
   integer: { inputmode: "numeric", pattern: "-?[0-9]+", placeholder: "A whole number" },
@@ -54,7 +54,7 @@ function formOf({ number, name, port, instruction, parameters, questions }, test
   }
 
   const inputs = questions.map((each) =>
-    field(each.text, textInput(each.name, { required: true, ...INPUTS[each.type] })),
+    takesPart() ? field(each.text, textInput(each.name, { required: true, ...INPUTS[each.type] })) : hint(each.text),
   );
   return form(
     `Step ${number}`,
@@ -67,6 +67,11 @@ function formOf({ number, name, port, instruction, parameters, questions }, test
     ]),
     inputs,
     hint(inputs.length ? "A slip can be undone once." : "The step ends by itself once your client has done this."),
-    row(inputs.length > 0 && submit("Send answers"), button("Start the test again", "retry", { test: test?.name }), action("Give up this step", skip)),
+    takesPart() &&
+      row(
+        inputs.length > 0 && submit("Send answers"),
+        button("Start the test again", "retry", { test: test?.name }),
+        action("Give up this step", skip),
+      ),
   );
 }

@@ -6,6 +6,7 @@ import { h, patch } from "../lib/dom.js";
 import { count, timeOf } from "../lib/format.js";
 import {
   checkbox,
+  confirmed,
   field,
   form,
   numberInput,
@@ -20,6 +21,7 @@ import {
 import { legsEditor } from "../lib/legs.js";
 import { cadence, pollNow } from "../lib/poll.js";
 import { table } from "../lib/table.js";
+import { confined, may } from "../lib/user.js";
 import { hint, panel } from "../lib/widgets.js";
 
 const MOST_LISTED = 50;
@@ -48,7 +50,8 @@ function reportPanel() {
     ["ecrp", "ECRP"],
   ]);
   const product = select("product");
-  const contra = select("contra_efid");
+  // A firm is not told the others' EFIDs, and they see only the reports that name them.
+  const contra = confined() ? textInput("contra_efid", { required: true, maxlength: 4 }) : select("contra_efid");
   const agreed = textInput("executed_at", { placeholder: "Now" });
   const minimum = h("span", { class: "hint" });
   const legs = legsEditor(1, () => [
@@ -73,13 +76,14 @@ function reportPanel() {
       legs: legs.values(),
       related: related.disabled ? null : valuesOf(related),
     };
+    if (!(await confirmed("A report cannot be withdrawn. Send it?", "Send the report"))) return null;
     const made = await api.post("/off-book", { ...party.values(), ...terms, contra_efid, executed_at });
     return `Reported as ${made.reference_id}. The contra side has until ${timeOf(made.deadline)}.`;
   }
 
   async function offer(firms, products) {
     party.offer(firms);
-    setChoices(contra, [["", "Any"], ...efidsOf(firms)]);
+    if (!confined()) setChoices(contra, [["", "Any"], ...efidsOf(firms)]);
     setChoices(
       product,
       products.map((each) => each.product),
@@ -136,10 +140,13 @@ function acceptPanel() {
     if (!pending.some((each) => each.reference_id === chosen)) chosen = pending[0]?.reference_id;
     list.draw(pending, chosen, reports.length > MOST_LISTED && `Only the first ${MOST_LISTED} are shown.`);
     button.disabled = !chosen;
+    party.prefer(pending.find((each) => each.reference_id === chosen)?.contra_efid);
   }
 
   async function send() {
-    const trades = await api.post(path`/off-book/${chosen}/accept`, party.values());
+    const reference = chosen;
+    if (!(await confirmed(`Accept ${reference}? That makes the trade.`, "Make the trade"))) return null;
+    const trades = await api.post(path`/off-book/${reference}/accept`, party.values());
     return `Traded: ${trades.map((trade) => trade.exec_id).join(", ")}.`;
   }
 
@@ -151,7 +158,9 @@ function acceptPanel() {
     row(button, party.late),
   );
   return {
-    element: panel("Block Trade, step 2: accept", { name: "accept" }, list.element, controls),
+    element: may("POST /off-book/{reference_id}/accept")
+      ? panel("Block Trade, step 2: accept", { name: "accept" }, list.element, controls)
+      : panel("Block Trades reported", { name: "accept" }, list.element),
     offer: party.offer,
     draw,
   };
@@ -180,8 +189,14 @@ function partyFields(first = 0) {
   efid.addEventListener("change", offerReporters);
   return {
     element,
-    late: field("Allow a late report", late),
+    late: !confined() && field("Allow a late report", late),
     values: () => ({ ...valuesOf(element), allow_late: late.checked }),
+    /** A report that names its contra EFID can be accepted by no other. */
+    prefer(named) {
+      if (!efidsOf(firms).includes(named) || efid.value === named) return;
+      efid.value = named;
+      offerReporters();
+    },
     offer(offered) {
       const chosen = efid.value || efidsOf(offered).at(first);
       firms = offered;

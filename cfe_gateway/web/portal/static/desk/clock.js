@@ -3,9 +3,10 @@
 import { api } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
 import { dateOf, timeOf, words } from "../lib/format.js";
-import { action, field, form, row, submit, textInput } from "../lib/forms.js";
+import { action, confirmed, field, form, row, submit, textInput } from "../lib/forms.js";
 import { table } from "../lib/table.js";
-import { facts, hint, panel } from "../lib/widgets.js";
+import { may } from "../lib/user.js";
+import { facts, hint, padded, panel } from "../lib/widgets.js";
 
 const JUMPS = { "+1 min": 60, "+15 min": 900, "+1 hour": 3600, "+1 day": 86_400 };
 const STEPS = { terminate: "Expire contracts due", reload: "Reload orders", unload: "Unload orders" };
@@ -13,25 +14,27 @@ const STEPS = { terminate: "Expire contracts due", reload: "Reload orders", unlo
 const stepText = (step) => `${STEPS[step.action] ?? words(step.action)} ${step.products.join(", ")}`;
 const moment = (time) => `${dateOf(time)} ${timeOf(time)}`;
 
-async function move(body) {
+async function move(body, where = `to ${body.to}`) {
+  const question = `Move the clock ${where}, for every firm? It cannot be moved back.`;
+  if (!(await confirmed(question, "Move the clock"))) return null;
   const { now } = await api.post("/clock", body);
   return `Exchange time is ${moment(now)}.`;
 }
 
 export function clockPanel() {
+  const mayMove = may("POST /clock");
   const standing = h("div", { class: "stack" });
   const coming = table({
     label: "Timetable",
     columns: [
       ["Coming", (step) => moment(step.time), "dim"],
       ["Step", (step) => h("span", { title: stepText(step) }, stepText(step)), "rest"],
-      ["Action", (step) => action("Go there", () => move({ to: step.time })), "number"],
+      mayMove && ["Action", ({ time }) => action("Go there", () => move({ to: time }, `to ${moment(time)}`)), "buttons"],
     ],
     key: (step) => `${step.time} ${step.action}`,
   });
 
-  async function refresh() {
-    const clock = await api.get("/clock");
+  function draw(clock) {
     patch(
       standing,
       facts([
@@ -47,15 +50,14 @@ export function clockPanel() {
 
   const controls = form(
     "Move the clock",
-    move,
-    standing,
-    row(Object.entries(JUMPS).map(([label, seconds]) => action(label, () => move({ seconds })))),
+    (values) => move(values),
+    row(Object.entries(JUMPS).map(([label, seconds]) => action(label, () => move({ seconds }, `by ${label.slice(1)}`)))),
     row(
-      field("Move to, Chicago time", textInput("to", { required: true, placeholder: "YYYY-MM-DD HH:MM" })),
+      field("Move to, Chicago time", textInput("to", { required: true, placeholder: "14:59, or 2026-03-02 9:30" })),
       submit("Move"),
     ),
   );
-  return { element: panel("Clock", { name: "clock" }, controls, coming.element), refresh };
+  return { element: panel("Clock", { name: "clock" }, padded(standing), mayMove && controls, coming.element), draw };
 }
 
 /** Products that take the same step at the same moment share a row. */

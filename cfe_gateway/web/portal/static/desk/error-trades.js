@@ -1,15 +1,25 @@
 // Busts and price adjustments (Policy III).
 
-import { api, path } from "../lib/api.js";
+import { api, ApiError, path } from "../lib/api.js";
 import { learnNames, nameOf } from "../lib/catalog.js";
 import { count, partyOf, plural, standingPrice, timeOf, tradeNote } from "../lib/format.js";
-import { checkbox, field, form, priceInput, row, select, submit, textInput } from "../lib/forms.js";
+import {
+  checkbox,
+  confirmed,
+  field,
+  form,
+  priceInput,
+  row,
+  select,
+  submit,
+  textInput,
+} from "../lib/forms.js";
 import { cadence, pollNow } from "../lib/poll.js";
 import { table } from "../lib/table.js";
+import { confined, may } from "../lib/user.js";
 import { panel } from "../lib/widgets.js";
 
 const LISTED = 50;
-const SEARCHED = 300;
 const GROUNDS = [
   ["discretion", "Desk's discretion"],
   ["price_error", "Outside no-bust range"],
@@ -21,7 +31,8 @@ export function errorTradesPanel() {
   const due = cadence(1000);
   let trades = [];
   const execId = textInput("exec_id", { required: true, placeholder: "Choose a trade" });
-  const firmsOnly = checkbox("firms_only");
+  const mayBust = may("POST /trades/{exec_id}/bust");
+  const firmsOnly = checkbox("firms_only", confined());
   const list = table({
     label: "Latest trades",
     columns: [
@@ -46,19 +57,19 @@ export function errorTradesPanel() {
 
   async function refresh() {
     if (!due()) return;
-    const latest = await api.get("/trades", { limit: firmsOnly.checked ? SEARCHED : LISTED });
-    const wanted = latest
-      .filter((trade) => !firmsOnly.checked || trade.sides.some((side) => !side.house))
-      .slice(0, LISTED);
+    const wanted = await api.get("/trades", { background: !firmsOnly.checked, limit: LISTED });
     const chosen = (trade) => trade.exec_id === execId.value;
     const fallenOff = wanted.some(chosen) ? [] : trades.filter(chosen);
     await learnNames(wanted);
     trades = [...wanted, ...fallenOff];
-    list.draw(trades, execId.value);
+    list.draw(trades, execId.value, !trades.length && firmsOnly.checked && "None of the trades so far match.");
   }
 
   async function send({ exec_id, price, ...grounds }, verb) {
     const adjusting = verb === "adjust";
+    if (adjusting && !price) throw new ApiError(422, { error: "Give the adjusted price" });
+    const question = `${adjusting ? `Adjust ${exec_id} to ${price}` : `Bust ${exec_id}`}? Both sides are told at once.`;
+    if (!(await confirmed(question, adjusting ? "Adjust the trade" : "Bust the trade"))) return null;
     const changed = [
       await api.post(path`/trades/${exec_id}/${verb}`, adjusting ? { price, ...grounds } : grounds),
     ].flat();
@@ -79,6 +90,7 @@ export function errorTradesPanel() {
       submit("Bust", "danger", "bust"),
     ),
   );
-  const tools = field("Only firms' trades", firmsOnly);
-  return { element: panel("Busts and adjustments", { grow: true, tools }, list.element, controls), refresh };
+  const tools = field(confined() ? "Only our trades" : "Only firms' trades", firmsOnly);
+  const title = mayBust ? "Busts and adjustments" : "Latest trades";
+  return { element: panel(title, { grow: true, tools }, list.element, mayBust && controls), refresh };
 }

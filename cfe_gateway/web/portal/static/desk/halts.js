@@ -5,11 +5,13 @@ import { h } from "../lib/dom.js";
 import { timeOf } from "../lib/format.js";
 import { action, confirmed, field, numberInput, row } from "../lib/forms.js";
 import { table } from "../lib/table.js";
+import { may } from "../lib/user.js";
 import { hint, padded, panel, stateBadge } from "../lib/widgets.js";
 
 const named = (products) => products.map((each) => each.product).join(", ") || "no product";
 
 export function haltsPanel() {
+  const mayHalt = may("POST /products/{product}/halt");
   const queuing = numberInput("queue_seconds", { value: 0 });
 
   function buttonFor({ product, state }) {
@@ -19,7 +21,7 @@ export function haltsPanel() {
       return `Resumed ${named(await api.post(path`/products/${product}/resume`, body))}.`;
     }
     const [label, send] = state === "halted" ? ["Resume", resume] : ["Halt", halt];
-    return action(label, send, { "aria-label": `${label} ${product}` });
+    return action(label, send, { "aria-label": `${label} ${product}`, disabled: state === "suspended" });
   }
 
   const list = table({
@@ -27,11 +29,11 @@ export function haltsPanel() {
     columns: [
       ["Product", (each) => h("b", { title: each.description }, each.product)],
       ["State", (each) => [stateBadge(each.state), h("span", { class: "dim" }, noteOf(each))]],
-      ["Action", buttonFor, "number"],
+      mayHalt && ["Action", buttonFor, "buttons"],
     ],
     key: (each) => each.product,
   });
-  const tools = row(field("Seconds of queuing to resume", queuing));
+  const tools = mayHalt && row(field("Seconds of queuing to resume", queuing));
   return {
     element: panel("Halts", { grow: true, tools }, list.element),
     draw: (products) => list.draw(products),

@@ -1,7 +1,8 @@
-// Trade Desk: what the Exchange's own staff would do.
+// Trade Desk: what the Exchange's own staff would do. A firm has only its Block Trades here.
 
 import { api } from "../lib/api.js";
 import { h } from "../lib/dom.js";
+import { confined, may } from "../lib/user.js";
 import { column } from "../lib/widgets.js";
 import { blockPanels } from "./blocks.js";
 import { clockPanel } from "./clock.js";
@@ -11,6 +12,7 @@ import { breakerPanel, haltsPanel } from "./halts.js";
 import { settlementPanel } from "./settlement.js";
 
 export function deskScreen() {
+  const staff = may("POST /circuit-breaker");
   const clock = clockPanel();
   const halts = haltsPanel();
   const errors = errorTradesPanel();
@@ -19,21 +21,22 @@ export function deskScreen() {
   const failover = failoverPanel();
 
   async function refresh() {
-    const products = await api.get("/products");
+    const [products, time] = await Promise.all([api.get("/products"), api.get("/clock")]);
+    clock.draw(time);
     halts.draw(products);
     failover.draw(products);
-    await Promise.all([clock, errors, blocks, settlement].map((each) => each.refresh(products)));
+    await Promise.all([errors, blocks, staff && settlement].map((each) => each && each.refresh(products, time)));
   }
 
   const element = h(
     "div",
     { class: "screen desk" },
-    column(clock.element, halts.element, breakerPanel()),
+    !confined() && column(clock.element, halts.element, staff && breakerPanel()),
     column(
       errors.element,
-      h("div", { class: "pair" }, blocks.report, blocks.accept),
-      h("div", { class: "pair" }, settlement.element, failover.element),
+      h("div", { class: "pair" }, may("POST /off-book") && blocks.report, blocks.accept),
+      staff && h("div", { class: "pair" }, settlement.element, failover.element),
     ),
   );
-  return { title: "Trade Desk", element, refresh };
+  return { title: confined() ? "Trades" : "Trade Desk", element, refresh };
 }

@@ -2,7 +2,7 @@
 
 import { api, path } from "../lib/api.js";
 import { instrumentChoices, listOutrights, nameOf } from "../lib/catalog.js";
-import { action, field, form, priceInput, row, select, setChoices, submit } from "../lib/forms.js";
+import { action, confirmed, field, form, priceInput, row, select, setChoices, submit } from "../lib/forms.js";
 import { cadence, pollNow } from "../lib/poll.js";
 import { panel } from "../lib/widgets.js";
 
@@ -13,6 +13,8 @@ const PRICES = [
 ];
 
 async function setPrice({ symbol, which, price }) {
+  const question = `Set the final settlement price of ${nameOf(symbol)} to ${price}?`;
+  if (which === "final" && !(await confirmed(question, "Set it"))) return null;
   if (which === "prior") await api.patch(path`/instruments/${symbol}`, { prior_settlement: price });
   else await api.put(path`/instruments/${symbol}/settlement`, { price, final: which === "final" });
   return `The ${which} settlement price of ${nameOf(symbol)} is ${price}.`;
@@ -26,11 +28,15 @@ export function settlementPanel() {
 
   async function settle() {
     const name = product.value;
+    if (!(await confirmed(`Settle ${name} now, and restate its TAS trades?`, "Settle"))) return null;
     await api.post(path`/products/${name}/settle`);
     return `Settled ${name}.`;
   }
 
-  async function refresh(products) {
+  const settleNow = action("Settle now", settle, { hidden: true });
+
+  async function refresh(products, clock) {
+    settleNow.hidden = clock.follows_calendar; // the timetable settles, so the clock is moved instead
     const settled = products.filter((each) => each.kind !== "tas");
     setChoices(
       product,
@@ -51,5 +57,5 @@ export function settlementPanel() {
       submit("Set"),
     ),
   );
-  return { element: panel("Settlement", { tools: action("Settle now", settle) }, controls), refresh };
+  return { element: panel("Settlement", { tools: settleNow }, controls), refresh };
 }

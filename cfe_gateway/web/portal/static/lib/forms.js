@@ -68,7 +68,7 @@ export function form(label, send, ...children) {
   return element;
 }
 
-/** A button outside a form. Its outcome appears in a corner, where an error stays until it is dismissed. */
+/** A button outside a form. Its outcome appears in the footer, where an error stays until it is dismissed. */
 export function action(label, send, more) {
   return h(
     "button",
@@ -77,6 +77,7 @@ export function action(label, send, more) {
   );
 }
 
+/** Whatever cannot be undone asks first. */
 export function confirmed(question, verb) {
   return new Promise((resolve) => {
     const close = (answer) => () => dialog.close(answer);
@@ -122,8 +123,8 @@ async function attempt(source, send, show) {
 }
 
 function toast(outcome, stays) {
-  const corner = document.getElementById("toast");
+  const bar = document.getElementById("toast");
   clearTimeout(toastTimer);
-  patch(corner, outcome && [outcome, h("button", { onclick: () => patch(corner) }, "Dismiss")]);
-  if (!stays) toastTimer = setTimeout(() => patch(corner), TOAST_MS);
+  patch(bar, outcome && [outcome, h("button", { onclick: () => patch(bar) }, "Dismiss")]);
+  if (!stays) toastTimer = setTimeout(() => patch(bar), TOAST_MS);
 }

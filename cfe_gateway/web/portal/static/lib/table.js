@@ -7,9 +7,10 @@ const MOVES = { ArrowDown: "nextElementSibling", ArrowUp: "previousElementSiblin
 
 /**
  * `columns` are [heading, cell(row), class]. With `choose`, a row is chosen by a click, Enter or the arrows.
- * A row that is {divider: text} spans the table.
+ * A row that is {divider: text} spans the table. A column that is false is left out.
  */
-export function table({ label, columns, key, none, choose, tone = () => "" }) {
+export function table({ label, columns: offered, key, none, choose, tone = () => "" }) {
+  const columns = offered.filter(Boolean);
   const body = h("tbody", {});
   const note = h("div", {});
   const headings = columns.map(([heading, , kind]) => h("th", { scope: "col", class: kind }, heading));

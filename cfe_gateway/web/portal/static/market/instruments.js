@@ -8,6 +8,7 @@ import { field, form, numberInput, row, submit, textInput } from "../lib/forms.j
 import { legsEditor } from "../lib/legs.js";
 import { cadence, pollNow } from "../lib/poll.js";
 import { table } from "../lib/table.js";
+import { may } from "../lib/user.js";
 import { panel, segments, stateBadge } from "../lib/widgets.js";
 
 const MOST_ROWS = 200;
@@ -65,7 +66,7 @@ export function instrumentsPanel(announce) {
       views,
       segments(labels, view, (value) => choose(null, value)),
     );
-    maker.element.hidden = !ofSpreads;
+    maker.element.hidden = !ofSpreads || !may("POST /instruments");
     maker.offer(instrumentChoices(outrights));
     const wanted = filter.value.trim().toLowerCase();
     const found = listed.filter((each) =>

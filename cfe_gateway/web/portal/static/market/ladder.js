@@ -5,12 +5,14 @@ import { nameOf } from "../lib/catalog.js";
 import { h, patch } from "../lib/dom.js";
 import { count } from "../lib/format.js";
 import { table } from "../lib/table.js";
+import { may } from "../lib/user.js";
 import { facts, panel, stateBadge } from "../lib/widgets.js";
 
 const LEVELS = 7;
 
 /** Choosing a level calls `prepare(side, price)` with the order that would trade with it. */
 export function ladderPanel(prepare) {
+  const hasTicket = may("POST /counterparty/orders");
   const heading = h("div", { class: "subject" });
   const figures = h("div", { class: "padded" });
   const size = (side) => (level) =>
@@ -25,8 +27,8 @@ export function ladderPanel(prepare) {
       ["Orders", (level) => count(level.orders), "number dim"],
     ],
     key: (level) => `${level.side} ${level.price}`,
-    none: "The book is empty. Send an order from a client, or from the ticket below.",
-    choose: (level) => prepare(level.side === "buy" ? "sell" : "buy", level.price),
+    none: `The book is empty. Send an order from a client${hasTicket ? ", or from the ticket below" : ""}.`,
+    choose: hasTicket && ((level) => prepare(level.side === "buy" ? "sell" : "buy", level.price)),
   });
 
   async function refresh(instrument) {

@@ -4,6 +4,7 @@ import { api } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
 import { count } from "../lib/format.js";
 import { field, form, select, submit } from "../lib/forms.js";
+import { may } from "../lib/user.js";
 import { panel } from "../lib/widgets.js";
 
 const FASTEST = 1000000;
@@ -23,7 +24,7 @@ export function playbackPanel() {
 
   const settings = form("Playback", apply, field("Speed", speed), submit("Apply", ""));
   settings.addEventListener("input", () => (edited = true));
-  const element = panel("Recorded market", {}, h("div", { class: "padded" }, bar, about), settings);
+  const element = panel("Recorded market", {}, h("div", { class: "padded" }, bar, about), may("PATCH /playback") && settings);
   element.hidden = true;
   return {
     element,

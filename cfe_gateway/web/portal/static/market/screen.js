@@ -5,6 +5,7 @@ import { h, patch } from "../lib/dom.js";
 import { count } from "../lib/format.js";
 import { pollNow } from "../lib/poll.js";
 import { table } from "../lib/table.js";
+import { may } from "../lib/user.js";
 import { column, panel, stateBadge } from "../lib/widgets.js";
 import { curvePanel } from "./curve.js";
 import { instrumentsPanel } from "./instruments.js";
@@ -45,7 +46,7 @@ export function marketScreen() {
   async function refresh(status) {
     simulation.draw(status.liquidity);
     playback.draw(status.playback);
-    simulation.element.hidden = Boolean(status.playback);
+    simulation.element.hidden = Boolean(status.playback) || !may("PATCH /liquidity");
     const listed = await api.get("/products");
     const product = listed.find((each) => each.product === chosen) ?? listed[0];
     products.draw(listed, product?.product);
@@ -67,7 +68,7 @@ export function marketScreen() {
       h("div", { class: "pair charts" }, curve.element, trades.chart),
       h("div", { class: "pair lists" }, trades.list, orders.element),
     ),
-    column(ladder.element, ticket.element),
+    column(ladder.element, may("POST /counterparty/orders") && ticket.element),
   );
   return { title: "Market", element, refresh };
 }

@@ -2,7 +2,7 @@
 
 import { api } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
-import { checkbox, field, form, numberInput, row, submit } from "../lib/forms.js";
+import { checkbox, confirmed, field, form, numberInput, row, submit } from "../lib/forms.js";
 import { panel } from "../lib/widgets.js";
 
 export function simulationPanel() {
@@ -24,6 +24,8 @@ export function simulationPanel() {
   }
 
   async function shock({ percent }, way) {
+    const question = `Move ${product} ${way} by ${percent}%? It trades with every order in the way.`;
+    if (!(await confirmed(question, "Shock"))) return null;
     const moved = await api.post("/live-market/shock", { product, percent: way === "up" ? percent : -percent });
     return `${moved.contract} went from ${moved.before} to ${moved.after}.`;
   }

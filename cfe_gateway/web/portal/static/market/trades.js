@@ -4,8 +4,10 @@ import { api } from "../lib/api.js";
 import { chart } from "../lib/chart.js";
 import { count, partyOf, standingPrice, timeOf, tradeNote } from "../lib/format.js";
 import { h } from "../lib/dom.js";
-import { cadence } from "../lib/poll.js";
+import { checkbox, field } from "../lib/forms.js";
+import { cadence, pollNow } from "../lib/poll.js";
 import { table } from "../lib/table.js";
+import { confined } from "../lib/user.js";
 import { panel } from "../lib/widgets.js";
 
 const CHARTED = 100;
@@ -16,6 +18,8 @@ const NONE = "No trades in this instrument yet.";
 export function tradePanels() {
   const due = cadence(3000);
   const prices = chart("Price chart");
+  const firmsOnly = checkbox("firms_only");
+  firmsOnly.addEventListener("change", pollNow);
   const list = table({
     label: "Trades",
     columns: [
@@ -32,8 +36,10 @@ export function tradePanels() {
 
   async function refresh(instrument, status) {
     if (!due(`${instrument?.symbol} ${status.last_exec_id}`)) return;
-    const trades = instrument ? await api.get("/trades", { symbol: instrument.symbol, limit: CHARTED }) : [];
-    list.draw(trades.slice(0, LISTED));
+    const latest = (query) => (instrument ? api.get("/trades", { symbol: instrument.symbol, ...query }) : []);
+    const trades = await latest({ limit: CHARTED });
+    const listed = firmsOnly.checked ? await latest({ background: false, limit: LISTED }) : trades;
+    list.draw(listed.slice(0, LISTED), null, !listed.length && trades.length > 0 && "None of its trades match.");
     // Trade by trade rather than by time, since the clock may stand still or jump by days.
     const charted = trades.filter((trade) => !trade.busted && !OFF_BOOK.includes(trade.kind)).reverse();
     const points = charted.map((trade, x) => ({
@@ -47,7 +53,7 @@ export function tradePanels() {
 
   return {
     chart: panel("Price", { tools: prices.legend }, prices.plot),
-    list: panel("Trades", {}, list.element),
+    list: panel("Trades", { tools: field(confined() ? "Only ours" : "Only firms'", firmsOnly) }, list.element),
     refresh,
   };
 }

@@ -3,7 +3,7 @@
 import { api, path } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
 import { words } from "../lib/format.js";
-import { action, numberInput } from "../lib/forms.js";
+import { action, confirmed, numberInput } from "../lib/forms.js";
 import { badge, padded, panel } from "../lib/widgets.js";
 
 // Kind, button, what it does, and its parameter with a first value.
@@ -23,10 +23,14 @@ const FAULTS = [
   ["fill_before_amendment", "Fill first", "cancels or modifies meet a fill", "count", 1],
 ];
 
+const NEED_A_CLIENT = ["disconnect", "logout", "test_request"];
+const NEED_ORDERS = ["refuse_order", "fill_before_amendment"];
+
 export const faultsInForce = (port) => Object.entries(port.faults).filter(([, value]) => value);
 
 export function faultsPanel(portShown) {
   const inForce = h("span", { class: "subject" });
+  const buttons = {};
 
   function control([kind, label, text, parameter, value]) {
     const input = parameter && numberInput(parameter, { value, "aria-label": `${label}: ${parameter}` });
@@ -38,11 +42,15 @@ export function faultsPanel(portShown) {
       });
       return `${label}: done on ${name}.`;
     }
-    return [action(label, send), h("span", { class: "hint" }, input, text)];
+    buttons[kind] = action(label, send);
+    return [buttons[kind], h("span", { class: "hint" }, input, text)];
   }
 
   async function promote() {
-    const { name } = await api.post(path`/ports/${portShown().name}/promote`);
+    const { name } = portShown();
+    const question = `Fail the primary of ${name}? Its secondary serves until the daily restart.`;
+    if (!(await confirmed(question, "Fail it"))) return null;
+    await api.post(path`/ports/${name}/promote`);
     return `The secondary of ${name} has taken over.`;
   }
 
@@ -57,13 +65,17 @@ export function faultsPanel(portShown) {
       badge(value === true ? words(kind) : `${words(kind)}: ${value}`, "warn"),
     );
     patch(inForce, badges);
+    for (const kind of NEED_A_CLIENT) buttons[kind].disabled = !port.connected;
+    for (const kind of NEED_ORDERS) buttons[kind].disabled = !["order", "quoting"].includes(port.kind);
+    failPrimary.disabled = port.promoted || port.login.secondary_port == null;
   }
 
+  const failPrimary = action("Fail the primary", promote);
   const controls = h(
     "div",
     { class: "faults" },
     FAULTS.map(control),
-    action("Fail the primary", promote),
+    failPrimary,
     h("span", { class: "hint" }, "The secondary port takes over"),
   );
   return {

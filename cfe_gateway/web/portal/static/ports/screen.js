@@ -4,6 +4,7 @@ import { api } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
 import { count, words } from "../lib/format.js";
 import { table } from "../lib/table.js";
+import { may } from "../lib/user.js";
 import { badge, column, messagesLink, panel, usage } from "../lib/widgets.js";
 import { attributesPanel } from "./attributes.js";
 import { credentialsPanel } from "./credentials.js";
@@ -44,11 +45,16 @@ export function portsScreen() {
     key: (each) => `${each.port} ${each.conduct}`,
     none: "No client has missed heartbeats, reused a ClOrdId, broken a rate limit or failed another check.",
   });
-  const details = [credentialsPanel(), faultsPanel(() => shown), attributesPanel(() => shown)];
+  const details = [
+    credentialsPanel(),
+    may("POST /ports/{name}/faults") && faultsPanel(() => shown),
+    may("PATCH /ports/{name}") && attributesPanel(() => shown),
+  ].filter(Boolean);
 
   function show(port) {
     shown = port;
     list.draw(ports, port?.name);
+    for (const each of details) each.element.hidden = !port;
     if (port) for (const each of details) each.draw(port);
   }
 

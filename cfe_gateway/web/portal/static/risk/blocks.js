@@ -4,14 +4,19 @@ import { api, path } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
 import { plural } from "../lib/format.js";
 import { action, checkbox, confirmed, field, form, row, select, submit } from "../lib/forms.js";
+import { may, user } from "../lib/user.js";
 import { hint, padded, panel } from "../lib/widgets.js";
 
-export const PARTIES = [
+const PARTIES = [
   ["firm", "Firm"],
   ["clearing", "Clearing member"],
   ["exchange", "Exchange"],
 ];
 export const partyName = (party) => new Map(PARTIES).get(party);
+
+/** The operator may act as any party, and another user only as its own. */
+export const ownParties = () => PARTIES.filter(([party]) => ["operator", party].includes(user().role));
+export const actsAs = (party) => ownParties().some(([own]) => own === party);
 
 const block = (text, button) => h("div", { class: "notice bad spread" }, text, button);
 
@@ -35,7 +40,10 @@ export function killPanel(efidShown) {
     patch(subject, efid);
     patch(
       active,
-      killed_by.map((party) => block(`Blocked by: ${partyName(party)}`, action("Reset", reset(party)))),
+      killed_by.map((party) =>
+        block(`Blocked by: ${partyName(party)}`, actsAs(party) && action("Reset", reset(party))),
+      ),
+      !killed_by.length && !ownParties().length && hint(`No kill switch blocks ${efid}.`),
     );
   }
 
@@ -43,11 +51,12 @@ export function killPanel(efidShown) {
     "Kill",
     kill,
     hint("Cancels all the EFID's orders and quotes (Rule 513A(j))."),
-    row(field("Acting as", select("set_by", PARTIES)), field("Block new orders", checkbox("block", true))),
+    row(field("Acting as", select("set_by", ownParties())), field("Block new orders", checkbox("block", true))),
     submit("Activate the kill switch", "danger"),
     active,
   );
-  return { element: panel("Kill switch", { tools: subject }, terms), draw };
+  const body = may("POST /risk/{efid}/kill") ? terms : padded(active);
+  return { element: panel("Kill switch", { tools: subject }, body), draw };
 }
 
 export function lockoutsPanel(efidShown) {
@@ -69,7 +78,7 @@ export function lockoutsPanel(efidShown) {
       list,
       texts.length ? texts.map((text) => block(text)) : hint(`${efid} has no lockout and no trip.`),
     );
-    button.hidden = !texts.length;
+    button.hidden = !texts.length || !may("POST /risk/{efid}/reset");
   }
 
   return { element: panel("Lockouts", { tools: button }, padded(list)), draw };

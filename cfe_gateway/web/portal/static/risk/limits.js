@@ -4,6 +4,7 @@ import { api, path } from "../lib/api.js";
 import { count } from "../lib/format.js";
 import {
   action,
+  confirmed,
   field,
   form,
   numberInput,
@@ -14,13 +15,17 @@ import {
   submit,
 } from "../lib/forms.js";
 import { table } from "../lib/table.js";
+import { may } from "../lib/user.js";
 import { hint, panel } from "../lib/widgets.js";
-import { PARTIES, partyName } from "./blocks.js";
+import { actsAs, ownParties, partyName } from "./blocks.js";
 
 const EVERY_PRODUCT = "*";
 
 export function limitsPanel() {
+  const maySet = may("PUT /risk/{efid}/{product}");
   const targets = select("target");
+  const isOwn = ({ set_by, target }) => actsAs(set_by) && settable.includes(target);
+  let settable = [];
   const products = select("product");
   const list = table({
     label: "Limits",
@@ -37,7 +42,7 @@ export function limitsPanel() {
         ({ execution_rate: rate }) => rate && `${count(rate.contracts)} in ${count(rate.seconds)} s`,
         "number",
       ],
-      ["Action", (each) => action("Remove", () => remove(each)), "number"],
+      maySet && ["Action", (each) => isOwn(each) && action("Remove", () => remove(each)), "buttons"],
     ],
     key: (each) => `${each.target} ${each.product} ${each.set_by}`,
     none: "No limits. Until its clearing member sets them, the EFID may not trade (Rule 513A(m)).",
@@ -48,7 +53,7 @@ export function limitsPanel() {
     row(
       field("For", targets),
       field("Product", products),
-      field("Set by", select("set_by", PARTIES)),
+      field("Set by", select("set_by", ownParties())),
       hint("A limit left blank stays as it is. The tightest of the parties' limits binds."),
     ),
     row(
@@ -63,12 +68,13 @@ export function limitsPanel() {
   );
 
   function draw({ efid, groups, limits }, names) {
+    settable = may("PUT /efid-groups/{name}") ? [efid, ...groups] : [efid];
     list.draw(limits);
-    setChoices(targets, [efid, ...groups]);
+    setChoices(targets, settable);
     setChoices(products, [[EVERY_PRODUCT, "All"], ...names]);
   }
 
-  return { element: panel("Limits", { name: "limits" }, list.element, editor), draw };
+  return { element: panel("Limits", { name: "limits" }, list.element, maySet && editor), draw };
 }
 
 async function set({ target, product, contracts, seconds, ...limits }) {
@@ -78,6 +84,8 @@ async function set({ target, product, contracts, seconds, ...limits }) {
 }
 
 async function remove({ target, product, set_by }) {
+  const stops = set_by === "clearing" ? " Without its clearing member's limits, it may not trade." : "";
+  if (!(await confirmed(`Remove these limits of ${target}?${stops}`, "Remove them"))) return null;
   await api.delete(path`/risk/${target}/${product}`, { set_by });
   return `Removed those limits of ${target}.`;
 }

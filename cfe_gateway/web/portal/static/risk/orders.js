@@ -3,15 +3,17 @@
 import { api } from "../lib/api.js";
 import { learnNames, nameOf } from "../lib/catalog.js";
 import { count, plural } from "../lib/format.js";
-import { action, field, row, select, setChoices, valuesOf } from "../lib/forms.js";
+import { action, confirmed, field, row, select, setChoices, valuesOf } from "../lib/forms.js";
 import { cadence, pollNow } from "../lib/poll.js";
 import { table } from "../lib/table.js";
+import { may } from "../lib/user.js";
 import { messagesLink, panel, sideOf } from "../lib/widgets.js";
 
 const MOST = 100;
 
 export function ordersPanel(efidShown) {
   const due = cadence(1000);
+  const mayCancel = may("POST /orders/cancel");
   const products = select("product");
   const selection = () => ({ efid: efidShown(), ...valuesOf(filter) });
   const filter = row(
@@ -24,7 +26,7 @@ export function ordersPanel(efidShown) {
         ["sell", "Sell"],
       ]),
     ),
-    action("Cancel all that match", () => cancel(selection()), { class: "danger" }),
+    mayCancel && action("Cancel all that match", () => cancelAll(selection()), { class: "danger" }),
   );
   const list = table({
     label: "Live orders",
@@ -37,7 +39,7 @@ export function ordersPanel(efidShown) {
       ["Open", (order) => count(order.leaves), "number"],
       ["Price", (order) => order.price, "number"],
       ["Type", typeOf, "dim"],
-      ["Action", (order) => action("Cancel", () => cancel({ order_ids: [order.order_id] })), "number"],
+      mayCancel && ["Action", ({ order_id }) => action("Cancel", () => cancel({ order_ids: [order_id] })), "buttons"],
     ],
     key: (order) => order.order_id,
     none: "No live orders.",
@@ -59,6 +61,12 @@ function typeOf({ is_quote, stop_price, time_in_force }) {
   return is_quote
     ? "quote"
     : `${stop_price ? `stop ${stop_price}` : "limit"}, ${time_in_force.toUpperCase()}`;
+}
+
+async function cancelAll(selection) {
+  const { efid, side, product } = selection;
+  const question = `Cancel every ${side ?? "live"} order of ${efid}${product ? ` in ${product}` : ""}?`;
+  return (await confirmed(question, "Cancel them")) ? cancel(selection) : null;
 }
 
 async function cancel(selection) {
