@@ -61,6 +61,7 @@ class BoeConnection:
     ) -> None:
         self.host, self.port, self.unit = host, port, unit
         self.session_id, self.session_sub_id, self._password = session_id, session_sub_id, password
+        self.port_name = f"{session_id}/{session_sub_id}"  # For errors.
         self.ssl_context = ssl_context
         self.heartbeats = heartbeats  # May be switched at any time.
         self.timeout = timeout
@@ -187,7 +188,7 @@ class BoeConnection:
         while True:
             while not self._inbox:
                 if not self._read(deadline - time.monotonic()):
-                    raise TimeoutError(f"no message from {self.host}:{self.port} in {timeout:g} s")
+                    raise TimeoutError(f"no message from {self._where} in {timeout:g} s")
             message = codec.decode(self._inbox.popleft())
             self.last_received = message["SequenceNumber"] or self.last_received
             if heartbeats or message.name != "ServerHeartbeat":
@@ -195,17 +196,24 @@ class BoeConnection:
 
     def expect(self, name: str, /, timeout: float | None = None, **fields: Any) -> BoeMessage:
         """The next message, which must have this name and these field values."""
-        message = self.receive(timeout, heartbeats=name == "ServerHeartbeat")
-        if message.name != name or not message.matches(**fields):
-            wanted = " ".join((name, *(f"{field}={value}" for field, value in fields.items())))
-            raise UnexpectedMessage(f"expected {wanted}, received {message}")
-        return message
+        wanted = " ".join((name, *(f"{field}={value}" for field, value in fields.items())))
+        message = self._await(wanted, timeout, heartbeats=name == "ServerHeartbeat")
+        if message.name == name and message.matches(**fields):
+            return message
+        differences = [
+            f"{field} is {message.fields[field]!r}, not {value!r}; "
+            if field in message.fields
+            else f"it has no {field}; "
+            for field, value in fields.items()
+            if message.name == name and not message.matches(**{field: value})
+        ]
+        raise UnexpectedMessage(f"{self._where}: {''.join(differences)}expected {wanted}, received {message}")
 
     def receive_until(self, name: str, timeout: float | None = None) -> list[BoeMessage]:
         """Every message up to and including the first of this name. The timeout is for each."""
-        messages = [self.receive(timeout)]
+        messages = [self._await(name, timeout)]
         while messages[-1].name != name:
-            messages.append(self.receive(timeout))
+            messages.append(self._await(f"{name}, after {messages[-1]}", timeout))
         return messages
 
     def drain(self, quiet: float = 0.1) -> list[BoeMessage]:
@@ -215,6 +223,16 @@ class BoeConnection:
             while True:
                 messages.append(self.receive(quiet))
         return messages
+
+    @property
+    def _where(self) -> str:
+        return f"{self.port_name} at {self.host}:{self.port}"
+
+    def _await(self, wanted: str, timeout: float | None, *, heartbeats: bool = False) -> BoeMessage:
+        try:
+            return self.receive(timeout, heartbeats=heartbeats)
+        except (TimeoutError, Disconnected) as error:
+            raise type(error)(f"{error}; expected {wanted}") from None
 
     def _read(self, timeout: float) -> bool:
         """Take what the socket has, or wait for it. False if the time ran out."""
@@ -232,7 +250,7 @@ class BoeConnection:
             return timeout > 0 and bool(self._selector.select(timeout))
         if not data:
             self.close()
-            raise Disconnected(f"{self.host}:{self.port} closed the connection")
+            raise Disconnected(f"{self._where} closed the connection")
         for frame in self._framer.feed(data):
             self.record.append(Record("received", frame))
             if codec.layout_of(frame):

@@ -5,15 +5,15 @@ import ssl
 import threading
 import time
 from collections import deque
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Any, NamedTuple, Self
 
 from cfe_gateway.client.sockets import open_socket
 from cfe_gateway.fix import tags
 from cfe_gateway.fix.codec import Fields, Framer, Garbled, Message, encode
-from cfe_gateway.fix.messages import HEADER
+from cfe_gateway.fix.messages import HEADER, MESSAGES
 
 _HEADER_TAGS = frozenset(HEADER.required + HEADER.optional)
 _POLL_SECONDS = 0.25
@@ -58,6 +58,7 @@ class FixInitiator:
         self.host, self.port, self.ssl_context, self.timeout = host, port, ssl_context, timeout
         self.sender_comp_id, self.sender_sub_id = sender_comp_id, sender_sub_id
         self.target_comp_id, self.target_sub_id = target_comp_id, target_sub_id
+        self.port_name = "/".join(filter(None, (sender_comp_id, sender_sub_id)))  # for errors
         self.heartbeat_interval = heartbeat_interval
         self.auto_heartbeat, self.auto_recover = auto_heartbeat, auto_recover
         self.next_outgoing = self.next_incoming = 1
@@ -192,20 +193,25 @@ class FixInitiator:
         self, msg_type: str, fields: Mapping[int, object] | None = None, timeout: float | None = None
     ) -> Message:
         """The next message, which must match. Passes over the session upkeep that was not asked for."""
-        deadline = self._deadline(timeout)
-        while message := self.receive(max(0.0, deadline - time.monotonic())):
-            if _matches(message, msg_type, fields):
-                return message
-            if message.msg_type not in ("0", "1", "2", "4"):
-                raise UnexpectedMessage(f"Expected 35={msg_type} {dict(fields or {})}, received {message}")
-        raise TimeoutError(f"No 35={msg_type} {dict(fields or {})} arrived")
+        deadline, wanted = self._deadline(timeout), _wanted(msg_type, fields)
+        with self._awaiting(wanted):
+            while message := self.receive(max(0.0, deadline - time.monotonic())):
+                if _matches(message, msg_type, fields):
+                    return message
+                if message.msg_type not in ("0", "1", "2", "4"):
+                    differences = _differences(message, fields) if message.msg_type == msg_type else ""
+                    raise UnexpectedMessage(
+                        f"{self._where}: {differences}Expected {wanted}, received {message}"
+                    )
+        seconds = self.timeout if timeout is None else timeout
+        raise TimeoutError(f"No {wanted} arrived from {self._where} in {seconds:g} s")
 
     def wait_for(
         self, msg_type: str, fields: Mapping[int, object] | None = None, timeout: float | None = None
     ) -> Message:
         """The first message that matches. The others stay queued."""
-        deadline, seen = self._deadline(timeout), 0
-        with self._lock:
+        deadline, seen, wanted = self._deadline(timeout), 0, _wanted(msg_type, fields)
+        with self._lock, self._awaiting(wanted):
             while True:
                 for index in range(seen, len(self._inbox)):
                     if _matches(message := self._inbox[index], msg_type, fields):
@@ -213,16 +219,25 @@ class FixInitiator:
                         return message
                 seen = len(self._inbox)
                 if not self._read_until(deadline):
-                    raise TimeoutError(
-                        f"No 35={msg_type} {dict(fields or {})} among {list(self._inbox)[-5:]}"
-                    )
+                    raise TimeoutError(f"No {wanted} from {self._where} among {list(self._inbox)[-5:]}")
+
+    @property
+    def _where(self) -> str:
+        return f"{self.port_name} at {self.host}:{self.port}"
+
+    @contextmanager
+    def _awaiting(self, wanted: str) -> Iterator[None]:
+        try:
+            yield
+        except ConnectionError as error:
+            raise type(error)(f"{error}. Expected {wanted}") from None
 
     def _deadline(self, timeout: float | None) -> float:
         return time.monotonic() + (self.timeout if timeout is None else timeout)
 
     def _connection(self) -> socket.socket:
         if self._socket is None:
-            raise ConnectionError(f"The connection to {self.host}:{self.port} is closed")
+            raise ConnectionError(f"The connection to {self._where} is closed")
         return self._socket
 
     def _keep_alive(self, closed: threading.Event) -> None:
@@ -319,3 +334,19 @@ def _matches(message: Message, msg_type: str, fields: Mapping[int, object] | Non
     """A value of None stands for an absent tag."""
     wanted = {tag: None if value is None else str(value) for tag, value in (fields or {}).items()}
     return message.msg_type == msg_type and all(message.get(tag) == value for tag, value in wanted.items())
+
+
+def _wanted(msg_type: str, fields: Mapping[int, object] | None) -> str:
+    name = f" ({MESSAGES[msg_type].name})" if msg_type in MESSAGES else ""
+    return f"35={msg_type} {dict(fields or {})}{name}"
+
+
+def _differences(message: Message, fields: Mapping[int, object] | None) -> str:
+    def shown(value: object) -> str:
+        return "absent" if value is None else repr(str(value))
+
+    return "".join(
+        f"{tags.label(tag)} is {shown(message.get(tag))}, not {shown(value)}. "
+        for tag, value in (fields or {}).items()
+        if not _matches(message, message.msg_type, {tag: value})
+    )

@@ -45,18 +45,28 @@ def read_config(path: Path) -> Config:
     return config.model_copy(update={"tls": TlsSettings(**files)})
 
 
-def parse_config(text: str) -> Config:
-    tables = parse_toml(re.sub(r"\r+\n?", "\n", text))
+def parse_config(text: str, changes: str = "") -> Config:
+    """`changes` is more TOML, whose keys are added to those of `text` or replace them."""
+    tables, changed = (parse_toml(re.sub(r"\r+\n?", "\n", each)) for each in (text, changes))
     if not tables:
         raise ConfigError("the file sets nothing; `cfe-gateway init` writes a complete one")
     try:
-        config = Config.model_validate(respell(tables))
+        config = Config.model_validate(_merged(respell(tables), respell(changed)))
         load_products(config.products)
     except ValidationError as error:
         raise ConfigError(explain_validation(error)) from None
     except ValueError as error:
         raise ConfigError(str(error)) from None
     return config
+
+
+def _merged(old: Any, new: Any) -> Any:
+    """Tables headed [[...]] add to their list, as they would further down a file."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return old | {key: _merged(old.get(key), each) for key, each in new.items()}
+    if isinstance(old, list) and isinstance(new, list) and new and isinstance(new[0], dict):
+        return old + new
+    return new
 
 
 def read_text(path: Path) -> str:

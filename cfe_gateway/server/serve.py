@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import logging
 import secrets
+import time
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from contextlib import ExitStack, asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -21,7 +22,7 @@ from cfe_gateway.config.market import capture_of, with_market, with_speed
 from cfe_gateway.config.model import Config
 from cfe_gateway.config.reading import read_config
 from cfe_gateway.control.operation import ShutDown
-from cfe_gateway.engine.day.times import parse_time
+from cfe_gateway.engine.day.times import read_time
 from cfe_gateway.server.clocks import RealClock
 from cfe_gateway.server.connection import Connections
 from cfe_gateway.server.feeds import FeedSender
@@ -78,7 +79,7 @@ class ServeOptions:
 
     def run_options(self) -> RunOptions:
         try:
-            start_at = None if self.start_at is None else parse_time(self.start_at)
+            start_at = None if self.start_at is None else read_time(self.start_at, time.time_ns())
         except ValueError as error:
             raise ValueError(f"--start-at: {error}") from None
         return RunOptions(start_at, self.clock == "manual", self.seed, self.liquidity)

@@ -52,6 +52,7 @@ class Exchange:
         """A client of the port, logged in unless told otherwise. `options` go to BoeClient."""
         entry = self._entry(name, "boe")
         client = BoeClient.from_ready(entry, **self._tls(entry) | options)
+        client.port_name = name
         self._clients.callback(client.close)
         if login:
             client.login()
@@ -61,6 +62,7 @@ class Exchange:
         """A client of the port, logged on unless told otherwise. `options` go to FixClient."""
         entry = self._entry(name, "fix")
         client = FixClient.from_ready(entry, **self._tls(entry) | options)
+        client.port_name = name
         self._clients.callback(client.close)
         if login:
             client.logon()

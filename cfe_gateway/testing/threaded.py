@@ -1,7 +1,6 @@
 """An exchange in a thread of its own, so that it runs whatever the caller's thread or event loop is doing."""
 
 import threading
-import tomllib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
@@ -13,6 +12,7 @@ import trio
 
 from cfe_gateway.config.builtin import builtin_text
 from cfe_gateway.config.model import Config
+from cfe_gateway.config.reading import parse_config
 from cfe_gateway.server import clocks
 from cfe_gateway.server.serve import ServeOptions, running
 from cfe_gateway.testing.exchange import Exchange
@@ -33,7 +33,7 @@ def start_exchange(
     market: str | PathLike[str] | None = None,
     speed: float | str | None = None,
 ) -> Iterator[Exchange]:
-    """The options are those of `serve`. `toml` adds tables to the built-in configuration."""
+    """The options are those of `serve`. `toml` adds to or changes the built-in configuration."""
     if clock not in ("running", "manual"):
         raise ValueError(f"clock is 'running' or 'manual', not {clock!r}")
     options = ServeOptions(
@@ -62,7 +62,7 @@ def _config(config: str | PathLike[str] | Config | None, toml: str) -> Path | Co
     if toml and config is not None:
         raise ValueError("Give config or toml, not both")
     if toml:
-        return Config.model_validate(tomllib.loads(f"{builtin_text()}\n{toml}"))
+        return parse_config(builtin_text(), toml)
     return config if config is None or isinstance(config, Config) else Path(config)
 
 
