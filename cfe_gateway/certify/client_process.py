@@ -30,12 +30,14 @@ async def client_process(
             yield None
             await trio.sleep(LINGER_SECONDS)
             return
+        # For the unit of a feed, such as pitch-u1, the address is that of the feed's Gap Request Proxy.
+        entry = ready["ports"].get(port) or ready["feeds"][f"{port.partition('-')[0]}-gap"]
         environment = {
             "CFE_READY_FILE": str(ready_file.resolve()),
             "CFE_SCRIPT": script,
             "CFE_PORT_NAME": port,
-            "CFE_HOST": ready["ports"][port]["host"],
-            "CFE_PORT": str(ready["ports"][port]["port"]),
+            "CFE_HOST": entry["host"],
+            "CFE_PORT": str(entry["port"]),
             "CFE_CONTROL_URL": ready["control"]["url"],
             "CFE_CONTROL_TOKEN": ready["control"]["token"],
         }

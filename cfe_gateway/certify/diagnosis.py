@@ -5,13 +5,14 @@ from typing import Any, Final
 
 from cfe_gateway.certify.transcript import Line, is_heartbeat
 from cfe_gateway.control.frames import fields_of, orders_named, type_of
+from cfe_gateway.feed.messages import LAYOUTS
 from cfe_gateway.web.api.certification import Failure, QuestionView
 
 MOST_MESSAGES: Final = 12
 _EITHER_END: Final = 3  # of a long story, the opening is shown as well as the end
 _FRAMING: Final = frozenset(
     ("StartOfMessage", "MessageLength", "Reserved", "BeginString", "BodyLength", "CheckSum")
-)
+) | frozenset(("Hdr Length", "Hdr Count", "Hdr Unit", "Length", "Message Type", "Time Offset"))
 _TELLING: Final = (
     *(
         "clordid",
@@ -106,7 +107,7 @@ def summary(line: Line, *, brief: bool = False) -> str:
     fields = [
         f"{each['name']}{f'({tag})' if (tag := each['tag']) and not brief else ''}={each['value']}"
         for each in message["fields"]
-        if not brief or each["name"].lower().endswith(_TELLING)
+        if not brief or line["protocol"] in LAYOUTS or each["name"].lower().endswith(_TELLING)
     ]
     way = "->" if line["direction"] == "in" else "<-"
     return " ".join((line["port"], way, "CFE", message["name"], *fields))[: 300 if brief else None]

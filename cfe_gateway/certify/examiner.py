@@ -1,6 +1,6 @@
 """One attempt at a test: opening it, hearing it out, and recording how it ended."""
 
-from typing import Final, Literal
+from typing import Final, Literal, cast
 
 import trio
 
@@ -10,6 +10,8 @@ from cfe_gateway.certify.attendance import Attendance
 from cfe_gateway.certify.diagnosis import diagnose, explanation
 from cfe_gateway.certify.errors import CannotRun, Failed, NotApplicable
 from cfe_gateway.certify.exam import Exam
+from cfe_gateway.certify.feeds.exam import FeedExam
+from cfe_gateway.certify.feeds.unit import FeedUnit
 from cfe_gateway.certify.loading import explain
 from cfe_gateway.certify.plan import Plan, Turn
 from cfe_gateway.certify.script import Test
@@ -72,6 +74,8 @@ class Examiner:
     async def prepare(self) -> None:
         """Reach regular hours before any client connects."""
         await self._exam.exchange.advance_until(self._exam.in_regular_hours)
+        if isinstance(self._exam, FeedExam):
+            await self._exam.session.prepare()
 
     async def take(self, turn: Turn) -> Ending:
         """Raises CannotRun for a fault of the script's."""
@@ -258,4 +262,6 @@ class Examiner:
         """A failure shows the right answers, so each attempt has values of its own."""
         again = f" {count}" if (count := len(turn.result["earlier"])) else ""
         seed = f"{self._runtime.venue.options.seed} {self._plan.script.name} {turn.test.name}{again}"
+        if isinstance(turn.port, FeedUnit):  # a feed script's tests take this kind
+            return cast(Exam, FeedExam(self._runtime, self.steps, self._key, turn.port, seed))
         return Exam(self._runtime, self.steps, self._key, self.stand_in, seed, self._plan.sitting.features)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from cfe_gateway.certify import results
 from cfe_gateway.certify.errors import CannotRun
+from cfe_gateway.certify.feeds.unit import FeedUnit
 from cfe_gateway.certify.script import Script, Test
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.ports import STANDBY_SUFFIX, Ports
@@ -70,6 +71,8 @@ class Plan:
 
     def _find_port(self, kind: str, *, name: str | None = None, like: Port | None = None) -> Port:
         script = self.script
+        if script.protocol == "pitch" or script.protocol == "top":
+            return FeedUnit(script.protocol, name, self._ports.firms)
         suitable = [
             port
             for port in self._ports

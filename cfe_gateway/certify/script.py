@@ -12,7 +12,12 @@ from cfe_gateway.certify.exam import Exam
 Body = Callable[[Exam], Awaitable[None]]
 Address = Literal["secondary_port", "dr_port"]
 _Body = TypeVar("_Body", bound=Body)
-_KINDS = {"boe": ("order", "quoting", "purge"), "fix": ("order", "purge", "drop", "odrop")}
+_KINDS = {
+    "boe": ("order", "quoting", "purge"),
+    "fix": ("order", "purge", "drop", "odrop"),
+    "pitch": ("feed",),
+    "top": ("feed",),
+}
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,7 @@ def of_options(each: Test) -> Test:
 class Script:
     name: str
     title: str
-    protocol: Literal["boe", "fix"]
+    protocol: Literal["boe", "fix", "pitch", "top"]
     kind: str = "order"
     tests: list[Test] = field(default_factory=list)
 

@@ -1,6 +1,7 @@
 """Every message of a run, as it crossed the wire. The journal has already masked passwords."""
 
 import hashlib
+from collections.abc import Callable
 from typing import Final, Literal
 
 from typing_extensions import TypedDict
@@ -32,6 +33,7 @@ class Transcript:
         self.last = venue.journal.last_message
         self.messages: list[Message] = []
         self.overflowed = False
+        self.also_keeps: Callable[[Message], bool] = lambda _: False  # of a feed under test
         self.keeps_heartbeats = True  # those of a long break would fill it
 
     def catch_up(self) -> list[Message]:
@@ -42,7 +44,11 @@ class Transcript:
         new = journal.messages(self.last)
         self.overflowed |= new[0].id > self.last + 1
         self.last = new[-1].id
-        new = [message for message in new if message.endpoint in self._venue.ports.by_name]
+        new = [
+            message
+            for message in new
+            if message.endpoint in self._venue.ports.by_name or self.also_keeps(message)
+        ]
         if not self.keeps_heartbeats:
             new = [message for message in new if not is_heartbeat(self.line(message))]
         self._size += sum(len(message.data) for message in new)
@@ -59,12 +65,13 @@ class Transcript:
         return self.messages[start:]
 
     def line(self, message: Message) -> Line:
+        port = self._venue.ports.by_name.get(message.endpoint)
         return Line(
             id=message.id,
             time=format_time(message.real_time),
             exchange_time=format_time(message.exchange_time),
             port=message.endpoint,
-            protocol=self._venue.ports.by_name[message.endpoint].settings.protocol,
+            protocol=port.settings.protocol if port else message.endpoint.partition("-")[0],
             connection=message.connection,
             direction="in" if message.inbound else "out",
             hex=message.data.hex(),

@@ -97,6 +97,22 @@ class FillOwnOrder(Operation):
         return self.terms.fill_for(Caller(venue, party=self.firm))
 
 
+class ModifyCounterpartyOrder(Operation):
+    """`quantity` includes what has been filled, as in a firm's modify."""
+
+    order_id: Text
+    quantity: Quantity
+    price: Price
+
+    def apply(self, venue: Venue) -> Placed:
+        order = find.order(venue, self.order_id)
+        if order.details.efid != venue.house.counterparty.efid:
+            raise NotFound(f"The counterparty has no order {self.order_id!r}")
+        terms = self.quantity, parse_price(self.price), order.ord_type, 0, order.details
+        venue.engine.market.modify(order, order.cl_ord_id, *terms)
+        return _placed(venue, order)
+
+
 class CancelCounterpartyOrders(Operation):
     order_id: str | None = None
     symbol: str | None = None

@@ -1,11 +1,14 @@
 """One recorded message, read whatever its protocol and however damaged it is."""
 
 import re
+from contextlib import suppress
 from typing import Final, NamedTuple
 
 from typing_extensions import TypedDict
 
 from cfe_gateway.boe import codec as boe
+from cfe_gateway.feed import codec as feed
+from cfe_gateway.feed.messages import LAYOUTS
 from cfe_gateway.fix import codec as fix
 from cfe_gateway.fix import tags
 from cfe_gateway.fix.data_fields import search_outside_data
@@ -38,6 +41,10 @@ def type_of(protocol: str, frame: bytes) -> str:
     if protocol == "fix" and (found := _MSG_TYPE.search(frame)):
         message = MESSAGES.get(found[1].decode("latin-1"))
         return message.name if message else UNKNOWN
+    if protocol in LAYOUTS:
+        with suppress(feed.FeedError):
+            names = dict.fromkeys(each.name for each in feed.decode_packet(protocol, frame).messages)
+            return ", ".join(names) or "Heartbeat"
     return UNKNOWN
 
 
@@ -53,6 +60,9 @@ def fields_of(protocol: str, frame: bytes) -> list[FieldView]:
         rows += [(row, None) for row in boe.describe(frame)]
     elif protocol == "fix":
         rows += [(row, row.tag or None) for row in fix.describe(frame)]
+    elif protocol in LAYOUTS:
+        with suppress(feed.FeedError):
+            rows += [(row, None) for row in feed.describe(protocol, frame)]
     return [
         {
             "name": row.name,

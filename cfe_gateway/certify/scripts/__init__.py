@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from cfe_gateway.certify.feeds.scripts import FEED_SCRIPTS
 from cfe_gateway.certify.script import Script, Test, of_options
 from cfe_gateway.certify.scripts import (
     cancels,
@@ -233,5 +234,6 @@ SCRIPTS: Final = {
         Script("fix-purge", "FIX purge", "fix", "purge", _fix(_PURGE)),
         Script("fix-drop", "FIX drop copy", "fix", "drop", _DROP),
         Script("fix-options", "FIX options on futures", "fix", "order", _fix(_OPTIONS)),
+        *FEED_SCRIPTS,
     )
 }
