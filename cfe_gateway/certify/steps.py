@@ -223,7 +223,8 @@ class Steps:
             self._judge_conduct(notice, notice.conduct)
         elif notice.kind == "violation":
             breach = compare("Session rules", "no breach", notice.text)
-            self._fail(Failed("The client broke a session rule", notice.rule, [breach]))
+            belief = f"The client believes that CFE accepts what it sent. It does not: {notice.text}."
+            self._fail(Failed("The client broke a session rule", notice.rule, [breach], belief=belief))
 
     def answer(self, number: int, answers: Mapping[str, int | str]) -> None:
         self._require_current(number)
