@@ -21,7 +21,7 @@ def test_boe(cfe_exchange):
     with pytest.raises(
         UnexpectedMessage, match=r"alpha-boe at \S+ ClOrdId is 'A', not 'B'; it has no Price; expected"
     ):
-        client.expect("OrderRejected", ClearingFirm="ALFA", ClOrdId="B", Price="17.00")
+        client.expect("OrderRejected", OrderRejectReason="m", ClOrdId="B", Price="17.00")
     cfe_exchange.faults.disconnect("alpha-boe")
     with pytest.raises(ConnectionError, match=r"alpha-boe .* closed the connection; expected OrderCancelled"):
         client.expect("OrderCancelled")
