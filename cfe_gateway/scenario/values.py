@@ -1,19 +1,18 @@
 """The kinds of value in a scenario, each in the ways that people write it."""
 
 import re
-from datetime import datetime, time, timedelta
 from typing import Annotated, Any, Final
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
 from cfe_gateway.engine.clock import SECOND
-from cfe_gateway.engine.day.times import parse_time
+from cfe_gateway.engine.day.times import parse_time, read_time
 from cfe_gateway.engine.prices import parse_price
-from cfe_gateway.engine.products.chicago import CHICAGO, chicago_datetime
 
 _DURATION: Final = re.compile(r"\s*(\d{1,9}(?:\.\d{1,9})?) ?(ms|s|min|h|)\s*")
 _UNITS: Final = {"ms": 0.001, "s": 1, "": 1, "min": 60, "h": 3_600}
-_TIME_OF_DAY: Final = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?")
+_HALF_A_DAY: Final = 12 * 3_600 * SECOND
+_ANY_DAY: Final = parse_time("2026-03-02")
 
 
 def fold(word: Any) -> Any:
@@ -36,22 +35,12 @@ def nanoseconds(seconds: float) -> int:
 
 def moment(text: str, now: int) -> int:
     """A time of day means the next one, in Chicago."""
-    if not _TIME_OF_DAY.fullmatch(text):
-        return parse_time(text)
-    today, clock = chicago_datetime(now).date(), _time_of_day(text)
-    days = (datetime.combine(today + timedelta(ahead), clock, CHICAGO) for ahead in (0, 1))
-    return next(each for day in days if (each := parse_time(day.isoformat())) >= now)
-
-
-def _time_of_day(text: str) -> time:
-    try:
-        return time.fromisoformat(text if text[2] == ":" else f"0{text}")
-    except ValueError:
-        raise ValueError(f"{text!r} is not a time of day such as 08:30:00") from None
+    readings = [read_time(text, now + ahead * _HALF_A_DAY) for ahead in range(4)]
+    return next((each for each in readings if each >= now), readings[0])
 
 
 def _checked_moment(text: str) -> str:
-    _time_of_day(text) if _TIME_OF_DAY.fullmatch(text) else parse_time(text)
+    read_time(text, _ANY_DAY)
     return text
 
 

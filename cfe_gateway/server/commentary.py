@@ -50,8 +50,9 @@ class _Commentator(logging.Handler):
             self._say(label, notice.port, _explain(notice))
 
     def action(self, action: Action) -> None:
-        if self._console.admits(f"action of {action.user}"):  # so that one user's cannot hide another's
-            outcome = "" if action.status < 400 else f" was refused ({action.status})"
+        refused = action.status >= 400
+        if self._console.admits("action", rationed=refused):  # every change is on record
+            outcome = f" was refused ({action.status})" if refused else ""
             self._say("action", action.user, action.request + outcome)
 
     def events(self, events: list[PortEvent]) -> None:

@@ -34,10 +34,10 @@ class Console:
         self._thread = threading.Thread(target=self._drain, name="console", daemon=True)
         self._thread.start()
 
-    def admits(self, topic: str) -> bool:
+    def admits(self, topic: str, rationed: bool = True) -> bool:
         """Whether a line may be written now. If not, it is counted as skipped."""
-        if self._spent[topic] < BURST_LINES and self._waiting.qsize() < MOST_WAITING:
-            self._spent[topic] += 1
+        if (self._spent[topic] < BURST_LINES or not rationed) and self._waiting.qsize() < MOST_WAITING:
+            self._spent[topic] += rationed
             return True
         self._skipped[topic] += 1
         return False

@@ -53,7 +53,9 @@ def read_time(text: str, now: int) -> int:
     except ValueError as error:
         cause = f": {error}" if typed and typed[0] and not typed[0].isdigit() else ""
         forms = "2026-03-02 9:30, 14:59, 2:30 PM, a FIX timestamp or ISO 8601"
-        raise ValueError(f"{text!r} is not a time{cause}. Write one such as {forms}") from None
+        raise ValueError(
+            f"{text!r} is not a time of day or a date{cause}. Write one such as {forms}"
+        ) from None
     return parse_time(text)
 
 
