@@ -2,13 +2,13 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
 from cfe_gateway.capture import reader
-from cfe_gateway.capture.network import Segment, Skipped, segment_of
+from cfe_gateway.capture.network import Datagram, datagram_of
 from cfe_gateway.capture.unpacking import CHUNK, CannotUnpack, unpack
 
 Progress = Callable[[float], None]  # told the share of the file that has been read
@@ -26,7 +26,7 @@ class CaptureFile:
     def name(self) -> str:
         return str(self.path)
 
-    def datagrams(self, progress: Progress) -> Iterator[tuple[int | None, Segment]]:
+    def datagrams(self, progress: Progress) -> Iterator[Datagram]:
         return datagrams_of(self.path, progress)
 
     def digest(self) -> str:
@@ -55,27 +55,19 @@ def is_capture(path: Path) -> bool:
         raise _error(path, error) from None
 
 
-def datagrams_of(path: Path, progress: Progress = lambda share: None) -> Iterator[tuple[int | None, Segment]]:
-    """Each with its capture time. An archive's other files are passed over. Raises CaptureError."""
+def datagrams_of(path: Path, progress: Progress = lambda share: None) -> Iterator[Datagram]:
+    """An archive's other files are passed over. Raises CaptureError."""
     try:
         for contents in unpack(chunks_of(path, progress)):
             head = _head(contents)
             if other := reader.other_format(head):
                 raise CaptureError(f"{path}: {other}")
             if head.startswith(reader.MAGIC):
-                yield from _datagrams(reader.read_capture(head, chain([head], contents)))
+                for _, time, link, frame in reader.read_capture(head, chain([head], contents)):
+                    if datagram := datagram_of(link, frame):
+                        yield time, *datagram
     except (OSError, CannotUnpack, reader.Damaged) as error:
         raise _error(path, error) from None
-
-
-def _datagrams(packets: Iterable[reader.Packet]) -> Iterator[tuple[int | None, Segment]]:
-    for packet in packets:
-        try:
-            segment = segment_of(packet.link, packet.data)
-        except Skipped:
-            continue
-        if segment.transport == "udp":
-            yield packet.time, segment
 
 
 def _head(contents: Iterator[bytes]) -> bytes:

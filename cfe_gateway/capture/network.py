@@ -21,12 +21,15 @@ _VLAN: Final = (b"\x81\x00", b"\x88\xa8", b"\x91\x00")
 _IP: Final = (b"\x08\x00", b"\x86\xdd")
 _TCP, _UDP, _FRAGMENT = 6, 17, 44
 _IPV6_OPTIONS: Final = (0, 43, 60)
+_USUAL_UDP: Final = struct.Struct(">12x3sxH2xHxB6x4s2xH4x")
 
 LONGEST_HEADERS: Final = 48  # that `outline_of` needs
 _IPV4_START: Final = re.compile(rb"[\x45\x46].{5}[\0-\x60].[^\0][\x01\x02\x06\x11\x2f\x67].{10}", re.S)
 _IPV6_START: Final = re.compile(rb"[\x60-\x6f].{5}[\0\x06\x11\x2c\x3a][^\0][\0\x20-\x3f\xfc-\xfe].{11}", re.S)
 _ARP_START: Final = b"\x08\x06\0\x01\x08\0"
 _LOOPBACK_FAMILIES: Final = (b"\x02", b"\x18", b"\x1c", b"\x1e")
+
+Datagram = tuple[int | None, str, bytes]  # when it was captured, its destination, and its payload
 
 
 class Segment(NamedTuple):
@@ -56,6 +59,19 @@ def segment_of(link: int, frame: bytes) -> Segment:
         return _ipv4(packet) if packet[0] >> 4 == 4 else _ipv6(packet)
     except (IndexError, struct.error):
         raise Skipped("headers cut short") from None
+
+
+def datagram_of(link: int, frame: bytes) -> tuple[str, bytes] | None:
+    """A UDP datagram's destination and payload. It is quick for the usual one: Ethernet and plain IPv4."""
+    if link == ETHERNET and len(frame) >= _USUAL_UDP.size:
+        kind, size, fragment, protocol, host, port = _USUAL_UDP.unpack_from(frame)
+        if kind == b"\x08\x00\x45" and protocol == _UDP and size and not fragment & 0x3FFF:
+            return _address(host, port), frame[_USUAL_UDP.size : 14 + size]
+    try:
+        segment = segment_of(link, frame)
+    except Skipped:
+        return None
+    return (segment.destination, segment.payload) if segment.transport == "udp" else None
 
 
 def outline_of(start: bytes) -> Outline | None:

@@ -65,6 +65,9 @@ class _File:
             self._buffer += chunk
         return len(self._buffer) >= size
 
+    def at_hand(self) -> bytes:
+        return bytes(self._buffer[:_LARGEST])
+
     def next_record(self) -> bool:
         self.record = self.offset
         return self.has(1)
@@ -103,10 +106,19 @@ def _pcap(file: _File) -> Iterator[Packet]:
     order, unit = _PCAP[header[:4]]
     link = struct.unpack_from(order + "I", header, 20)[0] & 0xFFFF  # the rest describes the frame check
     number = 0
+    record = struct.Struct(order + "IIII").unpack_from
     while file.next_record():
-        seconds, fraction, size, _ = struct.unpack(order + "IIII", file.read(16))
+        seconds, fraction, size, _ = record(file.read(16))
         number += 1
         yield Packet(number, seconds * SECOND + fraction * unit, link, file.read(size))
+        data, at = file.at_hand(), 0  # most records lie whole within a chunk
+        while at + 16 <= len(data):
+            seconds, fraction, size, _ = record(data, at)
+            if at + 16 + size > len(data):
+                break
+            number, at = number + 1, at + 16 + size
+            yield Packet(number, seconds * SECOND + fraction * unit, link, data[at - size : at])
+        file.read(at)
 
 
 def _pcapng(file: _File) -> Iterator[Packet]:

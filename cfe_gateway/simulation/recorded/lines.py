@@ -1,6 +1,6 @@
 """A capture's datagrams as each unit's PITCH messages: in sequence, and once, whichever line carried them.
 
-Each stage looks a fixed number of packets ahead, so memory does not grow with the capture.
+Each stage looks at most a fixed number of packets ahead, so memory does not grow with the capture.
 """
 
 from collections import defaultdict, deque
@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from typing import Final, NamedTuple
 
-from cfe_gateway.capture.network import Segment
+from cfe_gateway.capture.network import Datagram
 from cfe_gateway.feed import messages as m
 from cfe_gateway.feed.addresses import feed_at
 from cfe_gateway.feed.framing import FeedError, unframe
@@ -21,7 +21,7 @@ _NOT_TOP: Final = m.LAYOUTS["pitch"].keys() - m.LAYOUTS["top"].keys()
 _TIMES: Final = (m.TIME.type, m.TIME_REFERENCE.type)
 _EPOCH: Final = m.TIME["epoch_time"].span
 
-Datagrams = Iterable[tuple[int | None, Segment]]
+Datagrams = Iterable[Datagram]
 
 
 class Packet(NamedTuple):
@@ -46,18 +46,28 @@ class Restarted(NamedTuple):
 def pitch_packets(datagrams: Datagrams) -> Iterator[Packet]:
     """TOP and the options feed have the same units and some of the same messages, so each line is judged."""
     types: dict[str, set[int]] = {}  # seen at each destination
+    known: dict[str, bool] = {}  # whether it is PITCH, once that is certain
     waiting: deque[tuple[str, Packet]] = deque()
-    for captured, segment in datagrams:
+    for captured, destination, payload in datagrams:
+        if (verdict := known.get(destination)) is False:
+            continue
         try:
-            packet = Packet(captured, *unframe(segment.payload))
+            packet = Packet(captured, *unframe(payload))
         except FeedError:
             continue
-        if segment.destination in types or len(types) < _MOST_LINES:
-            types.setdefault(segment.destination, set()).update([raw[1] for raw in packet.messages])
-            waiting.append((segment.destination, packet))
-        if len(waiting) > WINDOW:
+        if verdict and not waiting:
+            yield packet
+            continue
+        if verdict is None and (destination in types or len(types) < _MOST_LINES):
+            seen = types.setdefault(destination, set())
+            seen.update([raw[1] for raw in packet.messages])
+            if seen & _FOREIGN or (seen & _NOT_TOP and m.INSTRUMENT_DEFINITION.type in seen):
+                known[destination] = _is_pitch(destination, seen)
+        if destination in types:
+            waiting.append((destination, packet))
+        while waiting and (waiting[0][0] in known or len(waiting) > WINDOW):
             destination, packet = waiting.popleft()
-            if _is_pitch(destination, types[destination]):
+            if known.get(destination) or _is_pitch(destination, types[destination]):
                 yield packet
     yield from (packet for destination, packet in waiting if _is_pitch(destination, types[destination]))
 
@@ -115,10 +125,19 @@ def in_sequence(packets: Iterable[Packet]) -> Iterator[Packet | Lost | Restarted
             unit.note_times(packet)
         if not packet.messages and packet.sequence <= unit.latest_time[1]:
             continue  # a heartbeat that is late, or that comes before a restart's first message
+        if not arrivals and packet.sequence == unit.next and unit.run == unit.delivered_run:
+            unit.next += len(packet.messages)
+            yield packet
+            continue
         heappush(unit.waiting, (unit.run, packet.sequence, serial, packet))
         arrivals.append((unit, (unit.run, packet.sequence)))
-        if len(arrivals) > WINDOW:
-            unit, place = arrivals.popleft()
+        while arrivals:
+            unit, place = arrivals[0]
+            while unit.waiting and unit.waiting[0][:2] <= (ready := (unit.delivered_run, unit.next or 1)):
+                yield from unit.deliver(ready)
+            if unit.waiting and unit.waiting[0][:2] <= place and len(arrivals) <= WINDOW:
+                break  # what it waits for may yet come
+            arrivals.popleft()
             yield from unit.deliver(place)
     for unit, place in arrivals:
         yield from unit.deliver(place)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import time
-from heapq import heappop, heappush, heappushpop
+from itertools import islice
 from struct import Struct
 from typing import Final, Protocol
 
@@ -101,11 +101,12 @@ class Tape:
 
 
 def _by_time(entries: Iterator[Entry]) -> Iterator[Entry]:
-    heap: list[Entry] = []
-    for entry in entries:
-        if len(heap) < MERGE_WINDOW:
-            heappush(heap, entry)
-        else:
-            yield heappushpop(heap, entry)
-    while heap:
-        yield heappop(heap)
+    """They are nearly in order already, which makes a sort cheaper than a heap."""
+    window: list[Entry] = []
+    while more := list(islice(entries, MERGE_WINDOW // 8)):
+        window += more
+        if len(window) > MERGE_WINDOW:
+            window.sort()
+            yield from window[:-MERGE_WINDOW]
+            del window[:-MERGE_WINDOW]
+    yield from sorted(window)
