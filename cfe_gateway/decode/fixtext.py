@@ -13,6 +13,7 @@ from itertools import islice
 from typing import Final
 from urllib.parse import unquote_to_bytes
 
+from cfe_gateway.decode.source import COLOUR
 from cfe_gateway.fix.data_fields import LENGTH_TAGS
 from cfe_gateway.fix.framing import TRAILERS, checksum
 
@@ -21,6 +22,7 @@ MARGIN: Final = rb"(?:[ \t>|#:;/*]|\xc2\xa0|&gt;|&nbsp;)"  # what a line is quot
 LINE_BREAK: Final = rb"(?:(?:<br ?/?>)?(?:\r*\n|\r)|<br ?/?>)"
 
 _BREAK: Final = re.compile(LINE_BREAK)
+_COLOUR: Final = re.compile(COLOUR.encode())
 _MARGINS: Final = re.compile(MARGIN + b"*")
 _BEGIN_STRING: Final = re.compile(rb"\n*".join([b"8", b"=", b"F", b"I", b"X", rb"T?(?:[\n.]*[0-9]){0,2}"]))
 _DELIMITERS: Final = (
@@ -57,6 +59,7 @@ ESCAPINGS: Final[dict[bytes, Callable[[bytes], bytes]]] = {
 }
 _VALUE_ESCAPINGS: Final[tuple[Callable[[bytes], bytes], ...]] = (
     lambda text: text.decode("utf-8", "replace").encode("latin-1", "replace"),  # saved again as UTF-8
+    lambda text: text.replace(b"\xc2\xa0", b" "),  # pasted from a web page
     _unbackslash,
     _unescape_html,
     lambda text: text.replace(b'""', b'"'),  # in a CSV cell
@@ -100,6 +103,7 @@ def restore(text: bytes, column: int = 0) -> bytes | None:
 
     `text` runs from `8=FIX` to the digits of CheckSum, and `column` is where it starts in its line.
     """
+    text = _COLOUR.sub(b"", text)
     escaping = next((each for each in ESCAPINGS if each in text[:16]), b"=")
     lines = _BREAK.split(ESCAPINGS[escaping](text))
     readings = []

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import Final, NamedTuple
 
 from cfe_gateway.decode.records import Gap, Place, Unreadable
+from cfe_gateway.decode.source import COLOUR
 
 _MOST_REPEATED: Final = 1 << 20
 _MOST_LANES: Final = 4_093
@@ -15,7 +16,7 @@ _ODD_CHARACTERS: Final = str.maketrans(
     {"\ufeff": "", "\u200b": "", "\x1a": "", "\0": "", "\xa0": " ", "\u202f": " ", "\t": "    "}
     | dict.fromkeys("\u201c\u201d\u2018\u2019", '"')
 )
-_COLOUR: Final = re.compile(r"\x1b\[[0-9;]*m")
+_COLOUR: Final = re.compile(COLOUR)
 _OFFSET: Final = re.compile(r"( *)(?:0x)?([0-9a-f]{4,16})(:?)(?: +|\Z)", re.I)
 _GROUP: Final = re.compile(r"( *)((?:[0-9a-f]{2})+)(?= |\Z)", re.I)
 _BYTES_LITERAL: Final = re.compile(r"""\bb(['"])((?:\\.|(?!\1)[^\\])*)\1""")

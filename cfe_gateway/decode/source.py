@@ -12,6 +12,7 @@ _LONGEST_HEAD: Final = 16 << 20
 _OVERLAP: Final = 2_048
 _NOT_TEXT: Final = re.compile(rb"[\x00\x02-\x08\x0e-\x19\x1c-\x1f]")  # SOH, ^Z and ESC occur in logs
 _PLAIN: Final = re.compile(r"[ -~\t\r\n\x01\ufeff]")
+COLOUR: Final = r"\x1b\[[0-9;]*[mK]"  # as grep and loggers write for a terminal
 _LINE_END: Final = re.compile(r"\r*\n|\r")
 _LAST_SEPARATOR: Final = re.compile(r"[ ,][^ ,]*\Z|\\[^\\]*\Z")
 
@@ -41,7 +42,9 @@ def as_utf8(chunks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
 
 
 def is_text(head: bytes) -> bool:
-    return not _NOT_TEXT.search(head.rstrip(b"\0"))
+    """A log may have a stray NUL, where no binary message has so few."""
+    head = head.rstrip(b"\0")
+    return not _NOT_TEXT.search(head.replace(b"\0", b"", len(head) // 200))
 
 
 def lines(chunks: Iterable[bytes]) -> Iterator[tuple[int, str]]:

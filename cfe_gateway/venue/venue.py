@@ -173,7 +173,7 @@ class Venue:
         )
 
     def tick(self, real: int) -> None:
-        self._advance(real)
+        self._advance(real, ticking=True)
         with self.engine.market.together():  # sessions that time out at one moment lose their orders as one
             for timer in list(self._connection_timers()):
                 if timer.deadline() <= self.clock.real:
@@ -253,13 +253,13 @@ class Venue:
         clock.wall = real
         return clock
 
-    def _advance(self, real: int) -> None:
+    def _advance(self, real: int, ticking: bool = False) -> None:
         clock = self.clock
         elapsed = 0 if self.options.manual_clock else real - clock.wall
         clock.real += real - clock.wall
         clock.wall = real
         if self.playback:
-            self.playback.advance(self.playback.after(elapsed), self._take_steps, self.settle)
+            self.playback.advance(self.playback.after(elapsed), self._take_steps, self.settle, ticking)
         else:
             self._take_steps(clock.exchange + elapsed)
 

@@ -303,3 +303,14 @@ def test_a_live_pipes_first_message_needs_no_more_input(first):
         raise AssertionError("waited for more")
 
     assert next(item for item in read_messages(chunks()) if isinstance(item, Decoded)).name != "Unknown"
+
+
+def test_colours_and_hard_spaces_in_a_pasted_log():
+    logout = frame(f"35=5|{s.FIX_HEADER}58=good bye|")
+    coloured = logout.replace(b"35=5", b"\x1b[01;31m\x1b[K35=5\x1b[m\x1b[K")
+    assert s.content(coloured + b"\n" + logout.replace(b" ", b"\xc2\xa0")) == s.content(logout * 2)
+
+
+def test_a_stray_nul_does_not_make_a_dump_binary():
+    dump = Path(__file__).with_name("tcpdump_any.txt").read_bytes()
+    assert outline(dump.replace(b"\n", b"\0\n", 1)) == outline(dump)

@@ -35,6 +35,7 @@ def test_moving_the_clock_plays_all_that_lies_between(day):
             day.messages,
             "day.pcap.gz",
         )
+        assert (api.get("/orders", background="false"), len(api.get("/orders", limit=3))) == ([], 3)
         with PitchClient(exchange.ready) as pitch:
             bids = {each.order_id for each in pitch.book.orders("000V00", "buy")}
     assert bids == {order_id for order_id, order in day.orders.items() if order[:2] == (b"000V00", b"B")}

@@ -278,3 +278,9 @@ def test_at_full_speed_the_clock_slows_to_real_time_where_the_capture_ends(play)
     exchange.run(lambda venue: None)
     assert format_time(exchange.venue.clock.exchange)[11:19] == "09:10:01"
     assert "The capture has ended: 6 messages played" in exchange.notices("info")[-1].text
+
+
+def test_a_quantity_that_cfe_could_not_have_taken_is_skipped(play):
+    exchange = play(Recording().at(1, add(1, "B", 999_999, "17.00"), add(2, "B", 2**32 - 1, "17.00")))
+    exchange.play(1)
+    assert (exchange.queues(), exchange.venue.playback.skipped) == ([(1, "17.00", 999_999)], 1)

@@ -22,6 +22,7 @@ MOST_BREAKABLE: Final = 20_000  # the latest trades, which a Trade Break can nam
 _DETAILS: Final = Details(
     port=HOUSE, firm=HOUSE, efid=RECORDED_EFID, account="HOUSE", capacity="F", cti_code="2", manual="N"
 )
+_SIZES: Final = range(1, 1_000_000)  # BOEv3, OrderQty. More is damage, and could overflow the feeds
 _SIDES: Final = {b"B": BUY, b"S": SELL}
 _EXECUTIONS: Final[dict[bytes, TradeKind]] = {b"O": "opening", b"S": "legged"}
 _TRADES: Final[dict[bytes, TradeKind]] = {
@@ -103,7 +104,7 @@ class Flow:
         self, scale: int, unit: int, order_id: int, side: bytes, size: int, symbol: bytes, price: int
     ) -> None:
         instrument = self._listed.get(symbol) or self._contracts.find(symbol)
-        if instrument is None or instrument.expired or side not in _SIDES or not size:
+        if instrument is None or instrument.expired or side not in _SIDES or size not in _SIZES:
             self.skipped += 1
             return
         orders = self._orders[unit]
@@ -118,7 +119,7 @@ class Flow:
 
     def _modify(self, scale: int, unit: int, order_id: int, quantity: int, price: int) -> None:
         order = self._orders[unit].get(order_id)
-        if order is None or not quantity or order.instrument.expired:
+        if order is None or quantity not in _SIZES or order.instrument.expired:
             self._delete(unit, order_id)
             return
         self._books.remove(order)
@@ -161,7 +162,7 @@ class Flow:
 
     def _execute(self, unit: int, order_id: int, quantity: int, exec_id: int, condition: bytes) -> None:
         order = self._orders[unit].get(order_id)
-        if order is None or not quantity or order.instrument.expired:
+        if order is None or quantity not in _SIZES or order.instrument.expired:
             self.skipped += 1
             return
         kind = "spread" if order.instrument.legs else _EXECUTIONS.get(condition, "book")
@@ -173,7 +174,7 @@ class Flow:
         self, scale: int, unit: int, quantity: int, symbol: bytes, price: int, exec_id: int, condition: bytes
     ) -> None:
         instrument = self._listed.get(symbol) or self._contracts.find(symbol)
-        if instrument is None or instrument.expired or not quantity:
+        if instrument is None or instrument.expired or quantity not in _SIZES:
             self.skipped += 1
             return
         unseen = self._new("", instrument, BUY, quantity, price * scale)

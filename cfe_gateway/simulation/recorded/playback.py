@@ -16,7 +16,8 @@ from cfe_gateway.simulation.recorded.flow import Flow
 from cfe_gateway.simulation.recorded.lines import Lost
 from cfe_gateway.simulation.recorded.tape import Entry, Tape
 
-MESSAGES_AN_INPUT: Final = 2_000  # so that sockets are served however fast it plays
+MESSAGES_A_TICK: Final = 2_000  # so that sockets are served however fast it plays
+MESSAGES_AN_INPUT: Final = 200  # of any other kind, for which someone is waiting
 PROGRESS_EVERY: Final = 10 * SECOND  # of real time
 _GAPS_TOLD: Final = 20  # one by one; later ones are only counted
 _END: Final[Entry] = (NEVER, 0, 0, b"")
@@ -28,6 +29,7 @@ class Playback:
         capture = opening.capture
         self.speed = 1.0  # of a running exchange clock, until the capture ends
         self.bound_for = 0  # a time to which the clock has been told to move, which may take many inputs
+        self._starting = True  # the time that start-up takes is not played
         self.name, self.start = capture.name, opening.start
         self.played = self.gaps = self.lost = 0
         self.latest = opening.start  # the time of the latest message played
@@ -54,7 +56,8 @@ class Playback:
     @property
     def is_behind(self) -> bool:
         """Whether the clock has yet to get where it was sent, or messages up to then have yet to play."""
-        return self.bound_for > self._engine.clock.exchange or self.next_due <= self.bound_for
+        now = self._engine.clock.exchange
+        return self._starting or self.bound_for > now or self.next_due <= self.bound_for
 
     @property
     def messages(self) -> int:
@@ -90,12 +93,16 @@ class Playback:
             instrument.book.recorded = Recorded(None if instrument.legs else instrument.state, priced=True)
 
     def after(self, real: int) -> int:
-        """The exchange time after so much more real time."""
-        return self._engine.clock.exchange + (real if self.finished else int(real * self.speed))
+        """The exchange time after so much more real time, which does not count while it catches up."""
+        passed = 0 if self.is_behind else real if self.finished else int(real * self.speed)
+        return self._engine.clock.exchange + passed
 
-    def advance(self, to: int, move_clock: Callable[[int], None], settle: Callable[[], None]) -> None:
+    def advance(
+        self, to: int, move_clock: Callable[[int], None], settle: Callable[[], None], ticking: bool = False
+    ) -> None:
         """Move the clock to `to`, or only as far as one input's share of the messages on the way."""
-        clock, left, goal = self._engine.clock, MESSAGES_AN_INPUT, max(to, self.bound_for)
+        clock, goal = self._engine.clock, max(to, self.bound_for)
+        left, self._starting = MESSAGES_A_TICK if ticking else MESSAGES_AN_INPUT, False
         while self.next_due <= goal:
             if not left:
                 return
