@@ -23,7 +23,7 @@ ROUTES = {
     (verb.upper(), path): terms for path, verbs in DOCUMENT["paths"].items() for verb, terms in verbs.items()
 }
 OPEN_TO_ALL = [("GET", "/healthz")]
-ALPHAS_SIDE = ["alpha-watcher", "clearco-risk", "alpha-team"]
+ALPHAS_SIDE = ["alpha-watcher", "alpha-team", "clearco-risk"]
 BRAVOS_MARKS = re.compile("bravo|brv[ab]|0777", re.IGNORECASE)
 SECRETS = ["alphapass", "bravopass", *map(token_of, USERS)]
 # What each kind of name is called in paths, queries and bodies.
@@ -181,10 +181,10 @@ def is_open_to(user, terms):
 
 
 def guarded():
-    """Those that only read come first, while there is most to be seen."""
+    """Reads and fills come first, while the user's own orders still rest."""
     return sorted(
         ((*route, terms) for route, terms in ROUTES.items() if route not in OPEN_TO_ALL),
-        key=lambda each: each[0] != "GET",
+        key=lambda each: (each[0] != "GET", "fill" not in each[1]),
     )
 
 
@@ -216,12 +216,13 @@ def test_a_viewer_sees_every_firm_but_no_secret_and_changes_nothing(exchange, na
 
 
 @pytest.mark.parametrize("user", ALPHAS_SIDE)
-def test_nothing_of_another_firms_shows_or_changes(exchange, names, user):
+@pytest.mark.parametrize("reading", [True, False], ids=["reading", "changing"])
+def test_nothing_of_another_firms_shows_or_changes(exchange, names, user, reading):
     alphas, bravos = (each | {"set_by": USERS[user]["role"]} for each in names)
     made_up = alphas | MADE_UP
     before, done = bravos_affairs(exchange.api), 0
     assert all(before.values())
-    for verb, path, terms in guarded():
+    for verb, path, terms in [each for each in guarded() if (each[0] == "GET") == reading]:
         for theirs, nobodys, ours in zip(
             *(requests(path, terms, each) for each in (bravos, made_up, alphas)), strict=True
         ):
@@ -240,7 +241,7 @@ def test_nothing_of_another_firms_shows_or_changes(exchange, names, user):
                     for status, text in [call(exchange, user, verb, *request)]
                 ]
                 assert replies[0] == replies[1], (verb, theirs)
-    assert done > 35
+    assert done > (35 if reading else 5) or (user, reading) == ("alpha-watcher", False)
     assert bravos_affairs(exchange.api) == before
 
 

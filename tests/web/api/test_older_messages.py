@@ -59,6 +59,15 @@ def test_a_ports_own_traffic_does_not_erase_its_refusals(exchange):
     assert len(exchange.venue.journal.all_messages()) < 21_600
 
 
+def test_a_message_does_not_show_the_notice_that_it_caused_on_another_firms_port(exchange):
+    log = exchange.venue.journal
+    log.record("alpha-boe", 1, True, codec.encode("CancelOrder", OrigClOrdId="X"))
+    log.notify(Notice("cancel", "bravo-boe", "Private"))
+    wanted = journal.MessageFilter(text="private")
+    assert len(journal.list_messages(Caller(exchange.venue), wanted)["messages"]) == 1
+    assert journal.list_messages(Caller(exchange.venue, party="alpha"), wanted)["messages"] == []
+
+
 def test_many_ports_share_one_bound():
     shelves = Shelves()
     for number in range(100_000):
