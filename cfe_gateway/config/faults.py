@@ -39,7 +39,7 @@ _SYNTAX_HINTS: Final = (
 def explain_validation(error: ValidationError) -> str:
     # A mistyped key is also a missing one, so it comes first.
     faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-    lines = [": ".join(filter(None, (_key(fault), _cause(fault)))) for fault in faults[:MOST_FAULTS]]
+    lines = [": ".join(filter(None, (_key(fault), cause_of(fault)))) for fault in faults[:MOST_FAULTS]]
     if len(faults) > MOST_FAULTS:
         lines.append(f"and {len(faults) - MOST_FAULTS} more faults")
     return "\n".join(lines)
@@ -64,7 +64,7 @@ def _key(fault: ErrorDetails) -> str:
     return repr("".join(steps)[1:200])[1:-1]
 
 
-def _cause(fault: ErrorDetails) -> str:
+def cause_of(fault: ErrorDetails) -> str:
     kind, location, value = fault["type"], fault["loc"], fault["input"]
     if kind == "extra_forbidden":
         near = get_close_matches(str(location[-1]), keys_at(location[:-1]), 1)

@@ -53,7 +53,8 @@ class Form:
     def implied(self, key: str) -> str | None:
         """The fact that stands in for a required key that is left out."""
         fact = "efid" if key == "target" else key
-        return fact if self.keys[key].required and fact in _IMPLIED else None
+        is_number = key == "port" and self.keys[key].kind is not str  # a feed subscriber's
+        return fact if self.keys[key].required and fact in _IMPLIED and not is_number else None
 
     def build(self, given: Mapping[str, Any]) -> Any:
         """Raises ValidationError."""

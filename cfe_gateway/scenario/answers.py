@@ -98,6 +98,9 @@ class Fill(Action):
         limit = parse_price(facts["price"]) if "price" in facts else best and best[0]
         if limit is None or facts.get("type") == "stop_limit" or not 0 < facts["quantity"] <= MAX_QUANTITY:
             return None
+        quantity = _contracts(self.quantity[0], facts["quantity"])
+        if facts.get("time_in_force") == "fok" and quantity < facts["quantity"]:
+            return None
         crosses = best is not None and (limit - best[0]) * side >= 0
         if not (crosses or market or facts.get("time_in_force") in ("ioc", "fok")):
             return None
@@ -116,7 +119,7 @@ class Fill(Action):
             return None
         counterparty = venue.house.counterparty
         counterparty.cancel(in_the_way)
-        return counterparty.send(instrument, -side, _contracts(self.quantity[0], facts["quantity"]), price)
+        return counterparty.send(instrument, -side, quantity, price)
 
 
 class Race(Action):

@@ -10,7 +10,7 @@ from typing import Any, Final
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from cfe_gateway.config.faults import _cause as cause_of
+from cfe_gateway.config.faults import cause_of
 from cfe_gateway.config.reading import ConfigError, parse_toml, read_text
 from cfe_gateway.scenario.actions import Form, action_of, facts_named, forms
 from cfe_gateway.scenario.answers import Action
@@ -31,7 +31,7 @@ _MEANT: Final = {
     "size": "quantity", "qty": "quantity", "contract": "symbol", "action": "do", "when": "on",
     "trigger": "on", "filter": "where", "first": "nth", "reject": "refuse", "code": "reason",
     "delay": "delay_reply", "order": "new_order", "replace": "modify", "logon": "login", "fill": "trade",
-    "start_at": "at", "expectation": "expect", "count": "times",
+    "start_at": "at", "expectation": "expect", "count": "times", "efid": "target",
 }  # fmt: skip
 _MOST_DEPTH: Final = 10
 
@@ -121,7 +121,7 @@ def _action(step: Step, place: Place, faults: list[Fault]) -> Action:
 
 
 def _unknown_key(key: str, keys: list[str], form: Form | None) -> str:
-    if key in Where.model_fields and not (form is None and key == "quantity"):
+    if key in Where.model_fields and _MEANT.get(key) not in keys and not (form is None and key == "quantity"):
         return f"unknown key; to filter by it, write where = {{ {key} = ... }}"
     takes = f"; {form.name} takes {', '.join(keys)}" if form and 0 < len(keys) <= 12 else ""
     near = _near(key, [*Step.model_fields, *keys])

@@ -14,7 +14,7 @@ from typing import Any, Final, NamedTuple
 from cfe_gateway.engine.clock import MILLISECOND, NEVER
 from cfe_gateway.engine.order import Order
 from cfe_gateway.engine.refusal import Refusal
-from cfe_gateway.ports.notices import STAGED, Notice, NoticeKind
+from cfe_gateway.ports.notices import Notice, NoticeKind
 from cfe_gateway.scenario.actions import brief
 from cfe_gateway.scenario.answers import End, Fill, Refuse
 from cfe_gateway.scenario.expectations import Judge, Record, Window
@@ -116,9 +116,15 @@ class Run:
         self._taps.take_off()
         self._jobs.clear()
         self._timed.clear()
-        problems = self.problems()
-        outcome = f"{len(problems)} unmet" if problems else "all that it expected was met"
-        self._tell("violation" if problems else "info", "", f"Scenario {self.scenario.name} {why}: {outcome}")
+        self._tell_verdict(why)
+
+    def announce(self, *, closing: bool) -> None:
+        if closing:
+            self._tell_verdict(self.ended or "as it stands")
+            return
+        self._tell("info", "", f"Scenario {self.scenario.name} {self.ended or 'is running'}")
+        for each in self.happenings:
+            self._tell("info", each.facts.get("port", ""), f"Scenario, {each.step}: {each.text}")
 
     def cover(self, situation: str) -> None:
         self.covered[situation] = self.covered.get(situation, 0) + 1
@@ -364,11 +370,17 @@ class Run:
         for listener in self.listeners:
             listener(happening)
 
+    def _tell_verdict(self, when: str) -> None:
+        problems = self.problems()
+        self._tell("info", "", f"Scenario {self.scenario.name} {when}: {'failed' if problems else 'passed'}")
+        for problem in problems:
+            self._tell("violation", "", f"Unmet, {problem}")
+
     def _tell_failure(self, port: str, text: str) -> None:
         self._tell("violation", port, text)
 
     def _tell(self, kind: NoticeKind, port: str, text: str) -> None:
-        self._venue.journal.notify(Notice(kind, port or "scenario", text, STAGED * (kind != "info")))
+        self._venue.journal.notify(Notice(kind, port or "scenario", text))
 
 
 def _acts_first(cue: Cue) -> bool:

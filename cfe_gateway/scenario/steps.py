@@ -91,7 +91,7 @@ class Cue:
         """With `on`, the filter has been spent on the event, and the choice is among its port's."""
         step = self.step
         if step.on:
-            ports = {fired_by["port"]: ports[fired_by["port"]]}
+            ports = {name: port for name, port in ports.items() if name == fired_by["port"]}
         if step.pick == "port":
             found = [known.of_port(port) for port in ports.values() if port.connection is not None]
         elif step.pick == "order":

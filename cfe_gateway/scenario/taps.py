@@ -55,7 +55,7 @@ class Taps:
     def __init__(self, venue: Venue, listener: Listener, only: Collection[str]) -> None:
         self._venue, self._listener, self._only = venue, listener, only
         self._covered: list[tuple[object, str]] = []
-        self._ports_seen = 0
+        self._ports_seen: list[Port] = []
         self.ports: dict[str, Port] = {}
 
     def put_on(self) -> None:
@@ -67,16 +67,19 @@ class Taps:
         self.follow_ports()
 
     def follow_ports(self) -> None:
-        """Ports may be added at any time."""
+        """Ports may be added and removed at any time, and a name may be used again."""
         every = self._venue.ports.by_name
-        if len(every) == self._ports_seen:
+        if (ports := list(every.values())) == self._ports_seen:
             return
-        self._ports_seen = len(every)
+        self._ports_seen = ports
+        self.ports = {name: port for name, port in self.ports.items() if every.get(name) is port}
         for name, port in every.items():
             if name not in self.ports and (not self._only or name.removesuffix(STANDBY_SUFFIX) in self._only):
                 self.ports[name] = port
                 self._cover(port.orders, "new", self._new, port)
                 self._cover(port.orders, "turned_away", self._turned_away, port)
+                self._cover(port.orders, "modify_turned_away", self._modify_turned_away, port)
+                self._cover(port.orders, "cancel_turned_away", self._cancel_turned_away, port)
                 self._cover(port.orders, "modify", self._modify, port)
                 self._cover(port.orders, "cancel", self._cancel, port)
                 self._cover(port.quotes, "update", self._quote, port)
@@ -128,6 +131,19 @@ class Taps:
         )
         refused = {"cl_ord_id": sent.cl_ord_id, "refused": True}
         self._listener.event("new_order", known.of_port(port) | terms | refused)
+
+    def _modify_turned_away(
+        self, turned_away: Callable[..., None], port: Port, name: str, *rest: Any
+    ) -> None:
+        self._listener.event("modify", _of_target(port, port.orders.find(name), name) | {"refused": True})
+        turned_away(name, *rest)
+
+    def _cancel_turned_away(
+        self, turned_away: Callable[..., None], port: Port, order: Order | None, refusal: Refusal
+    ) -> None:
+        if refusal.rule != STAGED:
+            self._listener.event("cancel", _of_target(port, order, "") | {"refused": True})
+        turned_away(order, refusal)
 
     def _modify(self, modify: Callable[[Modify], None], port: Port, sent: Modify) -> None:
         order = port.orders.find(sent.orig_cl_ord_id, sent.order_id)

@@ -35,9 +35,13 @@ async def serve_until_signalled(options: ServeOptions) -> None:
     with trio.open_signal_receiver(*stop_signals()) as signals, single_error():
         async with trio.open_nursery() as nursery:
             nursery.start_soon(wait_for_signal)
-            async with in_foreground(options):
+            async with in_foreground(options) as runtime:
                 ready = True
+                if runtime.venue.script:
+                    runtime.venue.script.announce(closing=False)
                 await signalled.wait()
+                if runtime.venue.script:
+                    runtime.venue.script.announce(closing=True)
 
 
 @asynccontextmanager

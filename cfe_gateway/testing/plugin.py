@@ -12,14 +12,15 @@ if TYPE_CHECKING:
     from cfe_gateway.testing.exchange import Exchange
 
 _EXCHANGE: Final = pytest.StashKey["Exchange"]()
+_SCRIPTED: Final = pytest.StashKey[bool]()
 _NOTICES_SHOWN: Final = 20
 
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
         "markers",
-        "cfe_exchange(config, toml, start_at, clock, seed, liquidity, symbols, settlements, market, speed): "
-        "options of the cfe_exchange fixture",
+        "cfe_exchange(config, toml, start_at, clock, seed, liquidity, symbols, settlements, market, speed, "
+        "scenario): options of the cfe_exchange fixture",
     )
 
 
@@ -35,8 +36,22 @@ def cfe_exchange(request: pytest.FixtureRequest) -> Iterator[Exchange]:
         options = {**marker.kwargs, **options}
     with start_exchange(**options) as exchange:
         request.node.stash[_EXCHANGE] = exchange
+        request.node.stash[_SCRIPTED] = options.get("scenario") is not None
         yield exchange
         del request.node.stash[_EXCHANGE]
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_call(item: pytest.Item) -> Generator[None, Any, None]:
+    """A test that has passed so far fails if its scenario's expectations are unmet."""
+    outcome = yield
+    if outcome.excinfo is None and item.stash.get(_SCRIPTED, False) and _EXCHANGE in item.stash:
+        from cfe_gateway.testing.scenario import Scenarios
+
+        try:
+            Scenarios(item.stash[_EXCHANGE].api).check()
+        except AssertionError as error:
+            outcome.force_exception(pytest.fail.Exception(str(error), pytrace=False))
 
 
 @pytest.hookimpl(hookwrapper=True)

@@ -13,9 +13,11 @@ import trio
 from cfe_gateway.config.builtin import builtin_text
 from cfe_gateway.config.model import Config
 from cfe_gateway.config.reading import parse_config
+from cfe_gateway.scenario.reading import parse_scenario, read_scenario
 from cfe_gateway.server import clocks
 from cfe_gateway.server.serve import ServeOptions, running
 from cfe_gateway.testing.exchange import Exchange
+from cfe_gateway.testing.scenario import is_text
 from cfe_gateway.web.app import load_routes
 
 
@@ -32,11 +34,20 @@ def start_exchange(
     settlements: str | PathLike[str] | None = None,
     market: str | PathLike[str] | None = None,
     speed: float | str | None = None,
+    scenario: str | PathLike[str] | None = None,
 ) -> Iterator[Exchange]:
-    """The options are those of `serve`. `toml` adds to or changes the built-in configuration."""
+    """The options are those of `serve`. `toml` adds to or changes the built-in configuration.
+
+    `scenario` is a file, or its text.
+    """
     if clock not in ("running", "manual"):
         raise ValueError(f"clock is 'running' or 'manual', not {clock!r}")
+    script = None
+    if scenario is not None:
+        script = parse_scenario(fspath(scenario)) if is_text(scenario) else read_scenario(Path(scenario))
+        liquidity = liquidity or bool(script.file.start.liquidity or script.file.start.market)
     options = ServeOptions(
+        scenario=script,
         config=_config(config, toml),
         start_at=start_at,
         clock=clock,

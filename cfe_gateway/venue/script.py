@@ -15,5 +15,8 @@ class Script(Protocol):
     def act(self) -> None:
         """Do all that is due. It is called when an input has been handled."""
 
+    def announce(self, *, closing: bool) -> None:
+        """Say in notices how it stands, for a console that has just opened or is about to close."""
+
     def snapshot(self, *, whole: bool) -> dict[str, Any]:
         """Its keys in the stored state. Unless `whole`, only those that can change."""

@@ -1,9 +1,11 @@
 """Reading a scenario, and the words for what is wrong with one."""
 
 import re
+from pathlib import Path
 
 import pytest
 
+from cfe_gateway.scenario.actions import forms
 from cfe_gateway.scenario.errors import ScenarioError
 from cfe_gateway.scenario.names import check_names
 from cfe_gateway.scenario.reading import parse_scenario, read_scenario
@@ -46,6 +48,7 @@ def venue():
         ('on = "login"|where = { side = "buy" }', 2, "what fires this step has no side"),
         ('do = "disconnect"|port = "alpha-bo"', 2, "did you mean alpha-boe?"),
         ('do = "kill"|efid = "ALPHA"', 2, "no EFID 'ALPHA'; did you mean ALFA?"),
+        ('do = "set_risk_limits"|efid = "ALFA"', 2, "did you mean target?"),
         ('do = "fail_over_unit"|unit = 9', 2, "there is no matching unit 9"),
         ('do = "disconnect"', 1, "disconnect needs port"),
         ('on = "login"|do = "delay_outbound"', 0, "milliseconds: is required"),
@@ -65,6 +68,7 @@ def venue():
         ('on = "cancel"|do = "refuse"|reason = "Q"', 3, "there is no reason 'Q'; the codes are A, B"),
         ('on = "cancel"|do = "refuse"|delay = 1', 3, "cannot go with refuse"),
         ('at = "25:00"', 1, "is not a time of day"),
+        ('at = "20260302-15:00:00"', 1, "a FIX timestamp is in UTC"),
         ('delay = "soon"', 1, "must be a number of seconds"),
         ("delay = nan", 1, "delay: must be"),
         ("on = new_order", 1, "put text in quotes"),
@@ -95,3 +99,14 @@ def test_an_empty_file_and_a_missing_one(tmp_path):
         parse_scenario("")
     with pytest.raises(ScenarioError, match=r"none\.toml: cannot be read"):
         read_scenario(tmp_path / "none.toml")
+
+
+def test_the_manuals_examples_are_sound(venue):
+    manual = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text()
+    examples = re.findall("```toml\n(.*?)```", manual, re.S)
+    assert len(examples) > 4
+    for example in examples:
+        check_names(parse_scenario(example), venue)
+    assert {each for each in re.findall(r"`(\w+)`", manual) if each.startswith(("set_", "add_"))} <= set(
+        forms()
+    )

@@ -15,6 +15,7 @@ from typing_extensions import TypedDict
 from cfe_gateway.config.spelling import keys_at
 from cfe_gateway.control.callers import Forbidden
 from cfe_gateway.engine.refusal import Reason, Refusal
+from cfe_gateway.scenario.errors import ScenarioError
 from cfe_gateway.venue.errors import NotFound
 
 EXPLAINED: Final = (Refusal, NotFound, ValueError, RequestValidationError, HTTPException)
@@ -44,10 +45,17 @@ def body_type(route: APIRoute) -> Any:
 
 
 def problem(
-    status: int, error: str, *, headers: Mapping[str, str] | None = None, **known: str | None
+    status: int,
+    error: str,
+    *,
+    headers: Mapping[str, str] | None = None,
+    whole: bool = False,
+    **known: str | None,
 ) -> Response:
     body = dict.fromkeys(Problem.__annotations__) | {
-        key: text[:_MOST_CHARACTERS] for key, text in {"error": error, **known}.items() if text
+        key: text[: None if whole else _MOST_CHARACTERS]
+        for key, text in {"error": error, **known}.items()
+        if text
     }
     return Response(json.dumps(body), status, headers, "application/json")
 
@@ -58,10 +66,12 @@ async def explain(request: Request, error: Exception) -> Response:
             return problem(403, error.text, field=error.field, value=error.value, rule=error.rule)
         case Malformed():
             return problem(422, str(error), field=error.field, value=error.value)
+        case ScenarioError():  # a line for each fault, each of bounded length
+            return problem(422, str(error), whole=True)
         case Refusal():
             known = {"field": error.field, "value": error.value, "rule": error.rule}
             status = 404 if error.reason in _UNKNOWN else 409
-            return problem(status, error.text, headers=None, reason=error.reason.value, **known)
+            return problem(status, error.text, headers=None, whole=False, reason=error.reason.value, **known)
         case NotFound():
             return problem(404, str(error))
         case RequestValidationError() | ValidationError():

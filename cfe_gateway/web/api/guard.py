@@ -65,6 +65,8 @@ def _log(runtime: RunningExchange, caller: Caller, scope: Scope, body: bytes, st
     if status < 400:
         query = scope["query_string"].decode("latin-1")
         terms = json.loads(body, object_hook=_without_secrets) if body.strip() else None
+        if request.startswith("POST /scenario") and isinstance(terms, dict):  # its text may set a password
+            terms = {key: each for key, each in terms.items() if key.lower() != "text"}
         request += (f"?{query}" if query else "") + (f" {json.dumps(terms)}" if terms else "")
     for token in (runtime.token, *(user.token for user in runtime.venue.config.control.users)):
         request = request.replace(token, _HIDDEN)

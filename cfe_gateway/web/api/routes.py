@@ -21,6 +21,7 @@ from cfe_gateway.web.api import (
     market,
     ports,
     risk,
+    scenario,
     users,
 )
 from cfe_gateway.web.api.access import DECLARED, everyone
@@ -32,7 +33,20 @@ from cfe_gateway.web.running import RunningExchange
 
 PREFIX: Final = "/api"
 _GUARDED: Final = (PREFIX, "/metrics")
-_AREAS: Final = (market, clock, desk, ports, risk, counterparty, live, journal, feeds, certification, users)
+_AREAS: Final = (
+    market,
+    clock,
+    desk,
+    ports,
+    risk,
+    counterparty,
+    live,
+    journal,
+    feeds,
+    scenario,
+    certification,
+    users,
+)
 # Two schemas of one name are told apart by their modules, and generated clients have these spellings.
 _RELEASED_NAMES: Final = {
     "control__clock__StepView": "venue__views__status__StepView",

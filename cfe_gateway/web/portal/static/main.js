@@ -8,12 +8,13 @@ import { h, patch } from "./lib/dom.js";
 import { count, dateOf, timeOf } from "./lib/format.js";
 import { cadence, keepPolling, pollNow } from "./lib/poll.js";
 import { forgetToken, takeTokenFromAddress, token } from "./lib/token.js";
-import { confined, setUser, user } from "./lib/user.js";
+import { confined, may, setUser, user } from "./lib/user.js";
 import { badge } from "./lib/widgets.js";
 import { marketScreen } from "./market/screen.js";
 import { messagesScreen } from "./messages/screen.js";
 import { portsScreen } from "./ports/screen.js";
 import { riskScreen } from "./risk/screen.js";
+import { scenarioScreen } from "./scenario/screen.js";
 import { signIn } from "./sign-in.js";
 
 // Each is {title, element, refresh(status), open?(parameters)}. They are built once for a user, and
@@ -24,6 +25,7 @@ const screensOfUser = () => ({
   messages: messagesScreen(),
   risk: riskScreen(),
   ...(user().role !== "clearing" && { desk: deskScreen(), certification: certificationScreen() }),
+  ...(may("GET /scenario") && { scenario: scenarioScreen() }),
   actions: actionsScreen(),
 });
 const gate = signIn();
