@@ -16,6 +16,8 @@ class LiveSettings(Settings):
     """Of VX's front month, over a year. Other products keep their proportions to it."""
     activity_percent: Annotated[int, Field(strict=True, ge=0, le=2_000)] = 100
     """How often the takers trade, against their usual rate."""
+    products: Annotated[tuple[Annotated[str, Field(max_length=20)], ...], Field(max_length=200)] | None = None
+    """The books of any other product are left empty. By default it trades in all."""
 
 
 class PricePath(Settings):

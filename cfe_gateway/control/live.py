@@ -13,6 +13,7 @@ from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.prices import format_price
 from cfe_gateway.engine.products.names import contract_name
+from cfe_gateway.engine.products.seed_prices import nearest_multiple
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.ports.notices import Notice
 from cfe_gateway.simulation.live.house import LiveHouse
@@ -31,16 +32,21 @@ class PathView(TypedDict):
 class LiveView(TypedDict):
     volatility_percent: float
     activity_percent: int
+    products: list[str] | None
     path: PathView | None
 
 
 class ShockView(TypedDict):
-    """The contract that moved by the percentage, and its value."""
+    """The contract that moved by the percentage, and its value to the nearest tick."""
 
     symbol: str
     contract: str
     before: str
     after: str
+
+
+def _value(house: LiveHouse, future: Instrument) -> str:
+    return format_price(nearest_multiple(round(house.values.of(future)), future.product.tick))
 
 
 def live_house(venue: Venue) -> LiveHouse:
@@ -59,7 +65,12 @@ def live_view(venue: Venue) -> LiveView:
             ends=format_time(course.times[-1]),
             price=format_price(round(course.price(venue.clock.exchange))),
         )
-    return {"volatility_percent": values.volatility, "activity_percent": house.activity_percent, "path": path}
+    return {
+        "volatility_percent": values.volatility,
+        "activity_percent": house.activity_percent,
+        "products": None if house.products is None else list(house.products),
+        "path": path,
+    }
 
 
 class SetLiveMarket(Operation):
@@ -85,9 +96,11 @@ class ShockMarket(Operation):
         house, future = live_house(venue), self._future(venue)
         if not house.enabled:
             raise Refusal(Reason.ADMIN, "The simulated market is switched off", "", "enabled", "false")
-        before = format_price(round(house.values.of(future)))
+        if not house.trades_in(future.product):
+            raise Refusal(Reason.ADMIN, "It is not among live.products", "", "product", future.product.name)
+        before = _value(house, future)
         house.shock(future, 1 + self.percent / 100, self.lasting)
-        after, name = format_price(round(house.values.of(future))), contract_name(future)
+        after, name = _value(house, future), contract_name(future)
         venue.journal.notify(Notice("info", "", f"A shock of {self.percent:+g}% takes {name} to {after}"))
         return {"symbol": future.symbol, "contract": name, "before": before, "after": after}
 

@@ -107,6 +107,19 @@ def test_takers_trade_futures_spreads_and_tas_and_no_book_is_crossed_or_one_side
             assert bid[0] < offer[0], future
 
 
+def test_it_keeps_to_its_products():
+    market = Market(products=["vxm"])
+    Firm(market).order()
+    market.advance(5)
+    house = [each for each in market.engine.market.orders.by_id.values() if each.details.port == "~house"]
+    assert {each.instrument.product.name for each in house} == {"VXM"}
+    market.do("SetLiveMarket", settings={"products": ["IBHY"]})
+    assert market.engine.market.best(market.future("VXM"), BUY) is None
+    assert market.mid("IBHY/M6")
+    with pytest.raises(ValueError, match="there is no product 'ES'"):
+        market.do("SetLiveMarket", settings={"products": ["ES"]})
+
+
 def test_without_activity_nothing_trades():
     market = Market(activity_percent=0)
     market.advance(20)

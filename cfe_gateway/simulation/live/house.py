@@ -54,6 +54,7 @@ class LiveHouse(House):
         super().__init__(engine, observers)
         self._seed = seed
         self.activity_percent = settings.activity_percent
+        self.products = self._checked(settings.products)
         self.values = Values(engine, seed, settings.volatility_percent, path)
         self._taker = Trader(engine, TAKER_EFID)
         self._quotes = Quotes(engine, self.values, self._taker, seed)
@@ -77,7 +78,11 @@ class LiveHouse(House):
         self.market_changed()
 
     def adjust(self, changes: Mapping[str, Any]) -> None:
-        """Any of the keys of `LiveSettings`."""
+        """Any of the keys of `LiveSettings`. Raises ValueError."""
+        if (products := self._checked(changes.get("products", self.products))) != self.products:
+            self.products, self._listing = products, (self._listing[0], 0)
+            self._watched.clear()
+            super().begin_again()
         self.activity_percent = changes.get("activity_percent", self.activity_percent)
         self.values.set_volatility(changes.get("volatility_percent", self.values.volatility))
 
@@ -181,6 +186,7 @@ class LiveHouse(House):
     def terms(self) -> dict[str, Any]:
         own = {
             "activity": self.activity_percent,
+            "products": self.products,
             "states": dict(self._states),
             "trade_date": self._listing[0],
         }
@@ -191,6 +197,7 @@ class LiveHouse(House):
         if terms is None:  # the folder had a calm market
             return
         listed = self._engine.instruments.by_symbol
+        self.products = self._checked(terms["products"])
         self.values.restore(state["pushes"], terms)
         self._steps, self._rush_end, self.activity_percent = (
             state["steps"],
@@ -203,6 +210,15 @@ class LiveHouse(House):
         self._quotes.find_orders()
         self._plan()
 
+    def trades_in(self, product: Product) -> bool:
+        return self.products is None or product.name in self.products
+
+    def _checked(self, products: Iterable[str] | None) -> tuple[str, ...] | None:
+        names = None if products is None else tuple(name.upper() for name in products)
+        if unknown := [name for name in names or () if name not in self._engine.products]:
+            raise ValueError(f"live.products: there is no product {unknown[0]!r}")
+        return names
+
     def _plan(self) -> None:
         """With every product closed there is nothing to do, until `market_changed`."""
         is_open = self.enabled and not {QUEUING, TRADING}.isdisjoint(self._states.values())
@@ -210,7 +226,9 @@ class LiveHouse(House):
         self.due = self.values.start + (max(self._steps, passed) + 1) * STEP if is_open else NEVER
 
     def _requote(self, instruments: Iterable[Instrument]) -> None:
-        outrights = dict.fromkeys(each for each in instruments if not each.legs)
+        outrights = dict.fromkeys(
+            each for each in instruments if not each.legs and self.trades_in(each.product)
+        )
         spreads = [
             each for each in (*self._spreads, *self._watched) if any(leg in outrights for leg, _ in each.legs)
         ]
@@ -231,7 +249,8 @@ class LiveHouse(House):
         self._rounds, self._spreads = [[] for _ in range(_SLOW_ROUND)], []
         weights: dict[Instrument, float] = {}
         for number, product in enumerate(engine.products.values()):
-            self._arrange(product, number, weights)
+            if self.trades_in(product):
+                self._arrange(product, number, weights)
         self._traded, self._weights = list(weights), list(accumulate(weights.values()))
 
     def _arrange(self, product: Product, number: int, weights: dict[Instrument, float]) -> None:
@@ -285,7 +304,7 @@ class LiveHouse(House):
             if order.details.efid == MAKER_EFID:
                 if isinstance(event, Fill | Cancelled):
                     self._quotes.lost(order)
-            elif order.details.efid == TAKER_EFID:
+            elif order.details.efid == TAKER_EFID or not self.trades_in(order.instrument.product):
                 continue
             elif isinstance(event, Fill):
                 if event.liquidity == REMOVED:
