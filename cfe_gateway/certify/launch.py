@@ -21,7 +21,11 @@ from cfe_gateway.certify.plan import Plan, Sitting
 from cfe_gateway.certify.report_folder import HTML, PROGRESS, REPLACED, ReportFolder
 from cfe_gateway.certify.run import Run
 from cfe_gateway.certify.terminal import Terminal
+from cfe_gateway.config.live import LiveSettings
 from cfe_gateway.config.market import capture_of
+from cfe_gateway.config.model import LiquiditySettings
+from cfe_gateway.control.counterparty import SetLiquidity
+from cfe_gateway.control.live import SetLiveMarket
 from cfe_gateway.engine.clock import MINUTE
 from cfe_gateway.engine.day.timetable import segment_at
 from cfe_gateway.engine.products.chicago import chicago_date
@@ -30,6 +34,7 @@ from cfe_gateway.server.clocks import RealClock
 from cfe_gateway.server.foreground import stop_signals
 from cfe_gateway.server.runtime import Runtime
 from cfe_gateway.server.serve import ServeOptions, StartError, running, single_error
+from cfe_gateway.simulation.live.house import LiveHouse
 from cfe_gateway.simulation.recorded.contracts import Opening
 
 UNATTENDED_STEP_SECONDS: Final = 15.0
@@ -108,6 +113,7 @@ async def _sit(
         return report.content(origin, plan, run.steps, reason, runtime.now())
 
     await run.examiner.prepare()
+    await _start_live_market(runtime, plan.port.settings.unit)
     if by_hand:
         say(banner(runtime).rpartition("\n")[0])
     elif runtime.venue.given:
@@ -152,7 +158,7 @@ def _conclude(content: dict[str, Any], folder: ReportFolder, say: Say) -> bool:
 
 @asynccontextmanager
 async def _exchange(options: ServeOptions) -> AsyncIterator[Runtime]:
-    """It follows the calendar, by default from this morning, and has no market maker."""
+    """It follows the calendar, by default from this morning, and begins with empty books."""
     try:
         options = _with_day_of_capture(options)
     except ValueError as error:
@@ -165,6 +171,19 @@ async def _exchange(options: ServeOptions) -> AsyncIterator[Runtime]:
             yield runtime
     except StartError as error:
         raise CannotRun(str(error)) from error
+
+
+async def _start_live_market(runtime: Runtime, unit: int | None) -> None:
+    """Tests need clean books, so it keeps to test products and to units that the port does not reach."""
+    house = runtime.venue.house
+    if isinstance(house, LiveHouse):
+        products = [
+            name
+            for name, each in runtime.venue.engine.products.items()
+            if house.trades_in(each) and (each.is_test or unit not in (None, each.unit))
+        ]
+        await runtime.operate(SetLiveMarket(settings=LiveSettings(products=tuple(products))))
+        await runtime.operate(SetLiquidity(settings=LiquiditySettings(enabled=True)))
 
 
 def _with_day_of_capture(options: ServeOptions) -> ServeOptions:

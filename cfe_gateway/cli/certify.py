@@ -80,7 +80,10 @@ def certify(
     settlements: flags.Settlements = None,
     market: Annotated[
         str | None,
-        Option(metavar="FILE", help="Take this PITCH capture's day and ids. Its orders do not play."),
+        Option(
+            metavar="calm|live|FILE",
+            help="A live market trades where no test does. A capture gives only its day and ids.",
+        ),
     ] = None,
 ) -> None:
     """Start an exchange and grade the client that connects. Exit 0 passed, 1 failed, 2 could not run."""

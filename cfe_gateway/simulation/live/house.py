@@ -5,7 +5,6 @@ running clock and a manual one give the same market, and a count is all the rand
 """
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from itertools import accumulate, pairwise
 from math import log
 from random import Random
@@ -17,12 +16,12 @@ from cfe_gateway.engine.day.timetable import Action
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.events import REMOVED, Accepted, Cancelled, Fill, Modified
 from cfe_gateway.engine.instrument import QUEUING, TRADING, Instrument, Leg, State
-from cfe_gateway.engine.order import BUY, IOC, SELL
+from cfe_gateway.engine.order import BUY, SELL
 from cfe_gateway.engine.products.product import Product
-from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.ports.quotes import PortEvent
 from cfe_gateway.simulation.house import TAKER_EFID, House, Observer
-from cfe_gateway.simulation.live.quotes import Quotes, spacing
+from cfe_gateway.simulation.live.quotes import Quotes
+from cfe_gateway.simulation.live.takers import arrivals, take
 from cfe_gateway.simulation.live.values import Values
 from cfe_gateway.simulation.maker import MAKER_EFID
 from cfe_gateway.simulation.trader import Trader
@@ -146,11 +145,11 @@ class LiveHouse(House):
         rate = (
             self.activity_percent / 100 * STEP / SECOND * (3 if self._clock.exchange < self._rush_end else 1)
         )
-        for _ in range(_arrivals(random, rate * TAKERS_A_SECOND) if self._traded else 0):
-            self._take(random.choices(self._traded, cum_weights=self._weights)[0], random)
+        for _ in range(arrivals(random, rate * TAKERS_A_SECOND) if self._traded else 0):
+            take(self._taker, self.values, random.choices(self._traded, cum_weights=self._weights)[0], random)
         for instrument in list(self._watched):
-            for _ in range(_arrivals(random, rate * TAKERS_A_SECOND_WATCHED)):
-                self._take(instrument, random)
+            for _ in range(arrivals(random, rate * TAKERS_A_SECOND_WATCHED)):
+                take(self._taker, self.values, instrument, random)
 
     def shock(self, future: Instrument, factor: float, lasting: bool) -> None:
         """Multiply the future's value, and with it move all that follows its product."""
@@ -172,7 +171,12 @@ class LiveHouse(House):
             quotes.take_through(instrument, side, round(self.values.of(instrument)), 10**9)
         self._requote(moved)
         for instrument in swept:
-            self._take(instrument, Random(f"{self._seed} shock {self._steps} {instrument.symbol}"))
+            take(
+                self._taker,
+                self.values,
+                instrument,
+                Random(f"{self._seed} shock {self._steps} {instrument.symbol}"),
+            )
 
     def snapshot(self) -> dict[str, Any]:
         return super().snapshot() | {
@@ -284,18 +288,6 @@ class LiveHouse(House):
                 if instrument.legs and instrument not in self._spreads:
                     self._quotes.leave(instrument)
 
-    def _take(self, instrument: Instrument, random: Random) -> None:
-        """Most orders are small, and take the side whose price is the nearer to the value."""
-        if instrument.book.state != TRADING:
-            return
-        step, value = spacing(instrument), self.values.of(instrument)
-        side = BUY if random.random() < 0.25 + 0.5 * (value / step % 1) else SELL
-        size = min(1 + int(random.lognormvariate(1.5, 1.2)), 300)
-        best = self._engine.market.best(instrument, -side)
-        if best and (best[0] - value) * side <= 3 * step:
-            with suppress(Refusal):
-                self._taker.send(instrument, side, size, best[0] + side * step * (size > 50), IOC)
-
     def _watch(self, events: list[PortEvent]) -> None:
         for event in events:
             if not isinstance(event, Accepted | Modified | Fill | Cancelled):
@@ -312,11 +304,3 @@ class LiveHouse(House):
             elif not isinstance(event, Cancelled):
                 self._watched.pop(order.instrument, None)
                 self._watched[order.instrument] = self._clock.exchange + WATCHED_FOR
-
-
-def _arrivals(random: Random, mean: float) -> int:
-    """A Poisson count."""
-    count = 0
-    while (mean := mean - random.expovariate(1)) > 0:
-        count += 1
-    return count
