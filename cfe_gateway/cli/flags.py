@@ -38,7 +38,8 @@ Market = Annotated[
     Option(
         "--market",
         metavar="calm|live|FILE",
-        help="The other side: a calm market maker (the default), a live market, or a PITCH capture to play.",
+        help="The other side: a calm market maker (the default), a live market, a table of prices "
+        "for it to follow, or a PITCH capture to play.",
     ),
 ]
 Scenario = Annotated[

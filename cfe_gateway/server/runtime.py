@@ -154,8 +154,10 @@ class Runtime:
                 self.tick()
 
     async def spill_history(self, spill: Spill) -> NoReturn:
+        seen = 0
         while True:
-            await trio.sleep(TICK_SECONDS)
+            busy, seen = self._reads != seen, self._reads
+            await trio.sleep(TICK_SECONDS if busy else 5 * TICK_SECONDS)  # each waking costs an idle exchange
             spill.cut()
             while spill.waiting and await self._is_idle():
                 spill.write_page()

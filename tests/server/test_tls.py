@@ -1,14 +1,21 @@
 """TLS with the certificate that `init` makes, and allow-lists."""
 
+import socket
 import ssl
+from contextlib import ExitStack
 
 import pytest
 from typer.testing import CliRunner
 
 from cfe_gateway.cli import app
 from cfe_gateway.client import Disconnected
+from cfe_gateway.server import send_buffer
 from cfe_gateway.server.serve import StartError
+from cfe_gateway.venue import wire
+from tests.boe.firm import Firm
+from tests.harness import Exchange
 from tests.server.live import Live, eventually, read_to_end
+from tests.server.test_hard_use import push
 
 
 @pytest.fixture
@@ -67,3 +74,32 @@ def test_an_allow_list_is_checked_against_the_peer(live):
     assert live.told("alpha-boe", "127.0.0.1 is not in allowed_addresses")
     live.set_port("alpha-boe", allowed_addresses=["127.0.0.0/8"])
     live.boe().close()
+
+
+@pytest.mark.parametrize(
+    ("limit", "value", "words"),
+    [("STALL_SECONDS", 0.2, "nothing could be sent"), ("MOST_UNSENT_MEGABYTES", 1, "over 1 MB wait")],
+)
+def test_a_client_that_never_reads_is_cut_off_over_tls_too(secure, monkeypatch, limit, value, words):
+    monkeypatch.setattr(send_buffer, limit, value)
+    with secure.trust.wrap_socket(secure.socket("alpha-boe"), server_hostname="127.0.0.1") as sock:
+        sock.sendall(Firm(Exchange(), log_in=False).login_request())
+        sock.recv(4096)
+        for _ in range(20):
+            push(secure, bytes(2**20))
+        eventually(lambda: secure.told("alpha-boe", words))
+
+
+def test_every_service_bounds_the_connections_that_never_log_in(secure, monkeypatch):
+    """A TLS port's are stalled in the handshake."""
+    monkeypatch.setattr(wire, "LOGIN_SECONDS", 2)
+    services = {name: secure.ready["ports"][name] for name in ("alpha-boe", "alpha-fix")} | secure.ready[
+        "feeds"
+    ]
+    with ExitStack() as stack:
+        for entry in services.values():
+            for _ in range(17):
+                stack.enter_context(socket.create_connection((entry["host"], entry["port"]))).sendall(b"\x16")
+        for name in services:
+            eventually(lambda name=name: secure.told(name, "No login within"))
+            assert secure.told(name, "Over 16 connections await a login")
