@@ -113,7 +113,7 @@ async def _sit(
         return report.content(origin, plan, run.steps, reason, runtime.now())
 
     await run.examiner.prepare()
-    await _start_live_market(runtime, plan.port.settings.unit)
+    await _start_live_market(runtime, plan.port.settings.unit, feed=plan.script.kind == "feed")
     if by_hand:
         say(banner(runtime).rpartition("\n")[0])
     elif runtime.venue.given:
@@ -173,14 +173,17 @@ async def _exchange(options: ServeOptions) -> AsyncIterator[Runtime]:
         raise CannotRun(str(error)) from error
 
 
-async def _start_live_market(runtime: Runtime, unit: int | None) -> None:
-    """Tests need clean books, so it keeps to test products and to units that the port does not reach."""
+async def _start_live_market(runtime: Runtime, unit: int | None, *, feed: bool = False) -> None:
+    """Tests need clean books, so it keeps to test products and to units that the port does not reach.
+
+    A feed's tests count its packets, so for them it leaves the whole unit alone.
+    """
     house = runtime.venue.house
     if isinstance(house, LiveHouse):
         products = [
             name
             for name, each in runtime.venue.engine.products.items()
-            if house.trades_in(each) and (each.is_test or unit not in (None, each.unit))
+            if house.trades_in(each) and ((each.is_test and not feed) or unit not in (None, each.unit))
         ]
         await runtime.operate(SetLiveMarket(settings=LiveSettings(products=tuple(products))))
         await runtime.operate(SetLiquidity(settings=LiquiditySettings(enabled=True)))
