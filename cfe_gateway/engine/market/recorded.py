@@ -63,6 +63,7 @@ class RecordedMarket:
 
     def spread_moved(self, spread: Instrument) -> None:
         self._ledger.changed[spread.book] = None
+        self._ledger.announce(spread.book)
 
     def add(self, order: Order) -> None:
         """Book an order with its `quantity`, `price` and id, less what it takes from firms' orders."""

@@ -63,7 +63,8 @@ class Spreads:
         spreads: set[Book] = set()
         for book in ledger.changed:
             if book.legs:
-                spreads.add(book)
+                if book.watching or not book.recorded:  # a recorded order alone changes no spread's state
+                    spreads.add(book)
                 continue
             book.note_standing_market()
             if book.instrument.state != TRADING:

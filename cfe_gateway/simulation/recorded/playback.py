@@ -40,6 +40,7 @@ class Playback:
         self._conditions = Conditions(engine, hub, self._contracts)
         self._flow = Flow(engine, self._contracts)
         self._flow.on_first_trade = self._conditions.first_trade
+        self._publish = hub.publish
         self.watch = self._flow.watch
         self._handlers = self._flow.handlers() | self._conditions.handlers()
         self._handlers[_DEFINITION] = lambda unit, raw: self._contracts.define(raw)
@@ -132,8 +133,10 @@ class Playback:
                     market.recorded.finish_openings(at_once=self.finished)
             if contracts.waiting and not _is_definition(self._next[3]):
                 contracts.list_waiting()
-            if market.events or market.market_events:
+            if market.events:
                 settle()
+            elif market.market_events:
+                self._publish()
         self.latest = clock.exchange if count else self.latest
         self._review()
         return count
