@@ -148,7 +148,8 @@ class Runtime:
 
     async def keep_time(self) -> NoReturn:
         while True:
-            await trio.sleep(TICK_SECONDS)
+            playback = self.venue.playback
+            await trio.sleep(TICK_SECONDS / 5 if playback and playback.is_stretched else TICK_SECONDS)
             if self._inputs.is_due(self._read_clock()):
                 await self._is_idle()  # waiting bytes go first, as a heartbeat may be among them
                 self.tick()

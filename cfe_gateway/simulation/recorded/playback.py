@@ -30,6 +30,7 @@ class Playback:
         self.speed = 1.0  # of a running exchange clock, until the capture ends
         self.bound_for = 0  # a time to which the clock has been told to move, which may take many inputs
         self._starting = True  # the time that start-up takes is not played
+        self.is_stretched = False  # the latest input left messages that were due
         self.name, self.start = capture.name, opening.start
         self.played = self.gaps = self.lost = 0
         self.latest = opening.start  # the time of the latest message played
@@ -104,8 +105,10 @@ class Playback:
         """Move the clock to `to`, or only as far as one input's share of the messages on the way."""
         clock, goal = self._engine.clock, max(to, self.bound_for)
         left, self._starting = MESSAGES_A_TICK if ticking else MESSAGES_AN_INPUT, False
+        self.is_stretched = False
         while self.next_due <= goal:
             if not left:
+                self.is_stretched = True
                 return
             move_clock(max(self.next_due, clock.exchange))
             left -= self._play(min(goal, max(self._engine.next_due() - 1, clock.exchange)), left, settle)
