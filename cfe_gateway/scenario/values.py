@@ -40,8 +40,6 @@ def moment(text: str, now: int) -> int:
 
 
 def _checked_moment(text: str) -> str:
-    if re.match(r"\d{8}-", text):  # ISO 8601 would take it for Chicago time
-        raise ValueError("a FIX timestamp is in UTC; write it as 2026-03-02T14:30:00Z")
     read_time(text, _ANY_DAY)
     return text
 

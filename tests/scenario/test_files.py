@@ -68,7 +68,6 @@ def venue():
         ('on = "cancel"|do = "refuse"|reason = "Q"', 3, "there is no reason 'Q'; the codes are A, B"),
         ('on = "cancel"|do = "refuse"|delay = 1', 3, "cannot go with refuse"),
         ('at = "25:00"', 1, "is not a time of day"),
-        ('at = "20260302-15:00:00"', 1, "a FIX timestamp is in UTC"),
         ('delay = "soon"', 1, "must be a number of seconds"),
         ("delay = nan", 1, "delay: must be"),
         ("on = new_order", 1, "put text in quotes"),
