@@ -1,4 +1,4 @@
-"""Fixtures of the conformance suite. docs/conformance.md says how to run it and how to add to it."""
+"""Fixtures of the conformance suite, which docs/reference/conformance.md describes."""
 
 import gc
 import time

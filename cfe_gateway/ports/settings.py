@@ -56,7 +56,7 @@ class FirmSettings(Settings):
 
 
 class PortAttributes(Settings):
-    """What may change while the exchange runs. docs/ports.md describes each."""
+    """What may change while the exchange runs. docs/reference/ports.md describes each."""
 
     enabled: bool = True
     allowed_addresses: tuple[Annotated[str, AfterValidator(_network)], ...] | None = None

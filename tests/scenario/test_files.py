@@ -101,7 +101,7 @@ def test_an_empty_file_and_a_missing_one(tmp_path):
 
 
 def test_the_manuals_examples_are_sound(venue):
-    manual = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs/reference/scenarios.md").read_text()
     examples = re.findall("```toml\n(.*?)```", manual, re.S)
     assert len(examples) > 4
     for example in examples:

@@ -62,7 +62,7 @@ def test_a_user_adds_a_product_with_toml_alone():
 
 
 def test_the_manual_names_every_key_and_its_example_loads():
-    manual = (Path(__file__).parents[3] / "docs/products.md").read_text()
+    manual = (Path(__file__).parents[3] / "docs/reference/products.md").read_text()
     keys = {field.name for field in fields(Product)} - {"name", "is_option"}
     assert {key for key in keys if f"`{key}`" not in manual} == set()
     example = tomllib.loads(manual.split("```toml")[1].split("```")[0])

@@ -103,7 +103,7 @@ def test_the_document_describes_every_route_and_reply(exchange, routes):
 
 def test_the_manual_lists_every_route(routes):
     docs = Path(__file__).parents[3] / "docs"
-    manual = "".join(page.read_text(encoding="utf-8") for page in docs.glob("*.md"))
+    manual = "".join(page.read_text(encoding="utf-8") for page in docs.rglob("*.md"))
     ours = [route for route, terms in routes.items() if terms["tags"][0] not in ("Feeds", "Certification")]
     assert [route for route in ours if f"`{route[0]} {route[1].removeprefix('/api')}`" not in manual] == []
 
