@@ -76,6 +76,8 @@ class Fill(Action):
     """Contracts, or a share of what is open. A list fills in parts."""
     interval: Seconds = 0
     """Between the parts."""
+    in_turn: bool = False
+    """First fill the whole of every firm's order that is ahead of it, as CFE would."""
 
     @property
     def parts(self) -> int:
@@ -83,8 +85,9 @@ class Fill(Action):
 
     def act(self, venue: Venue, facts: Facts, part: int) -> str:
         order = _live_order(venue, facts)
-        before = order.filled
-        venue.house.counterparty.fill(order, _contracts(self.quantity[part], order.leaves))
+        before, counterparty = order.filled, venue.house.counterparty
+        fill = counterparty.fill if self.in_turn else counterparty.fill_alone
+        fill(order, _contracts(self.quantity[part], order.leaves))
         facts["exec_id"] = _latest_trade(venue, facts)
         return f"filled {order.filled - before}"
 
@@ -129,7 +132,7 @@ class Race(Action):
     quantity: Share = "100%"
 
     def act(self, venue: Venue, facts: Facts, part: int) -> str:
-        return f"{Fill(quantity=(self.quantity,)).act(venue, facts, 0)} just ahead"
+        return f"{Fill(quantity=(self.quantity,), in_turn=True).act(venue, facts, 0)} just ahead"
 
 
 class Refuse(Action):

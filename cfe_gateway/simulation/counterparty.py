@@ -7,7 +7,7 @@ from typing import Final
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.instrument import TRADING
 from cfe_gateway.engine.market.implied import Implied
-from cfe_gateway.engine.order import IOC, Order
+from cfe_gateway.engine.order import IOC, LIMIT, Order
 from cfe_gateway.engine.prices import format_price, order_id_text
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.ports.port import Port
@@ -51,6 +51,17 @@ class Counterparty(Trader):
             if not self.send(order.instrument, -order.side, size, top.price, IOC).filled:
                 break
         return [other for other in ahead if other.details.port != HOUSE]
+
+    def fill_alone(self, order: Order, quantity: int) -> None:
+        """As `fill`, but firms' simple orders that are ahead of it stay as they are."""
+        ahead = self._check(order, quantity, sweep=True)
+        if order.instrument.legs or all(other.details.port == HOUSE for other in ahead):
+            self.fill(order, quantity)
+        else:
+            taker = Order(
+                self.efid, order.instrument, self._details, -order.side, quantity, order.price, LIMIT, IOC
+            )
+            self._market.take_out_of_turn(order, taker)
 
     def _check(self, order: Order, quantity: int, sweep: bool) -> list[Order]:
         name, state = order_id_text(order.order_id), order.instrument.book.state

@@ -18,6 +18,16 @@ def test_every_buy_is_filled_for_two_whatever_its_terms(exchange, client):
     assert exchange.book(exchange.future()) == ([("A", "17.00", 8)], [("B", "19.00", 10)])
 
 
+def test_a_fill_leaves_the_orders_ahead_alone_unless_it_is_in_turn(exchange, client):
+    load(exchange, FILL_BUYS)
+    for name, price in (("A", "17.00"), ("B", "17.00"), ("C", "16.95")):
+        assert client.order(name, price=price) == ["ack", "fill 2, 8 left"]
+    assert client.order("D", quantity=2, price="16.90") == ["ack", "fill 2, 0 left"]
+    assert exchange.book(exchange.future())[0] == [("A", "17.00", 8), ("B", "17.00", 8), ("C", "16.95", 8)]
+    load(exchange, FILL_BUYS + "\nin_turn = true")
+    assert client.order("E") == ["ack", "fill 8, 0 left", "fill 8, 0 left", "fill 2, 8 left"]
+
+
 def test_an_order_that_would_trade_with_the_market_gets_the_steps_fill(connect):
     exchange = Exchange(liquidity=True)
     client, (bids, offers) = connect(exchange), exchange.book(exchange.future())

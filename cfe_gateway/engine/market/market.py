@@ -15,6 +15,7 @@ from cfe_gateway.engine.market.book import Book
 from cfe_gateway.engine.market.entry import OrderEntry
 from cfe_gateway.engine.market.protection import check_price_limit, price_limit
 from cfe_gateway.engine.market.recorded import RecordedMarket
+from cfe_gateway.engine.market.simple import trade_pair
 from cfe_gateway.engine.market.spread_matching import by_time
 from cfe_gateway.engine.market.spreads import in_sequence
 from cfe_gateway.engine.market_events import Booked, LimitsChanged, Listed, Removed
@@ -178,6 +179,15 @@ class Market(OrderEntry):
     def next_exec_id(self) -> int:
         self._ledger.last_exec_id += 1
         return self._ledger.last_exec_id
+
+    def take_out_of_turn(self, resting: Order, taker: Order) -> None:
+        """Trade all of `taker` with one resting simple order, whatever is ahead of it. CFE never does."""
+        taker.risk = self._risk.line(taker.details.efid, taker.instrument.product)
+        taker.risk.admit(taker)
+        taker.order_id, taker.leaves = self.next_order_id(), taker.quantity
+        trade_pair(self._ledger, taker, resting, taker.quantity)
+        self._ledger.changed[resting.instrument.book] = None
+        self._follow_through()
 
     def record(self, trade: Trade, fills: Iterable[Fill]) -> None:
         """Log, report and publish a trade made off the book. It triggers no stops (Rule 404(a)(iv))."""

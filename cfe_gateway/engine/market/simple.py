@@ -59,7 +59,9 @@ def _match(ledger: Ledger, order: Order, contra: Ladder, limit: int) -> None:
     while order.leaves and (level := contra.top) is not None and (limit - level.price) * order.side >= 0:
         if plain:
             resting = level.first
-            _trade(ledger, order, resting, order.leaves if order.leaves < resting.leaves else resting.leaves)
+            trade_pair(
+                ledger, order, resting, order.leaves if order.leaves < resting.leaves else resting.leaves
+            )
         else:
             _match_level(ledger, order, level)
 
@@ -67,14 +69,14 @@ def _match(ledger: Ledger, order: Order, contra: Ladder, limit: int) -> None:
 def _match_level(ledger: Ledger, order: Order, level: Level) -> None:
     for resting, share in next_shares(order, level):
         if not would_wash(order, resting):
-            _trade(ledger, order, resting, share)
+            trade_pair(ledger, order, resting, share)
             continue
         prevent(ledger, order, resting, share, level.price)
         if not order.leaves:
             return
 
 
-def _trade(ledger: Ledger, order: Order, resting: Order, quantity: int) -> None:
+def trade_pair(ledger: Ledger, order: Order, resting: Order, quantity: int) -> None:
     trade = ledger.new_trade(order.instrument, quantity, resting.price, "book")
     ledger.trades.add(trade, (ledger.fill(resting, trade, ADDED), ledger.fill(order, trade, REMOVED)))
     if ledger.publishing:
