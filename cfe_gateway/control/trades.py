@@ -21,7 +21,7 @@ from cfe_gateway.ports.settings import Settings
 from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.venue.venue import Venue
 
-TRADES_SEARCHED: Final = 50_000  # of a firm's, for those of one of its EFIDs or ports
+TRADES_SEARCHED: Final = 10_000  # of a firm's, for those of one of its EFIDs or ports
 
 
 class TradeFilter(Settings):

@@ -43,7 +43,7 @@ export function messagesScreen() {
 
   async function refresh(status) {
     if (portsDue()) {
-      const names = (await api.get("/firms")).flatMap((firm) => firm.ports);
+      const names = (await api.get("/ports")).map((port) => port.name);
       for (const view of Object.values(views)) view.port.offer([...names, ...status.connected]);
     }
     await current.refresh(status);

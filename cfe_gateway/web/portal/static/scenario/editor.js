@@ -2,7 +2,7 @@
 
 import { api } from "../lib/api.js";
 import { h } from "../lib/dom.js";
-import { field, form, row, submit } from "../lib/forms.js";
+import { confirmed, field, form, row, submit } from "../lib/forms.js";
 import { hint, panel } from "../lib/widgets.js";
 
 const EXAMPLE = `[[step]]
@@ -31,6 +31,8 @@ export function editorPanel() {
   }
 
   async function send(_, button) {
+    const question = `Start ${name}? It replaces any other, and what its steps do cannot be undone.`;
+    if (button !== "check" && !(await confirmed(question, "Start it"))) return null;
     await api.post(button === "check" ? "/scenario/check" : "/scenario", { name, text: text.value });
     return button === "check" ? `${name} has no faults.` : `${name} has started.`;
   }

@@ -2,7 +2,7 @@
 
 import { api } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
-import { action } from "../lib/forms.js";
+import { action, confirmed } from "../lib/forms.js";
 import { count, timeOf, words } from "../lib/format.js";
 import { table } from "../lib/table.js";
 import { may } from "../lib/user.js";
@@ -21,6 +21,7 @@ function verdict(view) {
 }
 
 async function stop() {
+  if (!(await confirmed("Stop the scenario? It can only be started again from its beginning.", "Stop it"))) return null;
   return `${(await api.delete("/scenario")).name} has stopped.`;
 }
 
