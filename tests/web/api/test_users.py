@@ -1,12 +1,17 @@
 """What each role can do with its own affairs, and the ways in which one firm could reach another's."""
 
 import json
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
 from cfe_gateway.client.control import Control
+from cfe_gateway.config.builtin import builtin_text
+from cfe_gateway.config.reading import parse_config
 from cfe_gateway.testing import start_exchange
 from tests.harness import START
+from tests.server.live import Live
 from tests.web.api.helpers import refused, rest, rest_fix
 from tests.web.teams import TOML, api_of, token_of, users_toml
 
@@ -186,6 +191,25 @@ def test_a_viewer_finds_no_password_that_a_client_put_in_the_wrong_field(exchang
     seen = json.dumps([viewer.get(path) for path in ("/messages", "/notices", "/ports")])
     assert "OrderRejected" in seen and "alphapass" not in seen and b"alphapass".hex() not in seen
     assert viewer.get("/messages", text="alphapas")["messages"] == []
+
+
+def test_a_certification_run_is_its_firms_and_a_viewer_only_watches():
+    with Live(config=parse_config(builtin_text(), SHARED + users_toml())) as live:
+        alpha, bravo, viewer = (
+            Control(live.ready["control"]["url"], token_of(name))
+            for name in ("alpha-team", "bravo-team", "auditor")
+        )
+        running = alpha.get("/certification") | {"state": "running"}
+        live.runtime.certification = run = Mock(
+            plan=SimpleNamespace(port=live.venue.ports.by_name["alpha-boe"])
+        )
+        run.glance.return_value = run.view.return_value = running
+        assert bravo.get("/certification")["state"] == bravo.get("/certification/step")["state"] == "none"
+        assert refused(bravo.post, "/certification/stop").status == 404
+        assert viewer.get("/certification", by_hand=True) == running
+        assert alpha.get("/certification") == running
+        alpha.post("/certification/stop")
+        assert [name for name, *_ in run.method_calls] == ["glance", "view", "stop"]
 
 
 def test_each_request_for_a_change_is_logged_with_its_user_and_no_secret(exchange, alpha):

@@ -87,9 +87,9 @@ def test_an_error_covers_no_control_and_a_phone_has_every_button(portal, exchang
     client.expect("OrderAcknowledgement")
     portal.tolerate(409)
     portal.open("Trade Desk")
-    for _ in range(2):
-        portal.press("Level 1")
-        portal.confirm("Declare")
+    exchange.api.post("/circuit-breaker", level=1)
+    portal.press("Level 1")
+    portal.confirm("Declare")
     error = portal.page.get_by_role("contentinfo").get_by_text("Rule 417A")
     breaker = portal.panel("Circuit breaker").bounding_box()
     assert error.bounding_box()["y"] >= breaker["y"] + breaker["height"]
