@@ -83,14 +83,16 @@ class Draws:
         """A future, or in an options script an option."""
         return self.choose(self.options()) if self.trades_options else self.future(takes=takes)
 
-    def spread(self, ratios: Sequence[int] = CALENDAR) -> Instrument:
-        """By default a calendar spread: its buyer sells the near leg and buys the far one."""
+    def spread(self) -> Instrument:
+        """A calendar spread: its buyer sells the near leg and buys the far one. They are always listed."""
+        return self.engine.instruments.create_spread(self.legs(CALENDAR))
+
+    def legs(self, ratios: Sequence[int]) -> Sequence[Leg]:
+        """Those of a spread with these ratios, which may not be listed yet."""
         if self._key.own_ids:
-            return self._listed_spread(self.futures_products(), ratios)
-        legs = self.futures(
-            len(ratios), lambda each: tuple(ratios) == CALENDAR or not each.calendar_spreads_only
-        )
-        return self.engine.instruments.create_spread(list(map(Leg, legs, ratios)))
+            return self._listed_spread(self.futures_products(), ratios).legs
+        futures = self.futures(len(ratios), lambda each: ratios == CALENDAR or not each.calendar_spreads_only)
+        return list(map(Leg, futures, ratios))
 
     def tas(self) -> tuple[Instrument, Instrument]:
         """A Trade at Settlement contract, and the future in which it clears."""

@@ -1,6 +1,6 @@
 """The exchange's part in a test: the other side of trades, faults, the Trade Desk and the clock."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any, Final
 
@@ -13,7 +13,7 @@ from cfe_gateway.control.clock import MoveClock
 from cfe_gateway.control.operation import Operation
 from cfe_gateway.engine.clock import MINUTE, SECOND
 from cfe_gateway.engine.day.times import format_time
-from cfe_gateway.engine.instrument import HALTED, Instrument
+from cfe_gateway.engine.instrument import HALTED, Instrument, Leg
 from cfe_gateway.engine.order import BUY, IOC, SELL, SIDE_CODES
 from cfe_gateway.engine.prices import exec_id_text, format_price, order_id_text
 from cfe_gateway.engine.products.calendar import DAY
@@ -70,6 +70,16 @@ class Exchange:
                 symbol=instrument.symbol, side=side_word(side), quantity=quantity, price=format_price(price)
             )
         )
+
+    async def rest_singles(self, instrument: Instrument, side: int, count: int, price: int) -> None:
+        terms = {"symbol": instrument.symbol, "side": side_word(side), "price": format_price(price)}
+        await self.operate(counterparty.QueueCounterpartyOrders(count=count, **terms))
+
+    async def list_spread(self, legs: Sequence[Leg]) -> Instrument:
+        """Through the Trade Desk, so that a stored run lists it again."""
+        named = tuple(desk.SpreadLeg(symbol=leg.instrument.symbol, ratio=leg.ratio) for leg in legs)
+        await self.operate(desk.CreateSpread(legs=named))
+        return self._venue.engine.instruments.create_spread(legs)
 
     async def make_market(self, instrument: Instrument, ticks: int = 5, quantity: int = 500) -> None:
         """A bid and an offer this far from the reference price: in each leg, for a spread."""

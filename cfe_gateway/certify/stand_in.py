@@ -4,6 +4,8 @@ import secrets
 from itertools import count
 from typing import Any, Final
 
+import trio
+
 from cfe_gateway.boe import codec
 from cfe_gateway.boe.messages import BY_NAME
 from cfe_gateway.control.ports import AddPort
@@ -36,6 +38,7 @@ class StandIn:
 
     async def send(self, unit: int, name: str, **fields: Any) -> None:
         runtime = self._runtime
+        await trio.lowlevel.checkpoint()  # hundreds of stored orders must not hold up the client's heartbeats
         if PORT not in runtime.venue.ports.by_name:
             await runtime.operate(AddPort(name=PORT, settings=self._settings(unit)))
         port = runtime.venue.ports.by_name[PORT]

@@ -47,6 +47,20 @@ class PlaceCounterpartyOrder(Operation):
         return _placed(venue, order)
 
 
+class QueueCounterpartyOrders(Operation):
+    """Many Day orders of one contract each. As one operation, they are stored with one write."""
+
+    symbol: Text
+    side: Side
+    count: Quantity
+    price: Price
+
+    def apply(self, venue: Venue) -> None:
+        instrument, price = find.instrument(venue, self.symbol), parse_price(self.price)
+        for _ in range(self.count):
+            venue.house.counterparty.send(instrument, SIDES[self.side], 1, price)
+
+
 class FillOrder(Operation):
     """Name the order by `order_id`, or by `cl_ord_id` and, if two ports have that one, `port`."""
 

@@ -35,7 +35,7 @@ async def spread(t: Exam) -> None:
 @test(_SPREADS, feature="spreads")
 async def ratio_spread(t: Exam) -> None:
     """A butterfly is bought at a price of zero, and sold into its legs' own markets"""
-    instrument = t.spread((1, -2, 1))
+    instrument = await t.exchange.list_spread(t.legs((1, -2, 1)))
     for leg in instrument.legs:
         await t.exchange.set_price(
             leg.instrument, "prior_settlement", t.price(instrument.legs[1].instrument, 0)

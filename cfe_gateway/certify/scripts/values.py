@@ -160,8 +160,7 @@ async def burst(t: Exam) -> None:
     """Hundreds of executions arrive in one write"""
     future, side = t.future(), t.side()
     count = t.largest(future, _BURST[t.protocol] + 9) - 1
-    for _ in range(count):
-        await t.exchange.rest(future, -side, 1, t.price(future, 0))
+    await t.exchange.rest_singles(future, -side, count, t.price(future, 0))
     order = await t.resting(future, side, count + 1, t.price(future, 0))
     cause = "It handles only some of the messages of one read, or loses what does not fit its buffer"
     await t.ask(q.open_quantity(order), q.position(future), cause=cause)
