@@ -249,7 +249,9 @@ class Steps:
             raise Refusal(Reason.ADMIN, "That is not the current step", "", "step", number)
 
     def _judge_conduct(self, notice: Notice, check: str) -> None:
-        counted = check not in self.tolerated
+        # A client that resets on each login is sent to log in too often here. CFE ignores the extra reset.
+        ignored_reset = self.tidying and (check, notice.rule) == ("rate_limit", "BOEv3 Reset Risk")
+        counted = check not in self.tolerated and not ignored_reset
         if len(self.conduct) < MOST_NOTED:
             self.conduct.append(
                 ConductResult(

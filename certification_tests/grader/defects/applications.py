@@ -110,13 +110,15 @@ class AppliesAModifyWhenSent:
 
 @fails_in_both(ORDERS, "throttled-modify", "questions", "own reply")
 class IgnoresACancelBehindAModify:
+    pending = 0
+
     def modify(self, order, efid, quantity, price):
         super().modify(order, efid, quantity, price)
         self.pending = quantity
 
     def cancelled(self, order, reason):
         super().cancelled(order, reason)
-        order.open = self.pending
+        order.open = self.pending if reason == "K" else 0
 
 
 @fails_in_both(ORDERS, "cancel-on-disconnect", "kept", "no message says so")
