@@ -4,6 +4,7 @@ import pytest
 
 from certification_tests.support.boe import bid
 from certification_tests.support.exchange import Contract
+from certification_tests.support.names import ALFA, ALFB
 from certification_tests.support.trader import ACCEPTED, GTD
 
 
@@ -66,18 +67,18 @@ def test_403_b_xiv_further_information(alpha, vx):
 
 
 def test_403_c_a_cancel_names_the_order_its_efid_and_the_manner_of_entry(alpha, vx):
-    order = alpha.buy(vx, 1, "17.00", ClearingFirm="ALFB")
-    assert alpha.cancel("UNKNOWN", ClearingFirm="ALFB") == ["cancel rejected O"]
-    assert alpha.cancel(order, ClearingFirm="ALFA") == ["cancel rejected A"]
-    assert alpha.cancel(order, ClearingFirm="ALFB", ManualOrderIndicator="X") == ["cancel rejected A"]
-    assert alpha.cancel(order, ClearingFirm="ALFB") == ["cancelled U"]
+    order = alpha.buy(vx, 1, "17.00", ClearingFirm=ALFB)
+    assert alpha.cancel("UNKNOWN", ClearingFirm=ALFB) == ["cancel rejected O"]
+    assert alpha.cancel(order, ClearingFirm=ALFA) == ["cancel rejected A"]
+    assert alpha.cancel(order, ClearingFirm=ALFB, ManualOrderIndicator="X") == ["cancel rejected A"]
+    assert alpha.cancel(order, ClearingFirm=ALFB) == ["cancelled U"]
 
 
 def test_403_d_a_modify_has_its_own_id_and_the_new_terms(alpha, vx):
     order, other = alpha.buy(vx, 5, "17.00"), alpha.buy(vx, 1, "16.00")
     for fields in (
         {"ClOrdId": "~"},
-        {"ClearingFirm": "ALFB"},
+        {"ClearingFirm": ALFB},
         {"ManualOrderIndicator": "X"},
         {"OrdType": "3"},
     ):

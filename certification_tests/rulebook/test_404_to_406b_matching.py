@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 
 from certification_tests.support.exchange import on_monday
+from certification_tests.support.names import ALFA, ALFB, PORT
 from certification_tests.support.trader import ACCEPTED, FOK, GTD, IOC
 
 
@@ -67,15 +68,15 @@ def test_404_a_iv_stops_are_hidden_and_trigger_one_another(cfe, alpha, bravo, vx
 
 @pytest.mark.parametrize(("modifier", "cancelled"), [("N", {"new"}), ("O", {"old"}), ("B", {"old", "new"})])
 def test_406b_b_to_d_cancel_newest_oldest_or_both(cfe, alpha, vx, modifier, cancelled):
-    other_port = cfe.log_in("alpha-boe-2")
+    other_port = cfe.log_in(PORT["alpha-boe-2"])
     old = other_port.buy(vx, 1, "17.00", PreventMatch="NF")
-    new = alpha.sell(vx, 1, "17.00", PreventMatch=f"{modifier}F", ClearingFirm="ALFB")
+    new = alpha.sell(vx, 1, "17.00", PreventMatch=f"{modifier}F", ClearingFirm=ALFB)
     assert new[1:] + other_port.read() == ["cancelled V"] * len(cancelled)
     assert cfe.survivors(old=old, new=new) == {"old", "new"} - cancelled
 
 
 def test_406b_a_the_level_and_the_group_must_agree(alpha, vx):
-    for resting, incoming, efid in (("NF", "NM", "ALFA"), ("NF1", "NF2", "ALFA"), ("NM", "NM", "ALFB")):
+    for resting, incoming, efid in (("NF", "NM", ALFA), ("NF1", "NF2", ALFA), ("NM", "NM", ALFB)):
         alpha.buy(vx, 1, "17.00", PreventMatch=resting)
         replies = alpha.sell(vx, 1, "17.00", PreventMatch=incoming, ClearingFirm=efid)
         assert replies == ["accepted", "filled 1 @ 17.00", "filled 1 @ 17.00"]
@@ -113,7 +114,7 @@ def test_406a_a_resting_spread_trades_when_a_leg_arrives(cfe, alpha, bravo):
 @on_monday
 def test_405a_orders_queue_and_open_at_the_price_that_trades_most(cfe, protocol, vx):
     cfe.clock.move_to("2026-03-02T16:44")
-    alpha = cfe.log_in(f"alpha-{protocol}")
+    alpha = cfe.log_in(PORT[f"alpha-{protocol}"])
     assert alpha.buy(vx, 1, "17.00") == ["rejected A"]
     cfe.clock.move_to("2026-03-02T16:46")
     assert alpha.buy(vx, 1) == alpha.buy(vx, 1, "17.00", TimeInForce=IOC) == ["rejected A"]

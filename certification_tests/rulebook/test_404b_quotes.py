@@ -4,6 +4,7 @@ import pytest
 
 from certification_tests.support.boe import base36, bid, offer
 from certification_tests.support.exchange import on_a_holiday, on_monday
+from certification_tests.support.names import ALFA, ALFB, ALPHA, PORT
 from certification_tests.support.trader import ACCEPTED
 
 # SizeModifier, size and price sent against a resting bid of 5; the result, and the book after it.
@@ -54,7 +55,7 @@ def test_404_b_i_b_2_one_tas_expiration_a_message_while_queuing(cfe, quoter):
 
 def test_404_b_ii_a_b_a_quote_rests_and_trades_as_a_limit_order(cfe, quoter, vx):
     quote = quoter.quote(bid(vx, 5, "17.00"))
-    assert cfe.log_in("bravo-fix").sell(vx, 2, "16.95") == ["accepted", "filled 2 @ 17.00"]
+    assert cfe.log_in(PORT["bravo-fix"]).sell(vx, 2, "16.95") == ["accepted", "filled 2 @ 17.00"]
     (fill,) = quoter.read()
     assert (fill, fill.raw.name, fill.id) == ("filled 2 @ 17.00", "QuoteExecution", quote.id)
     assert (fill.order_id, fill.leaves, fill.liquidity) == (quote.order_id, 3, "A")
@@ -92,7 +93,7 @@ def test_404_b_ii_e_each_quote_is_processed_by_itself(cfe, quoter, vx):
 def test_404_b_ii_f_one_quote_for_each_port_efid_and_side(cfe, quoter, vx):
     assert quoter.quote(bid(vx, 1, "17.00"), offer(vx, 1, "18.00")) == ["quotes AA"]
     assert quoter.quote(bid(vx, 2, "16.95")) == ["quotes L"]
-    assert quoter.quote(bid(vx, 3, "16.90"), ClearingFirm="ALFB") == ["quotes A"]
+    assert quoter.quote(bid(vx, 3, "16.90"), ClearingFirm=ALFB) == ["quotes A"]
     assert quoter.buy(vx, 4, "16.85") == ACCEPTED
     bids = ["bid 2 @ 16.95", "bid 3 @ 16.90", "bid 4 @ 16.85"]
     assert cfe.depth(vx) == [*bids, "offer 1 @ 18.00"]
@@ -100,8 +101,8 @@ def test_404_b_ii_f_one_quote_for_each_port_efid_and_side(cfe, quoter, vx):
 
 @pytest.mark.irreversible("adds a port")
 def test_404_b_ii_f_a_second_port_quotes_a_second_level(cfe, quoter, vx):
-    login = {"unit": 1, "session_id": "ALFA", "session_sub_id": "0009", "password": "secret"}
-    cfe.add_port("second", firm="alpha", protocol="boe", kind="quoting", default_efid="ALFA", **login)
+    login = {"unit": 1, "session_id": "MORE", "session_sub_id": "0009", "password": "secret"}
+    cfe.add_port("second", firm=ALPHA, protocol="boe", kind="quoting", default_efid=ALFA, **login)
     assert (
         quoter.quote(bid(vx, 1, "17.00")) == cfe.log_in("second").quote(bid(vx, 2, "16.95")) == ["quotes A"]
     )
@@ -143,9 +144,9 @@ def test_404_b_ii_j_every_kind_of_mass_cancel_reaches_quotes(cfe, quoter, vx, me
     quote = quoter.quote(bid(vx, 5, "17.00"))
     replies = {
         "mass cancel": lambda: quoter.mass_cancel("A"),
-        "purge": lambda: cfe.log_in("alpha-fix-purge").purge("A") + quoter.read(),
-        "portal": lambda: cfe.api.post("/orders/cancel", efid="ALFA") and quoter.read(),
-        "kill switch": lambda: cfe.risk.kill("ALFA") and quoter.read(),
+        "purge": lambda: cfe.log_in(PORT["alpha-fix-purge"]).purge("A") + quoter.read(),
+        "portal": lambda: cfe.api.post("/orders/cancel", efid=ALFA) and quoter.read(),
+        "kill switch": lambda: cfe.risk.kill(ALFA) and quoter.read(),
     }[means]()
     assert [(reply.raw.name, reply.id, reply.order_id) for reply in replies] == [
         ("QuoteCancelled", quote.id, quote.order_id)

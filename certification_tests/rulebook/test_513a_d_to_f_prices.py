@@ -4,17 +4,18 @@ import pytest
 
 from certification_tests.support.boe import bid
 from certification_tests.support.exchange import on_monday
+from certification_tests.support.names import ALFA, ALFB, PORT
 from certification_tests.support.trader import ACCEPTED
 
 
 def test_513a_d_i_the_strictest_percentage_applies(cfe, alpha, vx):
     cfe.make_market(vx, offer="20.00")
-    cfe.risk.set_limits("ALFA", "VX", "firm", limit_percent="20")
+    cfe.risk.set_limits(ALFA, "VX", "firm", limit_percent="20")
     assert alpha.buy(vx, 1, "22.00") == ["rejected A"]
-    cfe.risk.set_limits("ALFA", "VX", "clearing", limit_percent="5")
+    cfe.risk.set_limits(ALFA, "VX", "clearing", limit_percent="5")
     assert alpha.buy(vx, 1, "21.00") == ["rejected A"]
     assert alpha.buy(vx, 1, "20.95") == ["accepted", "filled 1 @ 20.00"]
-    assert alpha.buy(vx, 1, "21.00", ClearingFirm="ALFB") == ["accepted", "filled 1 @ 20.00"]
+    assert alpha.buy(vx, 1, "21.00", ClearingFirm=ALFB) == ["accepted", "filled 1 @ 20.00"]
 
 
 def test_513a_d_ii_a_a_buy_at_the_percentage_above_the_offer(cfe, alpha, vx):
@@ -66,7 +67,7 @@ def test_513a_d_iii_e_not_for_spreads_or_tas(cfe, alpha):
 
 
 def test_513a_d_iii_f_and_e_iv_not_for_blocks(cfe, vx):
-    drop = cfe.log_in("alpha-drop")
+    drop = cfe.log_in(PORT["alpha-drop"])
     cfe.make_market(vx, "19.95", "20.00")
     cfe.block_trade(vx, 200, "22.00")
     assert drop.read() == ["filled 200 @ 22.00"]

@@ -6,6 +6,7 @@ import pytest
 
 from certification_tests.support.boe import bid, offer
 from certification_tests.support.exchange import on_monday
+from certification_tests.support.names import ALFA, ALFB
 from certification_tests.support.trader import ACCEPTED
 
 counts_messages = pytest.mark.counts_messages
@@ -20,17 +21,17 @@ def read_within_a_window(trader, started):
 
 
 def test_513a_g_i_a_limit_is_so_many_contracts_an_interval(cfe, alpha, vx):
-    cfe.risk.set_limits("ALFA", "VX", execution_rate=FIVE_A_MINUTE)
+    cfe.risk.set_limits(ALFA, "VX", execution_rate=FIVE_A_MINUTE)
     order = alpha.buy(vx, 20, "17.00")
     cfe.fill(order, 5)
-    assert (alpha.read(), cfe.risk.status("ALFA")["tripped"]) == (["filled 5 @ 17.00"], [])
+    assert (alpha.read(), cfe.risk.status(ALFA)["tripped"]) == (["filled 5 @ 17.00"], [])
     cfe.fill(order, 1)
-    assert (alpha.read(), cfe.risk.status("ALFA")["tripped"]) == (["filled 1 @ 17.00", "cancelled s"], ["VX"])
+    assert (alpha.read(), cfe.risk.status(ALFA)["tripped"]) == (["filled 1 @ 17.00", "cancelled s"], ["VX"])
 
 
 @on_monday
 def test_513a_g_i_each_interval_counts_afresh(cfe, alpha, vx):
-    cfe.risk.set_limits("ALFA", "VX", execution_rate=FIVE_A_MINUTE)
+    cfe.risk.set_limits(ALFA, "VX", execution_rate=FIVE_A_MINUTE)
     order = alpha.buy(vx, 20, "17.00")
     cfe.fill(order, 5)
     cfe.clock.advance(60)
@@ -39,11 +40,11 @@ def test_513a_g_i_each_interval_counts_afresh(cfe, alpha, vx):
 
 
 def test_513a_g_ii_a_a_trip_cancels_the_orders_of_that_efid_and_product_on_every_port(cfe, alpha, quoter, vx):
-    cfe.risk.set_limits("ALFA", "VX", execution_rate=FIVE_A_MINUTE)
+    cfe.risk.set_limits(ALFA, "VX", execution_rate=FIVE_A_MINUTE)
     orders = {
         "later month": alpha.buy(cfe.future("VX", 1), 1, "17.00"),
         "quote": quoter.quote(bid(vx, 1, "16.00")),
-        "other efid": alpha.buy(vx, 1, "16.00", ClearingFirm="ALFB"),
+        "other efid": alpha.buy(vx, 1, "16.00", ClearingFirm=ALFB),
         "other product": alpha.buy(cfe.future("VXM"), 1, "16.00"),
     }
     cfe.make_market(vx, offer="17.00", quantity=6)
@@ -54,7 +55,7 @@ def test_513a_g_ii_a_a_trip_cancels_the_orders_of_that_efid_and_product_on_every
 
 @counts_messages
 def test_513a_g_ii_b_orders_are_refused_until_a_product_reset(cfe, alpha, vx):
-    cfe.risk.set_limits("ALFA", "VX", execution_rate=FIVE_A_MINUTE)
+    cfe.risk.set_limits(ALFA, "VX", execution_rate=FIVE_A_MINUTE)
     cfe.fill(alpha.buy(vx, 6, "17.00"))
     alpha.reset("F", vx)
     assert alpha.buy(vx, 1, "17.00") == ["rejected s"]
@@ -66,18 +67,18 @@ def test_513a_g_ii_b_orders_are_refused_until_a_product_reset(cfe, alpha, vx):
 
 @on_monday
 def test_513a_g_ii_b_and_j_v_a_trip_and_a_lockout_outlast_the_business_day(cfe, alpha, vx):
-    cfe.risk.set_limits("ALFA", "VX", execution_rate=FIVE_A_MINUTE)
+    cfe.risk.set_limits(ALFA, "VX", execution_rate=FIVE_A_MINUTE)
     cfe.fill(alpha.buy(vx, 6, "17.00"))
-    alpha.mass_cancel("FSL", ClearingFirm="ALFB")
+    alpha.mass_cancel("FSL", ClearingFirm=ALFB)
     cfe.clock.move_to("2026-03-03T09:00")
     alpha.read_to_end()
     alpha.resume(restarted=True)
     assert alpha.buy(vx, 1, "17.00") == ["rejected s"]
-    assert alpha.buy(vx, 1, "17.00", ClearingFirm="ALFB") == ["rejected f"]
+    assert alpha.buy(vx, 1, "17.00", ClearingFirm=ALFB) == ["rejected f"]
 
 
 def test_513a_g_iii_blocks_do_not_count(cfe, alpha, vx):
-    cfe.risk.set_limits("ALFA", "VX", execution_rate=FIVE_A_MINUTE)
+    cfe.risk.set_limits(ALFA, "VX", execution_rate=FIVE_A_MINUTE)
     cfe.block_trade(vx, 200, "17.00")
     assert alpha.buy(vx, 1, "17.00") == ACCEPTED
 

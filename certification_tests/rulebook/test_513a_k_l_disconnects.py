@@ -6,6 +6,7 @@ import pytest
 
 from certification_tests.support.boe import bid, offer
 from certification_tests.support.exchange import on_monday
+from certification_tests.support.names import ALPHA, PORT
 from certification_tests.support.trader import ACCEPTED, GTC, GTD
 from cfe_gateway.client.control import ControlError
 
@@ -29,7 +30,7 @@ def depend_on_drop(cfe, trader, **attributes):
 
 
 def test_513a_k_i_a_each_port_has_its_own_setting(cfe, alpha, vx):
-    other = cfe.log_in("alpha-boe-2")
+    other = cfe.log_in(PORT["alpha-boe-2"])
     cfe.configure(alpha.name, cancel_on_disconnect="none")
     orders = {"kept": alpha.buy(vx, 1, "17.00"), "lost": other.buy(vx, 1, "17.00")}
     alpha.disconnect()
@@ -110,7 +111,7 @@ def test_513a_k_iii_d_a_failover_of_over_five_minutes_cancels_everything(cfe, al
 
 
 def test_513a_k_iv_a_b_e_orders_are_refused_while_no_drop_port_is_connected(cfe, alpha, vx):
-    drop = cfe.log_in("alpha-drop")
+    drop = cfe.log_in(PORT["alpha-drop"])
     depend_on_drop(cfe, alpha)
     order = alpha.buy(vx, 1, "17.00")
     drop.disconnect()
@@ -130,8 +131,8 @@ def test_513a_k_iv_a_and_quotes_but_not_their_cancels(cfe, quoter, vx):
 
 @pytest.mark.irreversible("adds a port")
 def test_513a_k_iv_c_all_the_associated_drop_ports_must_be_gone(cfe, alpha, vx):
-    cfe.add_port("spare", firm="alpha", protocol="fix", kind="drop", sender_comp_id="ALFA", sender_sub_id="9")
-    drops = cfe.log_in("alpha-drop"), cfe.log_in("spare")
+    cfe.add_port("spare", firm=ALPHA, protocol="fix", kind="drop", sender_comp_id="MORE", sender_sub_id="9")
+    drops = cfe.log_in(PORT["alpha-drop"]), cfe.log_in("spare")
     depend_on_drop(cfe, alpha)
     for drop, reply in zip(drops, ("accepted", "rejected m"), strict=True):
         drop.disconnect()
@@ -147,15 +148,15 @@ def test_513a_k_iv_d_the_firm_sets_the_interval(cfe, alpha, vx):
 
 @SCOPES
 def test_513a_k_iv_f_day_orders_or_all_may_be_cancelled_too(cfe, alpha, orders, scope, kept):
-    drop = cfe.log_in("alpha-drop")
+    drop = cfe.log_in(PORT["alpha-drop"])
     depend_on_drop(cfe, alpha, cancel_on_drop_disconnect=scope)
     drop.disconnect()
     assert (alpha.read(), cfe.survivors(**orders)) == (["cancelled A"] * (3 - len(kept)), kept)
 
 
 def test_513a_k_iv_g_an_order_drop_port_does_not_count(cfe, alpha, vx):
-    cfe.log_in("alpha-odrop")
-    cfe.log_in("bravo-drop")
+    cfe.log_in(PORT["alpha-odrop"])
+    cfe.log_in(PORT["bravo-drop"])
     depend_on_drop(cfe, alpha)
     assert alpha.buy(vx, 1, "17.00") == ["rejected m"]
 

@@ -3,6 +3,7 @@
 import pytest
 
 from certification_tests.support.exchange import on_a_holiday, on_monday, starting
+from certification_tests.support.names import PORT
 from certification_tests.support.trader import ACCEPTED, GTC
 
 
@@ -95,7 +96,7 @@ def test_417a_a_level_1_market_decline_halts_for_a_time(cfe, alpha, vx):
 
 
 def test_policy_iii_an_adjustment_and_a_bust_reach_both_sides_and_reopen_nothing(cfe, alpha, bravo, vx):
-    for port in ("alpha-fix", "bravo-fix"):
+    for port in (PORT["alpha-fix"], PORT["bravo-fix"]):
         cfe.configure(port, send_trade_breaks=True)
     order = alpha.buy(vx, 2, "17.00")
     _, fill = bravo.sell(vx, 2, "17.00")

@@ -5,17 +5,18 @@ import pytest
 from certification_tests.support.boe import bid
 from certification_tests.support.exchange import on_monday
 from certification_tests.support.fix import values
+from certification_tests.support.names import ALFA, BRVA, PORT
 from certification_tests.support.trader import GTC
 
 
 @pytest.fixture
 def drop(cfe):
-    return cfe.log_in("alpha-drop")
+    return cfe.log_in(PORT["alpha-drop"])
 
 
 @pytest.fixture
 def odrop(cfe):
-    return cfe.log_in("alpha-odrop")
+    return cfe.log_in(PORT["alpha-odrop"])
 
 
 def live_a_life(cfe, trader, vx):
@@ -39,11 +40,11 @@ def test_drop_has_the_executions_and_odrop_has_every_report(cfe, alpha, drop, od
         reports[1],
         reports[1].exec_id,
         reports[0].order_id,
-        "ALFA",
+        ALFA,
     )
 
 
-@pytest.mark.parametrize("name", ["alpha-drop", "alpha-odrop"])
+@pytest.mark.parametrize("name", [PORT["alpha-drop"], PORT["alpha-odrop"]])
 def test_a_drop_port_recovers_what_it_missed_as_it_was_then(cfe, alpha, vx, name):
     port = cfe.log_in(name)
     live_a_life(cfe, alpha, vx)
@@ -85,7 +86,7 @@ def test_the_clearing_account_and_the_count_of_modifies_are_copied(cfe, alpha, d
 def test_odrop_has_an_order_that_fix_could_not_read(fix, odrop, vx):
     order = fix.buy(vx, 1, "17.00001")
     assert [(copy, copy.id, copy.efid) for copy in order + odrop.read()] == [
-        ("rejected A", order.id, "ALFA")
+        ("rejected A", order.id, ALFA)
     ] * 2
 
 
@@ -104,13 +105,13 @@ def test_odrop_itemises_a_mass_cancel_that_was_only_summarised(alpha, odrop, vx)
 
 @pytest.mark.parametrize(("kind", "trade_type"), [("block", "1"), ("ecrp", "2")])
 def test_blocks_and_ecrps_go_to_standard_drop_alone(cfe, boe, fix, drop, odrop, vx, kind, trade_type):
-    theirs = cfe.log_in("bravo-drop")
+    theirs = cfe.log_in(PORT["bravo-drop"])
     exec_id = cfe.block_trade(vx, 200, "17.005", kind=kind)
     assert [
         (copy, copy.exec_id, copy.efid, *values(copy, 828, 54)) for copy in drop.read() + theirs.read()
     ] == [
-        ("filled 200 @ 17.005", exec_id, "ALFA", trade_type, "1"),
-        ("filled 200 @ 17.005", exec_id, "BRVA", trade_type, "2"),
+        ("filled 200 @ 17.005", exec_id, ALFA, trade_type, "1"),
+        ("filled 200 @ 17.005", exec_id, BRVA, trade_type, "2"),
     ]
     assert boe.read() == fix.read() == odrop.read() == []
 

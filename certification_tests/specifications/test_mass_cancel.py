@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 
 from certification_tests.support.boe import bid
+from certification_tests.support.names import ALFA, ALFB, PORT
 from certification_tests.support.trader import ACCEPTED, GTC, GTD
 
 pytestmark = pytest.mark.counts_messages
@@ -13,15 +14,15 @@ EVERYTHING = {"day", "gtc", "gtd", "spread", "mini", "option", "alfb"}
 # MassCancelInst and its fields, and the orders that it cancels.
 FILTERS = [
     ("AS", {}, EVERYTHING),
-    ("AS", {"ClearingFirm": "ALFB"}, EVERYTHING),
-    ("FS", {"ClearingFirm": "ALFB"}, {"alfb"}),
+    ("AS", {"ClearingFirm": ALFB}, EVERYTHING),
+    ("FS", {"ClearingFirm": ALFB}, {"alfb"}),
     ("AS", {"ProductName": "VXM"}, {"mini"}),
     ("ASNS", {}, EVERYTHING - {"spread"}),
     ("ASNC", {}, {"spread"}),
     ("ASNBP", {}, EVERYTHING - {"gtc", "gtd"}),
     ("ASNBCF", {}, EVERYTHING - {"option"}),
     ("ASNBCO", {}, {"option"}),
-    ("FSNSPF", {"ClearingFirm": "ALFA", "ProductName": "VX"}, {"day"}),
+    ("FSNSPF", {"ClearingFirm": ALFA, "ProductName": "VX"}, {"day"}),
 ]
 
 
@@ -41,7 +42,7 @@ def test_each_filter_of_the_instruction(cfe, alpha, send, vx):
         "spread": lambda: alpha.buy(spread, 1, "1.00"),
         "mini": lambda: alpha.buy(mini, 1, "17.00"),
         "option": lambda: alpha.buy(call, 1, "1.00"),
-        "alfb": lambda: alpha.buy(vx, 1, "17.00", ClearingFirm="ALFB"),
+        "alfb": lambda: alpha.buy(vx, 1, "17.00", ClearingFirm=ALFB),
     }
     orders, missing = {}, EVERYTHING
     for instruction, fields, cancelled in FILTERS:
@@ -86,14 +87,14 @@ def test_the_reach_of_a_mass_cancel_a_boe_purge_and_a_fix_purge(cfe, boe, fix, q
         "fix 1": fix.buy(vx, 1, "17.00"),
         "fix 2": fix.buy(ibhy, 1, "150.00"),
         "quote": quoter.quote(bid(vx, 1, "17.00")),
-        "bravo": cfe.log_in("bravo-boe").buy(vx, 1, "17.00"),
+        "bravo": cfe.log_in(PORT["bravo-boe"]).buy(vx, 1, "17.00"),
     }
     assert boe.mass_cancel("AS") == ["summary 1"]
     assert cfe.survivors(**orders) == {"boe 2", "fix 1", "fix 2", "quote", "bravo"}
-    assert cfe.log_in("alpha-purge").purge("AS") == ["summary 2"]
+    assert cfe.log_in(PORT["alpha-purge"]).purge("AS") == ["summary 2"]
     assert cfe.survivors(**orders) == {"boe 2", "fix 2", "bravo"}
     orders["fix 1"] = fix.buy(vx, 1, "17.00")
-    assert cfe.log_in("alpha-fix-purge").purge("AS") == ["summary 3"]
+    assert cfe.log_in(PORT["alpha-fix-purge"]).purge("AS") == ["summary 3"]
     assert cfe.survivors(**orders) == {"bravo"}
 
 
@@ -110,10 +111,10 @@ def test_a_lockout_ignores_the_other_filters_and_stops_modifies_and_quotes_but_n
     cfe, alpha, quoter, vx
 ):
     order = alpha.buy(vx, 2, "17.00", TimeInForce=GTC)
-    assert alpha.mass_cancel("FSLCPO", ClearingFirm="ALFA") == ["summary 0"]
+    assert alpha.mass_cancel("FSLCPO", ClearingFirm=ALFA) == ["summary 0"]
     assert alpha.buy(vx, 1, "17.00") + alpha.modify(order, 1, "17.00") == ["rejected f", "modify rejected f"]
     assert quoter.quote(bid(vx, 1, "17.00")) == ["quotes f"]
-    assert alpha.cancel(order) + alpha.buy(vx, 1, "17.00", ClearingFirm="ALFB") == ["cancelled U", "accepted"]
+    assert alpha.cancel(order) + alpha.buy(vx, 1, "17.00", ClearingFirm=ALFB) == ["cancelled U", "accepted"]
 
 
 def test_each_level_of_lockout_needs_a_reset_of_its_own(cfe, alpha, purger, vx):
@@ -127,10 +128,10 @@ def test_each_level_of_lockout_needs_a_reset_of_its_own(cfe, alpha, purger, vx):
         )
         return [order[0] for order in orders]
 
-    purger.purge("FSL", ClearingFirm="ALFA", ProductName="VX")
-    purger.purge("FSL", [7], ClearingFirm="ALFA")
+    purger.purge("FSL", ClearingFirm=ALFA, ProductName="VX")
+    purger.purge("FSL", [7], ClearingFirm=ALFA)
     assert replies() == ["rejected s", "rejected f", "accepted"]
-    purger.purge("FSL", ClearingFirm="ALFA")
+    purger.purge("FSL", ClearingFirm=ALFA)
     assert replies() == ["rejected f"] * 3
     alpha.reset("F", mini)
     assert replies() == ["rejected s", "rejected f", "accepted"]
@@ -142,9 +143,9 @@ def test_each_level_of_lockout_needs_a_reset_of_its_own(cfe, alpha, purger, vx):
 
 def test_futures_and_options_are_reset_apart(cfe, alpha, purger, vx):
     call = cfe.calls()[0]
-    purger.purge("FSL", ClearingFirm="ALFA")
-    purger.purge("FSL", [7], ClearingFirm="ALFA")
-    purger.purge("FSL", ClearingFirm="ALFA", ProductName="UX")
+    purger.purge("FSL", ClearingFirm=ALFA)
+    purger.purge("FSL", [7], ClearingFirm=ALFA)
+    purger.purge("FSL", ClearingFirm=ALFA, ProductName="UX")
     alpha.reset("CFS", vx, CustomGroupId=7)
     assert alpha.buy(vx, 1, "17.00", CustomGroupId=7) == ACCEPTED
     for letter, before in {"I": "rejected f", "R": "rejected s", "D": "rejected f"}.items():
@@ -159,13 +160,13 @@ def test_a_boe_lockout_or_reset_covers_one_unit_and_a_fix_one_covers_all(cfe, bo
     def replies():
         return fix.buy(vx, 1, "17.00", ClearingFirm=efid) + fix.buy(ibhy, 1, "150.00", ClearingFirm=efid)
 
-    efid = "ALFA"
+    efid = ALFA
     boe.mass_cancel("FSL", ClearingFirm=efid)
     assert replies() == ["rejected f", "accepted"]
     fix.mass_cancel("FSL", ClearingFirm=efid)
     boe.reset("F", efid=efid)
     assert replies() == ["accepted", "rejected f"]
-    efid = "ALFB"
+    efid = ALFB
     fix.mass_cancel("FSL", ClearingFirm=efid)
     fix.reset("F", vx, efid=efid)
     assert replies() == ["accepted", "accepted"]
@@ -173,6 +174,6 @@ def test_a_boe_lockout_or_reset_covers_one_unit_and_a_fix_one_covers_all(cfe, bo
 
 def test_a_second_reset_within_a_second_is_ignored(alpha, vx):
     alpha.reset("F", vx)
-    alpha.mass_cancel("FSL", ClearingFirm="ALFA")
+    alpha.mass_cancel("FSL", ClearingFirm=ALFA)
     alpha.reset("F", vx)
     assert alpha.buy(vx, 1, "17.00") == ["rejected f"]

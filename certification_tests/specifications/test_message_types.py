@@ -3,6 +3,7 @@
 import pytest
 
 from certification_tests.support.boe import bid
+from certification_tests.support.names import PORT
 from cfe_gateway.boe import codec, messages
 from cfe_gateway.fix.codec import Message
 from cfe_gateway.fix.messages import MESSAGES
@@ -38,7 +39,7 @@ def trade_in_every_way(cfe, alpha, purger, vx):
 
 
 def test_every_boe_message_type(cfe, boe, quoter, vx):
-    purger, tas = cfe.log_in("alpha-purge"), cfe.future("VXT")
+    purger, tas = cfe.log_in(PORT["alpha-purge"]), cfe.future("VXT")
     cfe.make_market(tas, offer="0.02", quantity=1)
     quoter.quote(bid(tas, 2, "0.02"))
     quoter.quote(bid(cfe.calls()[0], 1, "0.50"), options=True)
@@ -57,7 +58,7 @@ def test_every_boe_message_type(cfe, boe, quoter, vx):
 
 
 def test_every_fix_message_type(cfe, fix, vx):
-    purger, client = cfe.log_in("alpha-fix-purge"), fix.client
+    purger, client = cfe.log_in(PORT["alpha-fix-purge"]), fix.client
     trade_in_every_way(cfe, fix, purger, vx)
     assert fix.buy(vx, 1, "17.00", Account=None) == ["session reject 1"]
     client.send("3", {45: 1})

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pytest
 
 from certification_tests.support.exchange import Contract, on_monday
+from certification_tests.support.names import ALFA
 from certification_tests.support.trader import GTD, IOC
 
 SPECIFIED = "ABCDHIKMNOPUVXYZcfhmnosuyz"
@@ -100,13 +101,13 @@ def unforeseen(cfe, alpha, vx):
 
 @draws("c", "0")
 def closing_only(cfe, alpha, vx):
-    cfe.risk.set_guarantee("ALFA", "closing_only")
+    cfe.risk.set_guarantee(ALFA, "closing_only")
     return alpha.buy(vx, 1, "17.00")
 
 
 @draws("f", "3")
 def killed(cfe, alpha, vx):
-    cfe.risk.kill("ALFA")
+    cfe.risk.kill(ALFA)
     return alpha.buy(vx, 1, "17.00")
 
 
@@ -117,13 +118,13 @@ def too_large(cfe, alpha, vx):
 
 @draws("n", "0")
 def no_clearing_limits(cfe, alpha, vx):
-    cfe.risk.remove_limits("ALFA", "*", "clearing")
+    cfe.risk.remove_limits(ALFA, "*", "clearing")
     return alpha.buy(vx, 1, "17.00")
 
 
 @draws("s", "3")
 def product_locked_out(cfe, alpha, vx):
-    alpha.mass_cancel("FML", ClearingFirm="ALFA", ProductName="VX")
+    alpha.mass_cancel("FML", ClearingFirm=ALFA, ProductName="VX")
     return alpha.buy(vx, 1, "17.00")
 
 

@@ -8,6 +8,7 @@ import pytest
 from certification_tests.support.boe import bid
 from certification_tests.support.exchange import on_a_holiday, on_monday
 from certification_tests.support.fix import values
+from certification_tests.support.names import ALFA, ALFB, PORT
 from certification_tests.support.trader import ACCEPTED, GTC
 from cfe_gateway.client import UnexpectedMessage
 from cfe_gateway.client.control import ControlError
@@ -53,13 +54,15 @@ DEFAULTS = {
 
 
 def test_every_attribute_has_its_default(cfe):
-    alfa = {"default_efid": "ALFA"}
+    if cfe.prepared:
+        pytest.skip("this exchange has attributes of its own")
+    alfa = {"default_efid": ALFA}
     differences = {
-        "alpha-boe": alfa,
-        "alpha-fix": alfa,
-        "alpha-quote": alfa | {"message_rate_limit": 10_000},
-        "alpha-drop": {},
-        "alpha-odrop": {"send_account": True},
+        PORT["alpha-boe"]: alfa,
+        PORT["alpha-fix"]: alfa,
+        PORT["alpha-quote"]: alfa | {"message_rate_limit": 10_000},
+        PORT["alpha-drop"]: {},
+        PORT["alpha-odrop"]: {"send_account": True},
     }
     for name, different in differences.items():
         assert cfe.api.get(f"/ports/{name}")["attributes"] == DEFAULTS | different
@@ -80,7 +83,7 @@ def test_enabled(cfe, alpha, vx):
 
 
 def test_allowed_addresses(cfe, protocol, vx):
-    name = f"alpha-{protocol}"
+    name = PORT[f"alpha-{protocol}"]
     cfe.configure(name, allowed_addresses=["192.0.2.0/24"])
     with pytest.raises(ConnectionError):
         cfe.log_in(name)
@@ -89,16 +92,16 @@ def test_allowed_addresses(cfe, protocol, vx):
 
 
 def test_allowed_efids(cfe, alpha, vx):
-    assert alpha.buy(vx, 1, "17.00", ClearingFirm="ALFB") == ACCEPTED
-    cfe.configure(alpha.name, allowed_efids=["ALFA"])
-    assert alpha.buy(vx, 1, "17.00", ClearingFirm="ALFB") == ["rejected A"]
+    assert alpha.buy(vx, 1, "17.00", ClearingFirm=ALFB) == ACCEPTED
+    cfe.configure(alpha.name, allowed_efids=[ALFA])
+    assert alpha.buy(vx, 1, "17.00", ClearingFirm=ALFB) == ["rejected A"]
 
 
 def test_default_efid(cfe, alpha, vx):
     cfe.configure(alpha.name, default_efid=None)
     assert alpha.buy(vx, 1, "17.00") == ["rejected A"]
-    cfe.configure(alpha.name, default_efid="ALFB")
-    assert [(reply, reply.efid) for reply in alpha.buy(vx, 1, "17.00")] == [("accepted", "ALFB")]
+    cfe.configure(alpha.name, default_efid=ALFB)
+    assert [(reply, reply.efid) for reply in alpha.buy(vx, 1, "17.00")] == [("accepted", ALFB)]
 
 
 def test_default_prevent_match(cfe, alpha, vx):
@@ -119,10 +122,10 @@ def test_default_handling_inst(cfe, alpha, vx):
 
 
 def test_quote_country(cfe, quoter, vx):
-    odrop = cfe.log_in("alpha-odrop")
+    odrop = cfe.log_in(PORT["alpha-odrop"])
     quoter.quote(bid(vx, 1, "17.00"))
     cfe.configure(quoter.name, quote_country="GB")
-    quoter.quote(bid(vx, 1, "17.00"), ClearingFirm="ALFB")
+    quoter.quote(bid(vx, 1, "17.00"), ClearingFirm=ALFB)
     assert [copy.raw[142] for copy in odrop.read()] == ["US", "GB"]
     cfe.configure(quoter.name, quote_country="KP")
     assert quoter.quote(bid(vx, 1, "17.00")) == ["quotes rejected a"]
@@ -219,7 +222,7 @@ def test_drop_timeout_seconds(cfe, alpha, vx):
 
 
 def test_cancel_on_drop_disconnect(cfe, alpha, vx):
-    drop = cfe.log_in("alpha-drop")
+    drop = cfe.log_in(PORT["alpha-drop"])
     cfe.configure(alpha.name, reject_on_drop_disconnect=True, drop_timeout_seconds=0)
     alpha.buy(vx, 1, "17.00")
     for expected in ([], ["cancelled A"]):
@@ -230,11 +233,11 @@ def test_cancel_on_drop_disconnect(cfe, alpha, vx):
 
 
 def test_drop_ports(cfe, alpha, vx):
-    cfe.log_in("alpha-drop")
-    cfe.configure("alpha-drop", watch_ports=["alpha-quote"])
+    cfe.log_in(PORT["alpha-drop"])
+    cfe.configure(PORT["alpha-drop"], watch_ports=[PORT["alpha-quote"]])
     cfe.configure(alpha.name, reject_on_drop_disconnect=True, drop_timeout_seconds=0)
     assert alpha.buy(vx, 1, "17.00") == ["rejected m"]
-    cfe.configure(alpha.name, drop_ports=["alpha-drop"])
+    cfe.configure(alpha.name, drop_ports=[PORT["alpha-drop"]])
     assert alpha.buy(vx, 1, "17.00") == ACCEPTED
 
 
@@ -247,7 +250,7 @@ def test_carried_order_restatements(cfe, alpha, vx):
         assert (alpha.resume(restarted=True), cfe.depth(vx)) == (expected, ["bid 1 @ 17.00"])
         cfe.configure(alpha.name, carried_order_restatements=False)
     with pytest.raises(ControlError, match="carried_order_restatements"):
-        cfe.configure("alpha-quote", carried_order_restatements=False)
+        cfe.configure(PORT["alpha-quote"], carried_order_restatements=False)
 
 
 @on_a_holiday
@@ -310,8 +313,8 @@ def test_honor_reset_seq_num_flag(cfe, fix):
 @pytest.mark.counts_messages
 def test_reject_orders_in_logon_pause(cfe, fix, vx):
     assert fix.buy(vx, 1, "17.00") == ACCEPTED
-    cfe.configure("bravo-fix", reject_orders_in_logon_pause=True)
-    assert cfe.log_in("bravo-fix").buy(vx, 1, "17.00") == ["rejected y"]
+    cfe.configure(PORT["bravo-fix"], reject_orders_in_logon_pause=True)
+    assert cfe.log_in(PORT["bravo-fix"]).buy(vx, 1, "17.00") == ["rejected y"]
 
 
 def test_sending_time_tolerance_ms(cfe, fix, vx):
@@ -322,7 +325,7 @@ def test_sending_time_tolerance_ms(cfe, fix, vx):
 
 
 def test_watch_ports(cfe, boe, fix, vx):
-    odrop = cfe.log_in("alpha-odrop")
+    odrop = cfe.log_in(PORT["alpha-odrop"])
     for watched in (2, 1):
         ids = [fix.buy(vx, 1, "17.00").id, boe.buy(vx, 1, "17.00").id]
         assert [copy.id for copy in odrop.read()] == ids[:watched]
@@ -330,16 +333,16 @@ def test_watch_ports(cfe, boe, fix, vx):
 
 
 def test_watch_efids(cfe, alpha, vx):
-    drop = cfe.log_in("alpha-drop")
-    for watched in (["ALFA", "ALFB"], ["ALFB"]):
+    drop = cfe.log_in(PORT["alpha-drop"])
+    for watched in ([ALFA, ALFB], [ALFB]):
         alpha.buy(vx, 1, "17.00")
-        alpha.sell(vx, 1, "17.00", ClearingFirm="ALFB")
+        alpha.sell(vx, 1, "17.00", ClearingFirm=ALFB)
         assert sorted(copy.efid for copy in drop.read()) == watched
-        cfe.configure(drop.name, watch_efids=["ALFB"])
+        cfe.configure(drop.name, watch_efids=[ALFB])
 
 
 def test_send_account(cfe, alpha, vx):
-    drop, odrop = cfe.log_in("alpha-drop"), cfe.log_in("alpha-odrop")
+    drop, odrop = cfe.log_in(PORT["alpha-drop"]), cfe.log_in(PORT["alpha-odrop"])
     for expected in (None, "MINE"):
         cfe.fill(alpha.buy(vx, 1, "17.00", Account="MINE"))
         assert (drop.read()[0].raw.get(1), odrop.read()[1].raw[1]) == (expected, "MINE")
@@ -347,15 +350,18 @@ def test_send_account(cfe, alpha, vx):
 
 
 def test_send_original_ids(cfe, alpha, vx):
-    drop = cfe.log_in("alpha-drop")
-    for expected in ([None, None], ["ALFA", "0001" if alpha.protocol == "boe" else "0101"]):
+    drop = cfe.log_in(PORT["alpha-drop"])
+    keys = (
+        ("session_id", "session_sub_id") if alpha.protocol == "boe" else ("sender_comp_id", "sender_sub_id")
+    )
+    for expected in ([None, None], [cfe.ports[alpha.name][key] for key in keys]):
         cfe.fill(alpha.buy(vx, 1, "17.00"))
         assert values(drop.read()[0], 9688, 9689) == expected
         cfe.configure(drop.name, send_original_ids=True)
 
 
 def test_unique_wash_exec_ids(cfe, alpha, vx):
-    drop = cfe.log_in("alpha-drop")
+    drop = cfe.log_in(PORT["alpha-drop"])
     for distinct in (1, 2):
         alpha.buy(vx, 1, "17.00")
         alpha.sell(vx, 1, "17.00")
@@ -365,15 +371,17 @@ def test_unique_wash_exec_ids(cfe, alpha, vx):
 
 
 def test_concatenate_ids(cfe, boe, vx):
+    login = cfe.login_of(PORT["alpha-drop"])
+    sender, target = (login[f"{end}_comp_id"] + login[f"{end}_sub_id"] for end in ("sender", "target"))
     joined = {
-        "sender_comp_id": "ALFA0103",
+        "sender_comp_id": sender,
         "sender_sub_id": None,
-        "target_comp_id": "CFETEST",
+        "target_comp_id": target,
         "target_sub_id": None,
     }
     with pytest.raises(ConnectionError):
-        cfe.log_in("alpha-drop", **joined)
-    cfe.configure("alpha-drop", concatenate_ids=True)
-    drop = cfe.log_in("alpha-drop", **joined)
+        cfe.log_in(PORT["alpha-drop"], **joined)
+    cfe.configure(PORT["alpha-drop"], concatenate_ids=True)
+    drop = cfe.log_in(PORT["alpha-drop"], **joined)
     cfe.fill(boe.buy(vx, 1, "17.00"))
-    assert values(drop.read()[0], 49, 50, 56, 57) == ["CFETEST", None, "ALFA0103", None]
+    assert values(drop.read()[0], 49, 50, 56, 57) == [target, None, sender, None]

@@ -4,6 +4,7 @@ import pytest
 
 from certification_tests.support.boe import bid
 from certification_tests.support.exchange import on_monday
+from certification_tests.support.names import PORT
 from certification_tests.support.trader import ACCEPTED, GTC
 
 
@@ -24,7 +25,7 @@ def test_a_purge_port_takes_no_orders(cfe, purger, vx):
 
 
 def test_a_boe_purge_port_takes_purges_and_resets_alone(cfe, vx):
-    port = cfe.log_in("alpha-purge")
+    port = cfe.log_in(PORT["alpha-purge"])
     refused = port.cancel("ANY") + port.mass_cancel("AS") + port.quote(bid(vx, 1, "17.00"))
     assert refused == ["cancel rejected A", "mass cancel rejected A", "quotes rejected F"]
     assert port.reset("C", CustomGroupId=78) == ["reset Y"]
@@ -35,7 +36,7 @@ def test_a_fix_order_port_cannot_cancel_by_custom_group(fix, vx):
     assert fix.mass_cancel("AS", CustomGroupId=1) == ["summary 1"]
 
 
-@pytest.mark.parametrize("name", ["alpha-drop", "alpha-odrop"])
+@pytest.mark.parametrize("name", [PORT["alpha-drop"], PORT["alpha-odrop"]])
 def test_a_drop_port_takes_no_application_messages(cfe, vx, name):
     port = cfe.log_in(name)
     assert port.buy(vx, 1, "17.00") == port.mass_cancel("AS") == ["session reject 11"]
@@ -49,7 +50,7 @@ def test_a_boe_port_has_one_unit_and_a_fix_port_has_all(cfe, boe, fix, vx):
 
 
 def test_a_port_reaches_none_of_the_single_orders_of_its_firms_other_ports(cfe, alpha, vx):
-    order = cfe.log_in("alpha-boe-2").buy(vx, 1, "17.00")
+    order = cfe.log_in(PORT["alpha-boe-2"]).buy(vx, 1, "17.00")
     assert alpha.cancel(order) + alpha.buy(vx, 1, "17.00", ClOrdId=order.id) == [
         "cancel rejected O",
         "accepted",
@@ -59,7 +60,7 @@ def test_a_port_reaches_none_of_the_single_orders_of_its_firms_other_ports(cfe, 
 @pytest.mark.irreversible("promotes a secondary port")
 def test_port_b_takes_no_login_until_promoted_and_then_continues_the_sequences(cfe, boe, vx):
     cfe.configure(boe.name, cancel_on_disconnect="day")
-    primary, secondary = (cfe.ports[boe.name][key] for key in ("port", "secondary_port"))
+    primary, secondary = (cfe.tcp_port(boe.name, key) for key in ("port", "secondary_port"))
     with pytest.raises(ConnectionError):
         cfe.log_in(boe.name, port=secondary)
     kept, lost = boe.buy(vx, 1, "17.00", TimeInForce=GTC), boe.buy(vx, 1, "17.00")
@@ -93,7 +94,7 @@ def test_port_c_takes_logins_and_refuses_orders(cfe, alpha, vx):
 
 def test_port_c_does_not_share_the_sequences(cfe, boe, vx):
     boe.buy(vx, 1, "17.00")
-    response = cfe.trader("alpha-boe@dr").client.login()
+    response = cfe.trader(f"{PORT['alpha-boe']}@dr").client.login()
     assert response.Units == [{"UnitNumber": 1, "UnitSequence": 0}]
 
 

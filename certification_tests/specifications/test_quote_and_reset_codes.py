@@ -4,6 +4,7 @@ import pytest
 
 from certification_tests.support.boe import bid, offer
 from certification_tests.support.exchange import Contract, on_monday
+from certification_tests.support.names import ALFA, BRVA, PORT
 
 
 def quoting(quantity=1, price="17.00", each=None, **fields):
@@ -31,7 +32,7 @@ def replaying(cfe, port, vx):
 
 
 def guarantee(letter):
-    return lambda cfe, *_: cfe.risk.set_guarantee("ALFA", letter)
+    return lambda cfe, *_: cfe.risk.set_guarantee(ALFA, letter)
 
 
 def an_offer(cfe, port, vx):
@@ -44,9 +45,9 @@ def throttled(cfe, port, vx):
 
 
 QUOTE_REASONS = {
-    "C": quoting(ClearingFirm="BRVA"),
-    "F": on("alpha-boe", quoting()),
-    "I": on("alpha-quote@dr", quoting()),
+    "C": quoting(ClearingFirm=BRVA),
+    "F": on(PORT["alpha-boe"], quoting()),
+    "I": on(f"{PORT['alpha-quote']}@dr", quoting()),
     "K": after(throttled, quoting()),
     "L": lambda cfe, port, vx: port.quote(),
     "M": lambda cfe, port, vx: port.quote(bid(cfe.future("IBHY"), 1, "150.00")),
@@ -76,20 +77,18 @@ QUOTE_RESULTS = {
     "a": after(guarantee("revoked"), quoting()),
     "O": quoting(0),
     "P": after(lambda cfe, *_: cfe.halt(), quoting()),
-    "f": after(lambda cfe, *_: cfe.risk.kill("ALFA"), quoting()),
+    "f": after(lambda cfe, *_: cfe.risk.kill(ALFA), quoting()),
     "S": lambda cfe, port, vx: port.quote(bid(cfe.calls()[0], 1, "1.00")),
     "p": quoting(price="17.01"),
-    "s": after(
-        lambda cfe, port, vx: port.mass_cancel("FML", ClearingFirm="ALFA", ProductName="VX"), quoting()
-    ),
-    "n": after(lambda cfe, *_: cfe.risk.remove_limits("ALFA", "*", "clearing"), quoting()),
+    "s": after(lambda cfe, port, vx: port.mass_cancel("FML", ClearingFirm=ALFA, ProductName="VX"), quoting()),
+    "n": after(lambda cfe, *_: cfe.risk.remove_limits(ALFA, "*", "clearing"), quoting()),
     "u": after(quoting(), quoting(Capacity="C")),
 }
 RESET_RESULTS = {
     " ": after(resetting("F"), resetting("F")),
     "Y": resetting("SFCRID", ProductName="VX", CustomGroupId=1),
     "E": resetting(""),
-    "I": on("alpha-quote@dr", resetting("F")),
+    "I": on(f"{PORT['alpha-quote']}@dr", resetting("F")),
     "U": resetting("S", ProductName="NOPE"),
     "c": resetting("F", efid=""),
     "y": after(replaying, resetting("F")),

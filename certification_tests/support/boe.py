@@ -1,5 +1,6 @@
 """A trader on a BOEv3 port."""
 
+from certification_tests.support import names
 from certification_tests.support.trader import Report, Trader, new_id, price_text
 
 _PARTS = {"2": "leg ", "3": "spread "}
@@ -35,7 +36,9 @@ class BoeTrader(Trader):
         self.client.login("R")
         return [self._report(message) for message in self.client.replayed]
 
-    def reset(self, letters, contract=None, efid="ALFA", **fields):
+    def reset(self, letters, contract=None, efid=None, **fields):
+        efid = names.ALFA if efid is None else efid
+        names.require(efid)
         fields.setdefault("ProductName", contract and contract.product)
         return self._replies(self.client.reset_risk(letters, efid, **_blanked(fields)))
 
@@ -128,6 +131,7 @@ def base36(number, width):
 
 
 def _blanked(fields):
+    names.require(fields)
     return {name: "" if value is None else value for name, value in fields.items()}
 
 

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import pytest
 
+from certification_tests.support import names
 from certification_tests.support.boe import BoeTrader
 from certification_tests.support.fix import FixTrader
 from certification_tests.support.trader import price_text
-
-FIRMS = {"ALFA": "alpha", "ALFB": "alpha", "BRVA": "bravo", "BRVB": "bravo"}
 
 
 def starting(time):
@@ -35,18 +34,33 @@ class Contract:
 class ExchangeUnderTest:
     """Adds the suite's terms to the `cfe_exchange` handle, whose attributes it also has."""
 
-    def __init__(self, handle):
+    def __init__(self, handle, prepared=False):
         self._handle = handle
+        self.prepared = prepared  # its own attributes and limits have been set aside
+        request = handle.api.request
+
+        def request_of_the_cast(*arguments, **query):
+            names.require(arguments, query)
+            return request(*arguments, **query)
+
+        handle.api.request = request_of_the_cast
 
     def __getattr__(self, name):
         return getattr(self._handle, name)
 
+    def login_of(self, port):
+        names.require(port)
+        return self.ports[port]
+
+    def tcp_port(self, port, key):
+        return self.login_of(port)[key] or pytest.skip(f"{port} has no {key}")
+
     def trader(self, name, **options):
         """Not yet connected. NAME@dr is the port's disaster recovery twin."""
         port, _, site = name.partition("@")
-        entry = self.ports[port]
+        entry = self.login_of(port)
         if site:
-            options["port"] = entry["dr_port"]
+            options["port"] = self.tcp_port(port, "dr_port")
         if entry["protocol"] == "boe":
             return BoeTrader(self._handle, name, self.boe(port, login=False, **options))
         return FixTrader(self._handle, name, self.fix(port, login=False, **options))
@@ -58,7 +72,8 @@ class ExchangeUnderTest:
 
     def on_unit_2(self, trader):
         """A FIX port reaches every unit. Over BOE the firm needs a second port."""
-        return trader if trader.protocol == "fix" else self.log_in(f"{trader.name}-u2")
+        firm = "alpha" if trader.name == names.PORT["alpha-boe"] else "bravo"
+        return trader if trader.protocol == "fix" else self.log_in(names.PORT[f"{firm}-boe-u2"])
 
     def future(self, product, month=0):
         listed = [each for each in self.futures(product) if each["state"] != "suspended"]
@@ -130,11 +145,12 @@ class ExchangeUnderTest:
         self.api.put(f"/instruments/{future.symbol}/settlement", price=price)
         self.api.post(f"/products/{future.product}/settle")
 
-    def block_trade(self, contract, quantity, price, buyer="ALFA", seller="BRVA", kind="block"):
-        """Report both sides of a Block Trade or an ECRP, and return its ExecID."""
+    def block_trade(self, contract, quantity, price, buyer=None, seller=None, kind="block"):
+        """Report both sides of a Block Trade or an ECRP, and return its ExecID. Alpha buys by default."""
+        buyer, seller = buyer or names.ALFA, seller or names.BRVA
 
         def party(efid):
-            return {"reporter": f"{FIRMS[efid]}-reporter", "efid": efid, "account": "BLOCKS"}
+            return {"reporter": names.REPORTERS[efid], "efid": efid, "account": "BLOCKS"}
 
         legs = [{"symbol": contract.symbol, "side": "buy", "quantity": quantity, "price": price}]
         related = {"identity": "VXX", "quantity": 1000, "price": "30"} if kind == "ecrp" else None

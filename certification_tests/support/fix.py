@@ -3,6 +3,7 @@
 from contextlib import contextmanager
 from datetime import datetime
 
+from certification_tests.support import names
 from certification_tests.support.trader import IOC, Report, Trader, price_text
 from cfe_gateway.client.fix import utc_timestamp
 
@@ -59,8 +60,9 @@ class FixTrader(Trader):
         self.client.logon()
         return self.read()
 
-    def reset(self, letters, contract, efid="ALFA", **fields):
+    def reset(self, letters, contract, efid=None, **fields):
         """FIX resets on an order: here one that cannot trade or rest."""
+        efid = names.ALFA if efid is None else efid
         return self.buy(contract, 1, "0.05", TimeInForce=IOC, RiskReset=letters, ClearingFirm=efid, **fields)
 
     def _order(self, contract, side, quantity, price, fields):
@@ -138,6 +140,7 @@ def _followed_by(client, group):
 
 
 def _tags(fields):
+    names.require(fields)
     return {
         TAGS[name]: utc_timestamp(value) if isinstance(value, datetime) else value
         for name, value in fields.items()
