@@ -71,11 +71,9 @@ def _contents(file: GivenFile, chunks: Iterator[bytes], products: Container[str]
     while len(data) <= MOST_BYTES and (chunk := next(chunks, None)) is not None:
         data += chunk
     if file.kind == "symbols":
-        needs = [("symbol", "root", "expiration"), ("symbol", "leg1_symbol")]
-        table = _table(file.name, bytes(data), given_rows.SYMBOL_COLUMNS, needs)
+        table = _table(file.name, bytes(data), given_rows.SYMBOL_COLUMNS, given_rows.SYMBOL_NEEDS)
         return _rows(file, table, partial(given_rows.symbol_row, products=products))
-    needs = [("symbol", "price"), ("root", "expiration", "price")]
-    table = _table(file.name, bytes(data), given_rows.SETTLEMENT_COLUMNS, needs)
+    table = _table(file.name, bytes(data), given_rows.SETTLEMENT_COLUMNS, given_rows.SETTLEMENT_NEEDS)
     return _rows(file, table, partial(given_rows.settlement_row, products=products))
 
 

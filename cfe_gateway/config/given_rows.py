@@ -25,6 +25,9 @@ _ROOT: Final = (
 )  # fmt: skip
 _IDS: Final = ("Symbol Id", "Feed Symbol", "CFE Symbol", "Cboe Symbol", "Instrument Id", "Security Id", "Id")
 
+# Either set of columns will do.
+SYMBOL_NEEDS: Final[list[tuple[str, ...]]] = [("symbol", "root", "expiration"), ("symbol", "leg1_symbol")]
+SETTLEMENT_NEEDS: Final[list[tuple[str, ...]]] = [("symbol", "price"), ("root", "expiration", "price")]
 SYMBOL_COLUMNS: Final[Columns] = {
     "symbol": ("Symbol", *_IDS),
     "other_symbol": _IDS,

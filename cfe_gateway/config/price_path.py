@@ -21,7 +21,8 @@ DEFAULT_PRODUCT: Final = "VX"
 _TIMES: Final = ("Time", "Timestamp", "Date Time", "Trade Time", "TransactTime")
 _DATES: Final = ("Trade Date", "Date", "Day")
 _SECONDS: Final = ("Seconds", "Elapsed", "Elapsed Seconds", "Offset")
-_COLUMNS: Final = {
+NEEDS: Final = ("when", "price")
+COLUMNS: Final = {
     "when": (*_TIMES, *_DATES, *_SECONDS),
     "date": _DATES,  # beside a time
     "price": (
@@ -52,7 +53,7 @@ Point = tuple[int, int]
 
 def read_price_path(path: Path, products: Mapping[str, Product]) -> PricePath:
     """Raises TableError. A row that cannot be read stops it, as the path would not be the file's."""
-    table = read_table(path, _COLUMNS, required=("when", "price"))
+    table = read_table(path, COLUMNS, NEEDS)
     if not 0 < len(table.rows) <= MOST_ROWS:
         raise TableError(f"{path}: it has {len(table.rows):,} rows of prices; give 1 to {MOST_ROWS:,}")
     product, contract = _subject(table, path, products)

@@ -1,0 +1,1 @@
+"""What `check` does: tell a file's kind, and try it as the real command would."""
