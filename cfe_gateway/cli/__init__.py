@@ -5,11 +5,15 @@ from typing import Annotated
 import typer
 
 from cfe_gateway.cli.certify import certify
+from cfe_gateway.cli.check import check
+from cfe_gateway.cli.conformance import conformance
 from cfe_gateway.cli.decode import decode
 from cfe_gateway.cli.demo import demo
+from cfe_gateway.cli.examples import examples
 from cfe_gateway.cli.export import export
 from cfe_gateway.cli.init import init
 from cfe_gateway.cli.replay import replay
+from cfe_gateway.cli.running import health, reload
 from cfe_gateway.cli.serve import serve
 from cfe_gateway.cli.specs import specs
 from cfe_gateway.cli.verify import verify
@@ -20,12 +24,17 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command()(serve)
 app.command()(demo)
 app.command()(init)
+app.command()(check)
+app.command()(examples)
 app.command()(specs)
 app.command()(decode)
 app.command()(certify)
 app.command()(verify)
 app.command()(replay)
 app.command()(export)
+app.command()(conformance)
+app.command()(health)
+app.command()(reload)
 
 
 def _show_version(wanted: bool) -> None:

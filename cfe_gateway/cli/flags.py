@@ -70,6 +70,10 @@ Speed = Annotated[
         help="Play the capture N times as fast as it happened. 0 starts it paused.",
     ),
 ]
+LogFormat = Annotated[
+    Literal["text", "json"] | None,
+    Option("--log-format", case_sensitive=False, help="With json, every line is one JSON object."),
+]
 NoLiquidity = Annotated[bool, Option("--no-liquidity", help="Start with empty books: no market maker.")]
 AnyPorts = Annotated[bool, Option("--any-ports", help="Let the system choose every TCP port.")]
 ReadyFile = Annotated[

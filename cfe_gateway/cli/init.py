@@ -10,6 +10,12 @@ import typer
 
 from cfe_gateway.cli.errors import fail
 
+_VARIABLES = """\
+#   CFE_TOKEN           the operator's token, of 8 to 200 characters
+#   CFE_ALPHA_PASSWORD  for alpha's BOEv3 ports and feed login: up to 10 letters and digits
+#   CFE_BRAVO_PASSWORD  the same for bravo
+#   CFE_FIX_CLIENTS     the network that FIX clients connect from, such as 10.1.0.0/16"""
+
 
 def init(
     file: Annotated[Path, typer.Argument(metavar="[FILE]")] = Path("cfe-gateway.toml"),
@@ -21,6 +27,9 @@ def init(
         typer.Option(metavar="NAME", help="Another host name or address for the certificate. Implies --tls."),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Overwrite files that exist.")] = False,
+    shared: Annotated[
+        bool, typer.Option("--shared", help="Listen on every address, with secrets from the environment.")
+    ] = False,
 ) -> None:
     """Write the built-in exchange as a commented configuration file."""
     from cfe_gateway.config.builtin import builtin_text
@@ -29,7 +38,8 @@ def init(
     try:
         if file.is_dir():
             fail(f"{file} is a folder; name a file, such as {file / 'cfe-gateway.toml'}")
-        texts = _with_tls(file, builtin_text(), tls_name or []) if tls or tls_name else {file: builtin_text()}
+        text = _shared(builtin_text()) if shared else builtin_text()
+        texts = _with_tls(file, text, tls_name or []) if tls or tls_name else {file: text}
         for path in texts:
             if (path.exists() or path.is_symlink()) and not force:
                 fail(f"{path} exists; --force overwrites it")
@@ -38,7 +48,23 @@ def init(
             typer.echo(f"Wrote {path}")
     except (ValueError, OSError) as error:
         fail(error)
+    if shared:
+        typer.echo(f"Set these in the environment:\n{_VARIABLES.replace('#', ' ')}")
     typer.echo(f"Start it with: cfe-gateway serve --config {shlex.quote(str(file))}")
+
+
+def _shared(text: str) -> str:
+    """Nothing that is published is left: FIX has no password, so its ports get a list of addresses."""
+    remark = f"# It listens on every address, and needs these in its environment:\n{_VARIABLES}\n"
+    text = re.sub(r'(?m)(^#.*\n)+host = "127.0.0.1"$', f'{remark}host = "0.0.0.0"', text)
+    text = text.replace("[control]\n", '[control]\ntoken = "${CFE_TOKEN}"\n')
+    text = text.replace('= "fix"\n', '= "fix"\nallowed_addresses = ["127.0.0.1", "${CFE_FIX_CLIENTS}"]\n')
+    for number, (firm, efid) in enumerate((("alpha", "ALFA"), ("bravo", "BRVA")), 1):
+        password = f'"${{CFE_{firm.upper()}_PASSWORD}}"'
+        text = text.replace(f'"{firm}pass"', password)
+        text += f'\n[[feeds.logins]]\nsession_sub_id = "{number:04}"\n'
+        text += f'username = "{efid}"\npassword = {password}\n'
+    return text
 
 
 def _with_tls(file: Path, text: str, names: list[str]) -> dict[Path, str]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from ipaddress import IPv4Address, IPv6Address
-from typing import Annotated, Any, Final, Self
+from typing import Annotated, Any, Final, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -124,6 +124,7 @@ class CalendarSettings(Settings):
 
 class Config(Settings):
     host: str = "127.0.0.1"
+    log_format: Annotated[Literal["text", "json"], ANY_CASE] = "text"
     control: ControlSettings = ControlSettings()
     tls: TlsSettings | None = None
     market: Annotated[str, Field(min_length=1)] = "calm"  # or "live", or a file

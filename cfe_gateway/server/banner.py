@@ -11,14 +11,15 @@ from cfe_gateway.control.counterparty import liquidity_view
 from cfe_gateway.engine.products.chicago import chicago_datetime
 from cfe_gateway.server.console import printable
 from cfe_gateway.server.description import host_and_port
+from cfe_gateway.server.json_log import json_line, utc_text
 from cfe_gateway.server.runtime import Runtime
 from cfe_gateway.venue.venue import Venue
 
 
 def banner(runtime: Runtime) -> str:
-    """Logs get kept and shared, so the only passwords shown are the published, built-in ones."""
+    """Logs get kept and shared, so no password or token of the configuration's own is shown."""
     ready, venue = runtime.describe(), runtime.venue
-    url, token = ready["control"]["url"], ready["control"]["token"]
+    url, token = ready["control"]["url"], _new_token(runtime)
     hours = "held in regular hours" if venue.options.start_at is None else "following the calendar"
     clock = "manual" if venue.options.manual_clock else "running"
     now = chicago_datetime(venue.clock.exchange)
@@ -30,19 +31,39 @@ def banner(runtime: Runtime) -> str:
         *_table(list(_boe_rows(ready["ports"]))),
         *_table(list(_fix_rows(ready["ports"]))),
         *_table(list(_feed_rows(ready["feeds"]))),
-        *_market_data(ready["feed_destinations"], url, token),
+        *_market_data(ready["feed_destinations"], url, token or "TOKEN"),
         f"Feed logins    {logins or 'none'}",
         f"Exchange time  {now:%a %Y-%m-%d %H:%M:%S} Chicago, {clock}, {hours}",
-        *given_files(venue),
-        *_recorded_market(runtime),
-        *_live_market(runtime),
-        *_data_folder(runtime),
-        f"Control API    {url}/api  (Authorization: Bearer {token})",
-        f"Portal         {url}/#token={quote(token, safe='')}",
+        *_sources(runtime),
+        f"Control API    {url}/api  (Authorization: Bearer {token or 'TOKEN, as configured'})",
+        f"Portal         {url}/" + (f"#token={quote(token, safe='')}" if token else ""),
         "",
         "Ready. Ctrl-C logs clients out and stops.",
     ]
     return "\n".join(lines)
+
+
+def json_banner(runtime: Runtime) -> str:
+    ready = runtime.describe()
+    addresses = {name: _address(each) for name, each in (ready["ports"] | ready["feeds"]).items()}
+    facts = {"url": ready["control"]["url"], "token": _new_token(runtime), "addresses": addresses}
+    lines = [json_line("info", " ".join(line.split())) for line in _sources(runtime)]
+    lines.append(json_line("ready", "Ready", exchange_time=utc_text(runtime.venue.clock.exchange), **facts))
+    return "\n".join(lines)
+
+
+def _new_token(runtime: Runtime) -> str | None:
+    """One that was made for this run, which its user has no other way to learn."""
+    return None if runtime.venue.config.control.token else runtime.token
+
+
+def _sources(runtime: Runtime) -> list[str]:
+    return [
+        *given_files(runtime.venue),
+        *_recorded_market(runtime),
+        *_live_market(runtime),
+        *_data_folder(runtime),
+    ]
 
 
 def _market_data(destinations: Sequence[Mapping[str, Any]], url: str, token: str) -> Iterator[str]:

@@ -12,11 +12,13 @@ from cfe_gateway.engine.prices import exec_id_text, format_price
 from cfe_gateway.engine.products.chicago import chicago_datetime
 from cfe_gateway.ports.notices import Notice
 from cfe_gateway.ports.quotes import PortEvent
-from cfe_gateway.server.console import Console, printable
+from cfe_gateway.server.console import LONGEST_LINE, Console, printable
+from cfe_gateway.server.json_log import JsonFormatter, event_of, json_line, utc_text
 from cfe_gateway.venue.journal import Action, Entry
 from cfe_gateway.venue.venue import Venue
 
 _LABELS: Final = {"refusal": "reject", "violation": "warning"}
+_FACTS: Final = ("reason", "field", "value", "rule", "conduct")
 
 
 @contextmanager
@@ -42,37 +44,47 @@ class _Commentator(logging.Handler):
         self._clock = venue.clock
         self._ports = venue.ports.by_name
         self._console = console
+        self.setFormatter(JsonFormatter() if console.as_json else None)
 
     def notice(self, entry: Entry) -> None:
         notice = entry.notice
         label = _LABELS.get(notice.kind, notice.kind)
         if self._console.admits(label):
-            self._say(label, notice.port, _explain(notice))
+            facts = {key: getattr(notice, key) for key in _FACTS}
+            self._say(label, notice.port, _explain(notice), port=notice.port, id=notice.subject, **facts)
 
     def action(self, action: Action) -> None:
         refused = action.status >= 400
         if self._console.admits("action", rationed=refused):  # every change is on record
             outcome = f" was refused ({action.status})" if refused else ""
-            self._say("action", action.user, action.request + outcome)
+            facts = {"user": action.user, "role": action.role, "status": action.status}
+            self._say("action", action.user, action.request + outcome, **facts)
 
     def events(self, events: list[PortEvent]) -> None:
         for event in events:
             if type(event) is Fill and event.order.details.port in self._ports:  # noqa: SIM102
                 if self._console.admits("trade"):
-                    self._say("trade", event.order.details.port, _describe(event))
+                    self._say("trade", event.order.details.port, _describe(event), **_terms(event))
 
     def emit(self, record: logging.LogRecord) -> None:
-        label = "error" if record.levelno >= logging.ERROR else "server"
-        if self._console.admits(label):
+        label = event_of(record)
+        if not self._console.admits(label):
+            return
+        if self._console.as_json:
+            self._console.write(self.format(record))
+        else:
             first, *traceback = self.format(record).split("\n")
             self._say(label, "", first)
             if traceback:
                 self._console.write("\n".join(f"    {printable(line)}" for line in traceback))
 
-    def _say(self, label: str, port: str, text: str) -> None:
+    def _say(self, label: str, about: str, text: str, **facts: object) -> None:
         now = self._clock.exchange
-        time = f"{chicago_datetime(now):%H:%M:%S}.{now // MILLISECOND % 1000:03}"
-        self._console.write(f"{time} {label:<7} {port:<15} {printable(text)}")
+        if self._console.as_json:
+            self._console.write(json_line(label, text[:LONGEST_LINE], exchange_time=utc_text(now), **facts))
+        else:
+            time = f"{chicago_datetime(now):%Y-%m-%d %H:%M:%S}.{now // MILLISECOND % 1000:03}"
+            self._console.write(f"{time} {label:<7} {about:<15} {printable(text)}")
 
 
 def _explain(notice: Notice) -> str:
@@ -85,6 +97,20 @@ def _explain(notice: Notice) -> str:
     )
     known = ", ".join(filter(None, details))
     return f"{notice.text} ({known})" if known else notice.text
+
+
+def _terms(fill: Fill) -> dict[str, object]:
+    trade, details = fill.trade, fill.order.details
+    return {
+        "port": details.port,
+        "efid": details.efid,
+        "id": fill.cl_ord_id,
+        "symbol": trade.instrument.symbol,
+        "side": "buy" if fill.side == BUY else "sell",
+        "quantity": trade.quantity,
+        "price": format_price(trade.price),
+        "exec_id": exec_id_text(trade.exec_id),
+    }
 
 
 def _describe(fill: Fill) -> str:

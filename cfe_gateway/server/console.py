@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Final
 
 from cfe_gateway.escaping import escape_controls
+from cfe_gateway.server.json_log import json_line
 
 BURST_LINES: Final = 200
 LINES_A_SECOND: Final = 20
@@ -25,7 +26,8 @@ def printable(text: str) -> str:
 class Console:
     """Each topic has its own allowance, so that a run of trades cannot hide a login."""
 
-    def __init__(self, descriptor: int, encoding: str = "utf-8") -> None:
+    def __init__(self, descriptor: int, encoding: str = "utf-8", as_json: bool = False) -> None:
+        self.as_json = as_json
         self._descriptor = descriptor
         self._encoding = encoding
         self._waiting: queue.SimpleQueue[str | None] = queue.SimpleQueue()
@@ -45,6 +47,10 @@ class Console:
     def write(self, text: str) -> None:
         self._waiting.put(text)
 
+    def remark(self, event: str, text: str) -> None:
+        """Text of our own, which may have several lines."""
+        self.write(json_line(event, text) if self.as_json else text)
+
     def second_passed(self) -> None:
         self._spent -= Counter(dict.fromkeys(self._spent, LINES_A_SECOND))
         if self._waiting.qsize() < MOST_WAITING:
@@ -59,7 +65,7 @@ class Console:
         if self._skipped:
             counts = ", ".join(f"{count:,} {topic}" for topic, count in self._skipped.items())
             self._skipped.clear()
-            self.write(f"... lines skipped: {counts}")
+            self.remark("skipped", f"... lines skipped: {counts}")
 
     def _drain(self) -> None:
         # Not through sys.stdout: a thread blocked there would hold its lock, and the process could not exit.

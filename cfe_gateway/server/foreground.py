@@ -8,7 +8,8 @@ from typing import NoReturn
 
 import trio
 
-from cfe_gateway.server.banner import banner
+from cfe_gateway.server import systemd
+from cfe_gateway.server.banner import banner, json_banner
 from cfe_gateway.server.commentary import commentary
 from cfe_gateway.server.console import Console
 from cfe_gateway.server.runtime import Runtime
@@ -23,7 +24,7 @@ def stop_signals() -> list[signal.Signals]:
     return [signal.SIGINT, signal.SIGTERM, *heeded]
 
 
-async def serve_until_signalled(options: ServeOptions) -> None:
+async def serve_until_signalled(options: ServeOptions, log_format: str | None = None) -> None:
     signalled, ready = trio.Event(), False
 
     async def wait_for_signal() -> None:
@@ -35,8 +36,9 @@ async def serve_until_signalled(options: ServeOptions) -> None:
     with trio.open_signal_receiver(*stop_signals()) as signals, single_error():
         async with trio.open_nursery() as nursery:
             nursery.start_soon(wait_for_signal)
-            async with in_foreground(options) as runtime:
+            async with in_foreground(options, log_format=log_format) as runtime:
                 ready = True
+                systemd.notify("READY=1")
                 if runtime.venue.script:
                     runtime.venue.script.announce(closing=False)
                 await signalled.wait()
@@ -45,15 +47,18 @@ async def serve_until_signalled(options: ServeOptions) -> None:
 
 
 @asynccontextmanager
-async def in_foreground(options: ServeOptions, routers: Routers = ()) -> AsyncIterator[Runtime]:
+async def in_foreground(
+    options: ServeOptions, routers: Routers = (), log_format: str | None = None
+) -> AsyncIterator[Runtime]:
     """As `running`, with the process tuned, and the ports and a commentary on standard output."""
     console = Console(sys.stdout.fileno(), sys.stdout.encoding)
     with ExitStack() as until_stopped, single_error():
         until_stopped.callback(console.close)
         async with running(options, routers) as runtime, trio.open_nursery() as nursery:
-            until_stopped.callback(console.write, "Stopped.")
+            console.as_json = (log_format or runtime.venue.config.log_format) == "json"
+            until_stopped.callback(console.remark, "stopped", "Stopped.")
             until_stopped.enter_context(commentary(runtime.venue, console))
-            console.write(banner(runtime))
+            console.write(json_banner(runtime) if console.as_json else banner(runtime))
             tune_process()
             nursery.start_soon(collect_rarely, runtime.venue)
             nursery.start_soon(_count_seconds, console)

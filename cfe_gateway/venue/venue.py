@@ -36,6 +36,7 @@ from cfe_gateway.venue.given import start_with
 from cfe_gateway.venue.journal import Journal
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.script import Script
+from cfe_gateway.venue.tally import Tally
 from cfe_gateway.venue.wire import Faults, Listener, Switchboard, Wire, port_listeners
 
 
@@ -77,6 +78,9 @@ class Venue:
         self.options = options = replace(options, start_at=options.start_at or start)
         self.clock = Clock(real if start is None else start, real)
         self.journal = Journal(self.clock)
+        self.tally = Tally()
+        self.journal.listeners.append(self.tally.notice)
+        self.journal.action_listeners.append(self.tally.action)
         self.engine = Engine(
             load_products(config.products, options.edition),
             self.clock,
@@ -149,6 +153,8 @@ class Venue:
 
     def receive(self, wire: Wire, data: bytes, real: int) -> None:
         self._advance(real)
+        if not wire.spoke:
+            wire.spoke = True
         if wire.endpoint is None:
             wire.close("The system is down until its restart")
         elif not wire.closed:
@@ -284,11 +290,14 @@ class Venue:
 
     def _release(self, wire: Wire) -> None:
         del self.wires[wire.number]
+        self.tally.received[wire.name] += wire.messages_received
         if wire.endpoint is not None:
             wire.endpoint.closed(wire)
             wire.endpoint = None
         if wire.port is not None and wire.port.connection is wire:
             self.ports.disconnected(wire.port, wire.why)
+        elif wire.was_probe:
+            self.tally.probes[wire.name] += 1
         else:
             self.journal.notify(Notice("info", wire.name, f"Connection closed: {wire.why}"))
 

@@ -16,6 +16,8 @@ from cfe_gateway.venue.journal import Journal
 
 LOGIN_SECONDS: Final = 10
 MOST_DELAYED: Final = 100_000
+CLOSED: Final = "Closed by the client"
+LOST: Final = "Connection lost"
 
 
 class Listener(NamedTuple):
@@ -73,6 +75,7 @@ class Wire:
         self.out: list[bytes] = []
         self.closed = False
         self.why = ""
+        self.spoke = False  # the peer has sent a byte
         self.messages_received = 0
         self.faulty = faults.alter_messages  # the venue keeps this true while any fault is set
         self._clock, journal, self._ready, self._closing = board
@@ -85,6 +88,11 @@ class Wire:
     @property
     def logged_in(self) -> bool:
         return self._login_deadline == NEVER or (self.port is not None and self.port.connection is self)
+
+    @property
+    def was_probe(self) -> bool:
+        """Whether the peer left without a word, as a load balancer does."""
+        return not self.spoke and self.why.startswith((CLOSED, LOST))
 
     def authenticate(self) -> None:
         """For an endpoint that is not a port: its peer has logged in."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 from threading import Lock
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Final
 
 import trio
 
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from starlette.types import Receive, Scope, Send
 
     from cfe_gateway.web.running import RunningExchange
+
+HEALTH: Final = "/healthz"  # it needs no token, and does not wait for the routes
 
 
 class _Routes:
@@ -57,6 +59,9 @@ class ControlApp:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "websocket":
             await send({"type": "websocket.close"})
+        elif scope["type"] == "http" and scope["path"] == HEALTH and scope["method"] in ("GET", "HEAD"):
+            # This runs in the loop that serves the ports, so an answer is the proof.
+            await _send(send, 200, b"text/plain", b"ok\n")
         elif scope["type"] == "http":
             try:
                 # In another thread, so that the ports are served meanwhile.
@@ -72,7 +77,15 @@ class ControlApp:
 async def send_problem(send: Send, status: int, error: str) -> None:
     """An error in the API's usual form, where its routes may not be loaded."""
     body = json.dumps({"error": error, "field": None, "value": None, "rule": None, "reason": None}).encode()
-    headers = [(b"content-type", b"application/json"), (b"content-length", b"%d" % len(body))]
+    await _send(send, status, b"application/json", body)
+
+
+async def _send(send: Send, status: int, kind: bytes, body: bytes) -> None:
+    headers = [
+        (b"content-type", kind),
+        (b"content-length", b"%d" % len(body)),
+        (b"cache-control", b"no-store"),
+    ]
     await send({"type": "http.response.start", "status": status, "headers": headers})
     await send({"type": "http.response.body", "body": body})
 

@@ -99,7 +99,7 @@ def test_output_that_nobody_reads_stalls_nothing(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["--start-at", "noon"], "error: --start-at: 'noon' is not an ISO 8601 time"),
+        (["--start-at", "noon"], "error: --start-at: 'noon' is not a time of day or a date"),
         (["--config", "absent.toml"], "error: absent.toml: cannot be read"),
     ],
 )

@@ -19,6 +19,7 @@ from cfe_gateway.web.api import (
     journal,
     live,
     market,
+    metrics,
     ports,
     risk,
     scenario,
@@ -77,7 +78,7 @@ def build(extra: Sequence[APIRouter] = ()) -> FastAPI:
     )
     for area in _AREAS:
         app.include_router(area.router, prefix=PREFIX)
-    for router in (portal.router, *extra):
+    for router in (metrics.router, portal.router, *extra):
         app.include_router(router)
 
     @app.get(f"{PREFIX}/openapi.json", tags=["Status"])

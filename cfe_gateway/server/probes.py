@@ -1,0 +1,21 @@
+"""A load balancer connects and closes, every few seconds and for months. The venue need never hear of it."""
+
+import socket
+from typing import Final
+
+import trio
+
+PATIENCE_SECONDS: Final = 0.25  # a client speaks first on every port, so it loses nothing by the wait
+MOST_WATCHED: Final = 64
+
+
+async def is_probe(sock: socket.socket) -> bool:
+    """Whether the peer soon closes the connection, having sent nothing."""
+    with trio.move_on_after(PATIENCE_SECONDS):
+        await trio.lowlevel.wait_readable(sock)
+    try:
+        return not sock.recv(1, socket.MSG_PEEK)
+    except BlockingIOError:
+        return False
+    except OSError:  # many close with a reset
+        return True
