@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from benchmarks.measures import footprint, latency, rates, recorded, scaling
+from benchmarks.measures import footprint, latency, rates, recorded, scaling, shared
 from benchmarks.report import BenchmarkError, Row, machine, stolen_seconds, table
 from benchmarks.run import FULL, QUICK, Run
 from cfe_gateway.client.control import ControlError
@@ -26,6 +26,7 @@ MEASURES: dict[str, Callable[[Run], Iterator[Row]]] = {
     "spreads": scaling.empty_spreads,
     "day": footprint.whole_day,
     "recorded": recorded.recorded_day,
+    "shared": shared.shared_month,
 }
 
 

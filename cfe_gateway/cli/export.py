@@ -17,7 +17,7 @@ def export(
     from cfe_gateway.store.errors import StoreError
 
     try:
-        counts = exporting.export(folder, out)
+        counts = exporting.export(folder, out, typer.echo)
     except StoreError as error:
         fail(error)
     for path, count in counts.items():

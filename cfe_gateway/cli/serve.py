@@ -1,9 +1,17 @@
 """`cfe-gateway serve`."""
 
 import gc
+from typing import Annotated
+
+from typer import Option
 
 from cfe_gateway.cli import flags
 from cfe_gateway.cli.errors import fail
+
+KeepDays = Annotated[
+    int | None,
+    Option("--keep-days", metavar="N", min=1, help="Delete what the data folder has had for over N days."),
+]
 
 
 def serve(
@@ -20,6 +28,7 @@ def serve(
     symbols: flags.Symbols = None,
     settlements: flags.Settlements = None,
     scenario: flags.Scenario = None,
+    keep_days: KeepDays = None,
 ) -> None:
     """Run the exchange until Ctrl-C."""
     gc.disable()  # start-up makes little garbage, and looking for it is slow; `tune_process` turns it on
@@ -42,6 +51,7 @@ def serve(
         symbols=symbols or (),
         settlements=settlements,
         scenario=scenario,
+        keep_days=keep_days,
     )
     try:
         clocks.run(serve_until_signalled, options)

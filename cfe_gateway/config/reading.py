@@ -8,10 +8,11 @@ from typing import Any, Final
 
 from pydantic import ValidationError
 
-from cfe_gateway.config.faults import explain_syntax, explain_validation
+from cfe_gateway.config.faults import MOST_FAULTS, explain_syntax, explain_validation
 from cfe_gateway.config.market import spelled
 from cfe_gateway.config.model import Config, TlsSettings
 from cfe_gateway.config.spelling import respell
+from cfe_gateway.config.variables import Variables
 from cfe_gateway.engine.products.catalog import load_products
 
 MOST_BYTES: Final = 4 * 2**20
@@ -24,7 +25,7 @@ class ConfigError(ValueError):
 def read_config(path: Path) -> Config:
     """Paths in the file are relative to its folder."""
     try:
-        config = parse_config(read_text(path))
+        config = parse_config(read_text(path), folder=path.absolute().parent)
     except ConfigError as error:
         raise ConfigError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
     folder = path.absolute().parent
@@ -45,18 +46,21 @@ def read_config(path: Path) -> Config:
     return config.model_copy(update={"tls": TlsSettings(**files)})
 
 
-def parse_config(text: str, changes: str = "") -> Config:
+def parse_config(text: str, changes: str = "", folder: Path | None = None) -> Config:
     """`changes` is more TOML, whose keys are added to those of `text` or replace them."""
-    tables, changed = (parse_toml(re.sub(r"\r+\n?", "\n", each)) for each in (text, changes))
+    texts = [re.sub(r"\r+\n?", "\n", each) for each in (text, changes)]
+    first, second = (Variables(each, folder or Path()) for each in texts)
+    tables, changed = first.expanded(parse_toml(texts[0])), second.expanded(parse_toml(texts[1]))
+    if faults := first.faults + second.faults:
+        raise ConfigError("\n".join(faults[:MOST_FAULTS]))
     if not tables:
         raise ConfigError("the file sets nothing; `cfe-gateway init` writes a complete one")
     try:
         config = Config.model_validate(_merged(respell(tables), respell(changed)))
         load_products(config.products)
-    except ValidationError as error:
-        raise ConfigError(explain_validation(error)) from None
     except ValueError as error:
-        raise ConfigError(str(error)) from None
+        cause = explain_validation(error) if isinstance(error, ValidationError) else str(error)
+        raise ConfigError(first.hidden(second.hidden(cause))) from None
     return config
 
 

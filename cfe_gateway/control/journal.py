@@ -16,7 +16,7 @@ from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.ports.notices import Conduct, NoticeKind
 from cfe_gateway.ports.settings import Settings
 from cfe_gateway.venue.errors import NotFound
-from cfe_gateway.venue.journal import Entry, Message
+from cfe_gateway.venue.journal import REMOVED, Entry, Message
 
 Direction = Literal["inbound", "outbound"]
 _LOOK_BACK: Final = 16  # from a reject to its request, over the drop copies between them
@@ -124,6 +124,8 @@ class Transcript:
             self._entries[entry.message_id].append(entry)
 
     def protocol_of(self, message: Message) -> str:
+        if message.endpoint.endswith(REMOVED):
+            return "fix" if message.data.startswith(b"8=") else "boe"
         port = self._ports.get(message.endpoint)
         return port.settings.protocol if port else "feed"
 

@@ -43,6 +43,15 @@ def check_change(caller: Caller, name: str, changes: PortAttributes) -> None:
     _check_rates(changed, designated, settings)
 
 
+def check_removal(caller: Caller, name: str) -> None:
+    """A firm could otherwise shed the Exchange's terms for a port by adding it again."""
+    caller.port(name)
+    if caller.confined and name in caller.venue.config.ports:
+        raise Forbidden(
+            "Only the operator removes a port of the configuration file", field="name", value=name
+        )
+
+
 def _usual(settings: PortSettings) -> PortSettings:
     """With the default attributes of its kind."""
     return PortSettings.model_validate(settings.model_dump(exclude=set(PortAttributes.model_fields)))

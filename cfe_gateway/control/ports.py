@@ -12,7 +12,8 @@ from cfe_gateway.control.operation import Operation
 from cfe_gateway.engine.clock import Clock
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.ports.port import Port
-from cfe_gateway.ports.settings import Name, PortAttributes, PortSettings
+from cfe_gateway.ports.ports import STANDBY_SUFFIX
+from cfe_gateway.ports.settings import FIXED_KEYS, Name, Password, PortAttributes, PortSettings
 from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.venue.venue import Venue
 
@@ -100,7 +101,9 @@ class AddPort(Operation):
     settings: PortSettings
 
     def changed_ports(self, venue: Venue) -> dict[str, PortSettings]:
-        if self.name in venue.ports.by_name or self.name in venue.feeds.endpoints:
+        in_file = venue.config.ports.get(self.name, self.settings)  # a removed port's table keeps its name
+        reserved = any(getattr(in_file, key) != getattr(self.settings, key) for key in FIXED_KEYS)
+        if reserved or self.name in venue.ports.by_name or self.name in venue.feeds.endpoints:
             raise Refusal(Reason.DUPLICATE_ID, "A port already has this name", "", "name", self.name)
         if len(venue.ports.settings) >= MOST_PORTS:
             raise Refusal(Reason.ADMIN, f"There are already {MOST_PORTS} ports", "", "name", self.name)
@@ -127,6 +130,25 @@ class ChangePort(Operation):
 
     def apply(self, venue: Venue) -> None:
         venue.ports.configure(self.changed_ports(venue))
+
+
+class ChangePassword(Operation):
+    """For every later login, at every site. A session that is logged in goes on."""
+
+    name: str
+    password: Password = Field(repr=False)
+
+    def changed_ports(self, venue: Venue) -> dict[str, PortSettings]:
+        name = find.port(venue, self.name).name.removesuffix(STANDBY_SUFFIX)
+        settings = venue.ports.settings[name]
+        if settings.protocol != "boe":
+            raise Refusal(Reason.ADMIN, "A FIX port has no password", "", "name", self.name)
+        return {name: settings.model_copy(update={"password": self.password})}
+
+    def apply(self, venue: Venue) -> None:
+        (name,) = self.changed_ports(venue)
+        venue.ports.set_password(name, self.password)
+        venue.ports.by_name[name].tell("info", "The password has been changed")
 
 
 class PromoteSecondary(Operation):

@@ -105,6 +105,13 @@ class Service(ABC):
             if now - client.last_sent >= HEARTBEAT_INTERVAL:
                 self._send(client)
 
+    def set_logins(self, logins: Sequence[Login]) -> None:
+        """A session outlasts a change of its password, but not the end of its login."""
+        self._logins = {login.session_sub_id: login for login in logins}
+        for client in self.sessions:
+            if client.session not in self._logins:
+                client.connection.close("The login has been removed")
+
     def end_session(self, why: str = "The daily restart") -> None:
         """Sequence numbers that clients hold mean nothing after it."""
         for connection in self._clients:

@@ -51,7 +51,8 @@ class Advice:
         self._hint(
             f"numbers last until the daily restart (or, without --data-dir, until the exchange stops), so "
             f"the client must store them and go on from {expected}. "
-            f"To start again at 1 instead, log on with ResetSeqNumFlag(141)=Y"
+            f"To start again at 1 instead, reset the port (POST /api/ports/{self._port.name}/reset), "
+            "or log on with ResetSeqNumFlag(141)=Y"
             + ("" if self._port.settings.honor_reset_seq_num_flag else f" and {self._honor()}")
         )
 

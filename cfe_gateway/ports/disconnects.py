@@ -84,6 +84,9 @@ class DropWatch:
                 port.gate.drop_lost = False
         self.tick()
 
+    def forget(self, port: Port) -> None:
+        self._down_since.pop(port, None)
+
     def deadline(self) -> int:
         return min(map(self._expiry, self._waiting()), default=NEVER)
 

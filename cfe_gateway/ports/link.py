@@ -116,3 +116,7 @@ class MessageLog:
     def clear(self) -> None:
         self._entries.clear()
         self.last = 0
+
+    def close(self) -> None:
+        """Its port has been removed."""
+        self.clear()

@@ -29,6 +29,7 @@ class Port:
     ) -> None:  # fmt: skip
         self.name, self.settings, self.clock = gate.name, gate.settings, engine.clock
         self.number = number  # for ids that must differ from port to port
+        self.orders_after = 0  # an OrderId up to this is that of an earlier port of the same name
         self.standby = gate.standby  # the disaster recovery site's twin of a port
         self.sent = sent
         self.connection: Connection | None = None  # the one that is logged in

@@ -1,7 +1,7 @@
 """All the ports of the exchange, and what concerns more than one of them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Final
 
 from cfe_gateway.engine.clock import SECOND
@@ -36,6 +36,8 @@ class Ports:
         self._engine, self._notify, self.firms = engine, notify, dict(firms)
         self.by_name: dict[str, Port] = {}  # a disaster recovery twin is NAME@dr
         self.settings: dict[str, PortSettings] = {}  # without the twins
+        self.last_number = 0
+        self.unknown_passwords: set[str] = set()  # each stands in for one that a data folder could not recall
         self.units = Units(engine)
         router = Router(self.by_name, engine, self._end_day, self._start_day)
         self.publish, self.observers = router.publish, router.observers
@@ -63,6 +65,29 @@ class Ports:
         self._link_drops()
         self.drop_watch.review()
 
+    def sites(self, name: str) -> list[Port]:
+        """The port, and its twin if it has one."""
+        return [self.by_name[each] for each in (name, name + STANDBY_SUFFIX) if each in self.by_name]
+
+    def set_password(self, name: str, password: str) -> None:
+        self.settings[name] = settings = self.settings[name].model_copy(update={"password": password})
+        for port in self.sites(name):
+            port.configure(settings)
+
+    def remove(self, ports: Iterable[Port]) -> None:
+        """Once they have no connections and no orders. Call `configure` next, before any other input."""
+        for port in ports:
+            del self.by_name[port.name]
+            self.settings.pop(port.name, None)
+            self.drop_watch.forget(port)
+            port.sent.close()
+
+    def start_again(self, port: Port) -> None:
+        """Its sequence numbers, as at the daily restart."""
+        port.sent.clear()
+        port.promoted = False
+        port.session.start_day()
+
     def disconnected(self, port: Port, why: str) -> None:
         """Rule 513A(k)(ii)(C): a logout is a disconnection like any other."""
         port.connection = None
@@ -86,9 +111,7 @@ class Ports:
 
     def _start_day(self) -> None:
         for port in self:
-            port.sent.clear()
-            port.promoted = False
-            port.session.start_day()
+            self.start_again(port)
         self._reset_daily_counts()
 
     def _reset_daily_counts(self) -> None:
@@ -106,6 +129,7 @@ class Ports:
             },
             "promoted": [port.name for port in self if port.promoted],
             "carried_rules": {port.name: rules for port in self if (rules := port.orders.rules.snapshot())},
+            "last_number": self.last_number,
             "outages": list(self.units.outages.items()),
             "complex_counts": [[*key, count] for key, count in self._complex.counts.items()],
         }
@@ -132,8 +156,10 @@ class Ports:
         port = self.by_name.get(name)
         if port is None:
             gate = Gate(name, settings, standby, self._engine, self.units, self.firms)
-            number, notices = len(self.by_name) + 1, PortNotices(name, self._notify)
+            self.last_number += 1
+            number, notices = self.last_number, PortNotices(name, self._notify)
             port = Port(gate, number, self._make_log(name), self._engine, notices, self.drop_watch.review)
+            port.orders_after = self._engine.market.counters()["last_order_id"]
             port.session = self._make_session(port, self.services)
             self.by_name[name] = port
         port.configure(settings)

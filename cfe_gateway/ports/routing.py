@@ -94,13 +94,13 @@ class Router:
 
     def _tas_restated(self, event: events.TasRestated) -> None:
         order = event.fill.order
-        if port := self._owner(order.details.port):
+        if port := self._sender_of(order):
             port.session.reporter.tas_restated(event)
         copy_to(self._drops_of(order), event, order, self._clock)
 
     def _trade_corrected(self, event: events.TradeCorrected) -> None:
         order = event.fill.order
-        port = self._owner(order.details.port)
+        port = self._sender_of(order)
         # BOEv3 cannot suppress these; FIX ports must ask for them.
         told = port is not None and (port.settings.protocol == "boe" or port.settings.send_trade_breaks)
         if port and told:
@@ -109,9 +109,14 @@ class Router:
         drops = (drop for drop in self._drops_of(order) if told or drop.settings.kind == "drop")
         copy_to(tuple(drop for drop in drops if drop.settings.send_trade_breaks), event, order, self._clock)
 
+    def _sender_of(self, order: Order) -> Port | None:
+        """A trade may outlive its order's port, and another firm may since have taken the name."""
+        port = self._owner(order.details.port)
+        return port if port and order.order_id > port.orders_after else None
+
     def _drops_of(self, order: Order) -> tuple[Port, ...]:
         """Blocks and ECRPs go to Standard DROP alone."""
-        if port := self._owner(order.details.port):
+        if port := self._sender_of(order):
             return port.drops
         return tuple(
             drop

@@ -16,6 +16,7 @@ from pydantic import (
 
 ORDER_PORT_RATE: Final = 3_000
 QUOTING_PORT_RATE: Final = 10_000
+FIXED_KEYS: Final = ("firm", "protocol", "kind", "unit")  # a port's orders and messages depend on these
 
 
 def _lower(value: object) -> object:
@@ -34,6 +35,7 @@ Count = Annotated[int, Field(strict=True, ge=1)]
 TcpPort = Annotated[int, Field(strict=True, ge=0, le=65535)]
 Scope = Annotated[Literal["all", "day", "none"], ANY_CASE]
 PortKind = Annotated[Literal["order", "quoting", "purge", "drop", "odrop"], ANY_CASE]
+Password = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9]{1,10}$")]
 _SessionId = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9]{1,4}$")]
 _CompId = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_-]{1,16}$")]
 
@@ -123,9 +125,7 @@ class PortSettings(PortAttributes):
 
     session_id: _SessionId | None = None
     session_sub_id: _SessionId | None = None
-    password: Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9]{1,10}$")] | None = Field(
-        None, repr=False
-    )
+    password: Password | None = Field(None, repr=False)
     sender_comp_id: _CompId | None = None
     sender_sub_id: _CompId | None = None
     target_comp_id: _CompId = "CFE"

@@ -40,9 +40,12 @@ class Connections:
         self._closing: dict[Connection, None] = {}
         runtime.backlogged = self._backlogged
 
-    async def serve(self, listener: Listener, listening: socket.socket) -> NoReturn:
+    async def serve(self, listener: Listener, listening: socket.socket) -> None:
         while True:
-            sock, peer = await accept(listening)
+            try:
+                sock, peer = await accept(listening)
+            except trio.ClosedResourceError:
+                return
             try:
                 connection = Connection(self, self._runtime, listener, sock, peer)
             except Exception:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from cfe_gateway.config.addresses import SITE_KEYS, tcp_ports
-from cfe_gateway.ports.settings import PortSettings
+from cfe_gateway.ports.ports import Ports
 from cfe_gateway.server.listening import CONTROL, Listening
 from cfe_gateway.venue.given import Taken
 from cfe_gateway.venue.venue import Venue
@@ -19,7 +19,7 @@ def describe(venue: Venue, listening: Listening, token: str) -> dict[str, Any]:
     scheme = "https" if config.control.tls else "http"
     return {
         "control": {"url": f"{scheme}://{host_and_port(*listening.address(CONTROL))}", "token": token},
-        "ports": {name: _port(name, each, listening) for name, each in venue.ports.settings.items()},
+        "ports": {name: _port(name, venue.ports, listening) for name in venue.ports.settings},
         "feeds": {
             each.name: dict(zip(("host", "port"), listening.address(each.name), strict=True))
             for each in venue.feeds.listeners
@@ -40,7 +40,8 @@ def _given(taken: Taken) -> dict[str, Any]:
     return {"kind": file.kind, "file": file.name, "taken": taken.rows, "skipped": skipped}
 
 
-def _port(name: str, settings: PortSettings, listening: Listening) -> dict[str, Any]:
+def _port(name: str, ports: Ports, listening: Listening) -> dict[str, Any]:
+    settings = ports.settings[name]
     sites = tcp_ports(settings)
     return {
         "protocol": settings.protocol,
@@ -53,4 +54,5 @@ def _port(name: str, settings: PortSettings, listening: Listening) -> dict[str, 
         },
         "tls": settings.tls,
         **{key: getattr(settings, key) for key in _LOGIN_KEYS[settings.protocol]},
+        **({"password": None} if settings.password in ports.unknown_passwords else {}),
     }

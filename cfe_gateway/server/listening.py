@@ -6,7 +6,7 @@ import math
 import os
 import socket
 import ssl
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import Final
 
@@ -16,7 +16,7 @@ from cfe_gateway.config.addresses import Site, parse_host
 from cfe_gateway.config.exposure import check_feed_exposure, check_port_exposure
 from cfe_gateway.config.model import Config
 from cfe_gateway.ports.settings import PortSettings
-from cfe_gateway.server.tls import server_context
+from cfe_gateway.server.tls import load_certificate, server_context
 from cfe_gateway.venue.wire import Listener, port_listeners
 
 BACKLOG: Final = 512
@@ -28,6 +28,9 @@ _OUT_OF_RESOURCES: Final = (errno.EMFILE, errno.ENFILE, errno.ENOMEM, errno.ENOB
 log = logging.getLogger(__name__)
 
 
+_Key = tuple[str, Site]
+
+
 class ListenError(ValueError):
     """An address that cannot be listened on."""
 
@@ -36,7 +39,10 @@ class Listening:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._context = None if config.tls is None else server_context(config.tls)
-        self._sockets: dict[tuple[str, Site], socket.socket] = {}
+        self._sockets: dict[_Key, socket.socket] = {}
+        self._listeners: dict[_Key, Listener] = {}  # as configured, whatever port the system chose
+        self._any_ports = False
+        self.on_change: Callable[[], None] = lambda: None
         self._announce, self.opened = trio.open_memory_channel[tuple[Listener, socket.socket]](math.inf)
 
     def start(self, listeners: list[Listener], ports: Mapping[str, PortSettings], any_ports: bool) -> None:
@@ -48,19 +54,46 @@ class Listening:
             if listener.name not in ports:
                 check_feed_exposure(config.feeds, listener.host)
         wanted = [Listener(CONTROL, "primary", control.host or config.host, control.port, control.tls)]
-        with self._binding([each._replace(port=0) if any_ports else each for each in wanted + listeners]):
+        self._any_ports = any_ports
+        with self._binding(wanted + listeners, [], [each.name for each in wanted + listeners]):
             pass
 
     @contextmanager
-    def adding(self, ports: Mapping[str, PortSettings]) -> Iterator[None]:
-        """Bind what these ports lack, and keep it only if the block succeeds."""
+    def adding(self, ports: Mapping[str, PortSettings | None]) -> Iterator[None]:
+        """Give these ports their addresses, or with None take them away, if the block succeeds."""
         wanted = []
         for name, settings in ports.items():
-            check_port_exposure(name, settings, self._config.host)
-            listeners = port_listeners(name, settings, self._config.host)
-            wanted += [each for each in listeners if (name, each.site) not in self._sockets]
-        with self._binding(wanted):
+            if settings is not None:
+                check_port_exposure(name, settings, self._config.host)
+                wanted += port_listeners(name, settings, self._config.host)
+        had = [each for each in self._listeners.values() if each.name in ports]
+        new, old = [each for each in wanted if each not in had], [each for each in had if each not in wanted]
+        with self._binding(new, old, self._config.ports):
             yield
+        self.on_change()
+
+    @contextmanager
+    def reloading(self, config: Config) -> Iterator[None]:
+        """Within the block, ports are added as those of this file. Its certificate serves new connections."""
+        check_feed_exposure(config.feeds, config.host)
+        context = None if config.tls is None else server_context(config.tls)
+        before = self._config, self._context
+        if context is None and (
+            secure := [
+                each for each in self._listeners.values() if each.tls and each.name not in before[0].ports
+            ]
+        ):
+            raise ListenError(f"tls: {secure[0].name} still needs it")
+        self._config, self._context = config, self._context or context
+        try:
+            yield
+        except BaseException:
+            self._config, self._context = before
+            raise
+        if config.tls is None:
+            self._context = None
+        elif self._context is not None:  # the control API holds this very object
+            load_certificate(self._context, config.tls)
 
     def address(self, name: str, site: Site = "primary") -> tuple[str, int]:
         """Where a client on this machine connects."""
@@ -75,27 +108,42 @@ class Listening:
             sock.close()
 
     @contextmanager
-    def _binding(self, listeners: list[Listener]) -> Iterator[None]:
+    def _binding(self, new: list[Listener], old: list[Listener], in_file: Collection[str]) -> Iterator[None]:
+        """An old listener hands its socket to a new one with its address, which could not be bound twice."""
+        spare = [self._sockets[each.name, each.site] for each in old]
         bound: list[tuple[Listener, socket.socket]] = []
         try:
-            for listener in listeners:
-                bound.append((listener, self._bind(listener)))
+            for listener in new:
+                port = listener.port
+                if self._any_ports and listener.name in in_file:
+                    kept = self._sockets.get((listener.name, listener.site))
+                    port = kept.getsockname()[1] if kept else 0
+                bound.append((listener, self._bind(listener._replace(port=port), spare)))
             yield
         except BaseException:
             for _, sock in bound:
                 sock.close()
             raise
+        for listener in old:
+            del self._listeners[listener.name, listener.site]
+            with self._sockets.pop((listener.name, listener.site)) as sock:
+                trio.lowlevel.notify_closing(sock)
         for listener, sock in bound:
             self._sockets[listener.name, listener.site] = sock
+            self._listeners[listener.name, listener.site] = listener
             self._announce.send_nowait((listener, sock))
 
-    def _bind(self, listener: Listener) -> socket.socket:
+    def _bind(self, listener: Listener, spare: list[socket.socket]) -> socket.socket:
         name = listener.name if listener.site == "primary" else f"{listener.name} ({listener.site})"
         if listener.tls and self._context is None:
             raise ListenError(f"{name} cannot use TLS: the configuration has no [tls] table")
         host = parse_host(listener.host)
         family = socket.AF_INET if host.version == 4 else socket.AF_INET6
+        same = [each for each in spare if each.getsockname()[:2] == (str(host), listener.port)]
         try:
+            if same:
+                spare.remove(same[0])
+                return same[0].dup()
             sock = socket.create_server((str(host), listener.port), family=family, backlog=BACKLOG)
         except OSError as error:
             raise ListenError(f"{name} cannot listen on {host}:{listener.port}: {_cause(error)}") from None
@@ -119,9 +167,14 @@ def _check_spare_descriptors(listening: socket.socket) -> None:
 
 
 async def accept(listening: socket.socket) -> tuple[socket.socket, str]:
-    """The next connection, not blocking and with Nagle's algorithm off, and its peer's address."""
+    """The next connection, not blocking and with Nagle's algorithm off, and its peer's address.
+
+    Raises trio.ClosedResourceError once the address has been given up.
+    """
     warned = False
     while True:
+        if listening.fileno() < 0:
+            raise trio.ClosedResourceError
         await trio.lowlevel.wait_readable(listening)
         try:
             _check_spare_descriptors(listening)

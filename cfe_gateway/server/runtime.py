@@ -1,7 +1,7 @@
 """The one place where inputs reach the venue, and where its outputs leave."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from typing import TYPE_CHECKING, Any, Final, NoReturn, Protocol, runtime_checkable
 
 import trio
@@ -28,13 +28,15 @@ log = logging.getLogger(__name__)
 
 @runtime_checkable
 class ChangesPorts(Protocol):
-    """An operation that adds or changes ports says so beforehand, so that their sockets can be checked."""
+    """An operation that adds, changes or removes ports says so beforehand, for the sake of their sockets."""
 
-    def changed_ports(self, venue: Venue) -> Mapping[str, PortSettings]: ...
+    def changed_ports(self, venue: Venue) -> Mapping[str, PortSettings | None]: ...
 
 
 class Runtime:
     """Each input is followed by `flush`, with no await between them. Use it from its own trio thread."""
+
+    reload: Callable[[], Awaitable[list[str]]]  # set by whoever knows the configuration's file
 
     def __init__(
         self,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import logging
 import secrets
 import time
@@ -26,9 +25,9 @@ from cfe_gateway.engine.day.times import read_time
 from cfe_gateway.server.clocks import RealClock
 from cfe_gateway.server.connection import Connections
 from cfe_gateway.server.feeds import FeedSender
-from cfe_gateway.server.files import write_private
 from cfe_gateway.server.listening import CONTROL, Listening, accept
 from cfe_gateway.server.runtime import Runtime
+from cfe_gateway.server.upkeep import ReadyFile, Reloader, keep_days
 from cfe_gateway.store.errors import StoreError
 from cfe_gateway.store.spill import Spill
 from cfe_gateway.venue.journal import Entry
@@ -71,11 +70,16 @@ class ServeOptions:
     market: str | None = None
     speed: float | str | None = None
     scenario: Path | Scenario | None = None
+    keep_days: int | None = None
 
     def read_config(self) -> Config:
         config = builtin_config() if self.config is None else self.config
         config = config if isinstance(config, Config) else read_config(config)
         return with_speed(with_market(config, self.market), self.speed)
+
+    def read_all(self) -> Config:
+        """With what its files of symbols and settlements hold."""
+        return with_given_files(self.read_config(), self.symbols, self.settlements)
 
     def run_options(self) -> RunOptions:
         try:
@@ -98,7 +102,7 @@ async def running(options: ServeOptions, routers: Routers = ()) -> AsyncIterator
             for router in routers(runtime) if callable(routers) else routers:
                 app.include_router(router)
             if options.ready_file is not None:
-                write_private(options.ready_file, json.dumps(runtime.describe(), indent=1) + "\n")
+                runtime.listening.on_change = ReadyFile(runtime, options.ready_file).follow
                 # A file left behind would tell the next run's client that this one is ready.
                 resources.callback(options.ready_file.unlink, missing_ok=True)
         except (ValueError, StoreError) as error:
@@ -108,6 +112,8 @@ async def running(options: ServeOptions, routers: Routers = ()) -> AsyncIterator
                 connections, services = Connections(runtime, nursery), trio.CancelScope()
                 nursery.start_soon(runtime.sender.run)
                 nursery.start_soon(_stop_unless_stored, runtime)
+                if options.keep_days is not None:
+                    nursery.start_soon(keep_days, runtime, options.keep_days)
                 nursery.start_soon(_run_services, runtime, app, connections, services)
                 try:
                     yield runtime
@@ -144,9 +150,10 @@ async def _start(options: ServeOptions, resources: ExitStack) -> Runtime:
 
 
 def _open(options: ServeOptions, resources: ExitStack) -> Runtime:
-    config = options.read_config()
+    if options.keep_days is not None and (options.data_dir is None or options.keep_days < 1):
+        raise ValueError("--keep-days is 1 or more, and is for the folder of --data-dir")
+    config = options.read_all()
     run_options = replace(options.run_options(), capture=capture_of(config))
-    config = with_given_files(config, options.symbols, options.settlements)
     clock = RealClock()
     recorder = spill = None
     if options.data_dir is None:
@@ -171,6 +178,7 @@ def _open(options: ServeOptions, resources: ExitStack) -> Runtime:
     sender = FeedSender(config.feeds)
     token = config.control.token or secrets.token_hex(16)
     runtime = Runtime(venue, clock, token, listening, sender, recorder, spill)
+    runtime.reload = Reloader(runtime, options.read_all if isinstance(options.config, Path) else None)
     runtime.flush()
     runtime.check_store()
     return runtime

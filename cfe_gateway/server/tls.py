@@ -17,12 +17,16 @@ def server_context(settings: TlsSettings) -> ssl.SSLContext:
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.minimum_version = ssl.TLSVersion.TLSv1_2
     context.options |= ssl.OP_NO_RENEGOTIATION
+    load_certificate(context, settings)
+    return context
+
+
+def load_certificate(context: ssl.SSLContext, settings: TlsSettings) -> None:
     try:
         # Without a password, OpenSSL would ask for one on the terminal.
         context.load_cert_chain(settings.certificate, settings.key, password="")
     except ssl.SSLError:
         raise ValueError("tls: certificate and key must be a matching pair, in PEM, not encrypted") from None
-    return context
 
 
 class Tls:

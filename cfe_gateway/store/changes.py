@@ -14,7 +14,7 @@ from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.quotes import PortEvent
 from cfe_gateway.store.archive import DETAILS, Place
 from cfe_gateway.store.batch import encode
-from cfe_gateway.store.database import Database
+from cfe_gateway.store.database import DAYS, Database
 from cfe_gateway.store.logs import Logs
 from cfe_gateway.store.records import RecordWriter
 from cfe_gateway.store.state import State, StateWatch
@@ -44,6 +44,7 @@ class Changes:
         self._trade_date = self._market.trade_date
         self.review_state = False  # look at all the small state, not only at what orders change
         self.review_orders = not database.last  # store every live order, not only those of the events
+        self.begins_day = False  # from the next batch on, none needs anything of an earlier one
         self._snapshot = 0  # the first batch of the one under way
         self._uncarried: list[Order] = []
         self._bytes_to_snapshot = 0
@@ -52,7 +53,10 @@ class Changes:
     def store(self, sections: dict[str, Any], ports: list[Port]) -> None:
         """Add the changes to a batch's other sections, and store it. `ports` had inputs or outputs."""
         places: list[Place] = []
-        begins = self._bytes_to_snapshot <= 0 and not self._snapshot
+        begins = self.begins_day or (self._bytes_to_snapshot <= 0 and not self._snapshot)
+        if self.begins_day:
+            self._writer = RecordWriter(self._venue.engine.instruments, self._writer.last_details)
+            places.append((DAYS, self._venue.clock.exchange))
         if begins:
             self._begin_snapshot()
             sections["all_state"] = True
@@ -67,9 +71,9 @@ class Changes:
         self._logs.take_records(sections, self._writer, orders, copies, places)
         sections["places"] = places
         data = encode(sections)
-        self._database.append(data, places, index=bool(complete))
+        self._database.append(data, places, index=bool(complete) or self.begins_day)
         self._bytes_to_snapshot -= max(len(data), LEAST_BATCH_BYTES)
-        self.review_state = self.review_orders = False
+        self.review_state = self.review_orders = self.begins_day = False
 
     def _observe(self, events: list[PortEvent]) -> None:
         self._events += events

@@ -18,14 +18,30 @@ TABLES: Final = (
 )
 
 
+# Format 2 adds this when batches are first deleted: the first that is kept, and what outlives the others.
+TRIMMED: Final = "CREATE TABLE trimmed (first INTEGER NOT NULL, crc INTEGER NOT NULL, data BLOB NOT NULL)"
+
+
+def read_trimmed(connection: sqlite3.Connection) -> tuple[int, bytes]:
+    """Raises ValueError or sqlite3.Error."""
+    rows = connection.execute("SELECT first, crc, data FROM trimmed").fetchall()
+    first, crc, data = rows[0] if len(rows) == 1 else (None, None, None)
+    if not (isinstance(first, int) and isinstance(data, bytes) and first > 0 and crc32(data, first) == crc):
+        raise ValueError("its record of the deleted days fails its checksum")
+    return first, data
+
+
 def checked(number: int, crc: object, data: object) -> bytes:
     if not isinstance(data, bytes) or crc32(data, number) != crc:
         raise ValueError(f"batch {number} fails its checksum")
     return data
 
 
-def check_whole(connection: sqlite3.Connection) -> tuple[int, int]:
-    """The last batch, and the last that the index covers. Raises ValueError or sqlite3.Error."""
+def check_whole(connection: sqlite3.Connection, first: int) -> tuple[int, int]:
+    """The last batch, and the last that the index covers. Raises ValueError or sqlite3.Error.
+
+    Some of those before `first` may still await their deletion.
+    """
     query = connection.execute
     if not {*TABLES} <= {sql for (sql,) in query("SELECT sql FROM sqlite_master")}:
         raise ValueError("the definition of a table has changed")
@@ -36,7 +52,7 @@ def check_whole(connection: sqlite3.Connection) -> tuple[int, int]:
     index_end = marks[-1][1] if marks and whole else 0
     # Sums of hashes compare the two sets of entries, in memory that does not grow with them.
     balance = sum(map(hash, query("SELECT stream, key, batch FROM places WHERE stream IS NOT ?", [INDEXED])))
-    last = 0
+    last = min(first, query("SELECT min(number) FROM batches").fetchall()[0][0] or first) - 1
     for number, crc, data in query("SELECT number, crc, data FROM batches"):
         last += 1
         if number != last:
@@ -44,7 +60,7 @@ def check_whole(connection: sqlite3.Connection) -> tuple[int, int]:
         places = places_of(checked(number, crc, data))
         if places and number <= index_end:
             balance -= sum(map(hash, {(stream, key, number) for stream, key in places}))
-    if index_end > last:
+    if index_end > last or 1 < first > last:
         raise ValueError(f"batch {last + 1} is missing")
     if balance or not whole:
         raise ValueError("its index does not agree with its batches")

@@ -1,4 +1,4 @@
-"""The SQLite file: numbered batches, which are only ever added to, and an index of them.
+"""The SQLite file: numbered batches, added at the end and deleted from the start, and an index of them.
 
 The index maps a stream (a port's log, a product's trades, ...) and a key to a batch. It is written in bulk;
 until then its entries wait in memory, and after a crash they come back from the batches themselves.
@@ -8,31 +8,34 @@ import os
 import shutil
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Final, NoReturn
 from zlib import crc32
 
 from cfe_gateway.store.archive import Place
-from cfe_gateway.store.batch import Batch
+from cfe_gateway.store.batch import Batch, decode, encode, places_of
 from cfe_gateway.store.checkpoints import PAGE_BYTES, Checkpoints
-from cfe_gateway.store.damage import INDEXED, TABLES, check_whole, checked
+from cfe_gateway.store.damage import INDEXED, TABLES, TRIMMED, check_whole, checked, read_trimmed
 from cfe_gateway.store.errors import StoreError, damaged
 from cfe_gateway.store.lock import LOCK_FILE, Lock, read_count
 
 FILE: Final = "exchange.db"
-FORMAT: Final = 1
+FORMAT: Final = 2  # a folder has format 1 until its first batches are deleted
+DAYS: Final = "days"  # a stream: the batches before which the folder may be cut, by exchange time
 APPLICATION_ID: Final = int.from_bytes(b"CFEg")
 
 _MOST_UNINDEXED: Final = 512
 _PAGE: Final = 256
+_DELETED_AT_ONCE: Final = 200
+_DELETED_BYTES: Final = 2**20
 _END: Final = 2**63 - 1
 _NEARLY_FULL_BYTES: Final = 2**20
 _SCHEMA: Final = f"""
 BEGIN;
 {";".join(TABLES)};
 PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {FORMAT};
+PRAGMA user_version = 1;
 COMMIT;
 """
 
@@ -45,7 +48,10 @@ class Database:
 
     def __init__(self, folder: Path, *, exclusive: bool) -> None:
         self.folder = folder
+        self.first = 1  # those before it are deleted, or soon will be
         self.last = 0
+        self.outliving: dict[str, Any] = {}  # what is kept of them
+        self._format = 1
         self._index_end = 0  # the table of places is whole up to this batch
         self.failure: StoreError | None = None  # once there is one, nothing more is stored
         self._path = folder / FILE
@@ -91,7 +97,36 @@ class Database:
         return Batch(number, self._checked(number))
 
     def batches(self, first: int = 1) -> Iterator[Batch]:
-        return map(self.batch, range(first, self.last + 1))
+        return map(self.batch, range(max(first, self.first), self.last + 1))
+
+    def cut_before(self, first: int, outliving: dict[str, Any]) -> None:
+        """In one step, which also takes the folder to format 2. `delete_some` then frees the room."""
+        data = encode(outliving)
+        with self._transaction() as connection:
+            if self._format < 2:
+                connection.execute(TRIMMED)
+                connection.execute("PRAGMA user_version = 2")
+            connection.execute("DELETE FROM trimmed")
+            connection.execute("INSERT INTO trimmed VALUES (?, ?, ?)", (first, crc32(data, first), data))
+        self.first, self.outliving, self._format = first, decode(data), 2
+
+    def delete_some(self) -> bool:
+        """A few of the batches before the first, so that no client waits long. False once none is left."""
+        ((oldest,),) = self._query("SELECT min(number) FROM batches")
+        if oldest >= self.first:
+            return False
+        size = 0
+        with self._transaction() as connection:
+            for number in range(oldest, min(self.first, oldest + _DELETED_AT_ONCE)):
+                data = self._checked(number)
+                rows = [(*place, number) for place in (*places_of(data), (INDEXED, 0))]
+                connection.executemany("DELETE FROM places WHERE stream = ? AND key = ? AND batch = ?", rows)
+                connection.execute("DELETE FROM batches WHERE number = ?", [number])
+                if (size := size + len(data)) > _DELETED_BYTES:
+                    break
+        assert self._checkpoints is not None
+        self._checkpoints.written(size)
+        return True
 
     def find(self, stream: str, key: int = 0) -> Iterator[int]:
         """The stream's batches from the first whose key is at least `key`."""
@@ -100,7 +135,7 @@ class Database:
             "SELECT key, batch FROM places WHERE stream = ? AND (key, batch) > (?, ?) ORDER BY 1, 2 LIMIT ?"
         )
         while rows := self._query(query, stream, *after, _PAGE):
-            yield from (batch for _, batch in rows if batch <= self._index_end)
+            yield from (batch for _, batch in rows if self.first <= batch <= self._index_end)
             after = rows[-1]
         yield from [batch for each, found, batch in self._unindexed if each == stream and found >= key]
 
@@ -113,7 +148,7 @@ class Database:
             "ORDER BY 1 DESC, 2 DESC LIMIT ?"
         )
         while rows := self._query(query, stream, *before, _PAGE):
-            yield from (row for row in rows if row[1] <= self._index_end)
+            yield from (row for row in rows if self.first <= row[1] <= self._index_end)
             before = rows[-1]
 
     def fail_as_damaged(self, cause: str) -> NoReturn:
@@ -181,7 +216,7 @@ class Database:
             ).fetchone()
         except (sqlite3.Error, UnicodeDecodeError) as error:
             self._fail(self._explain(error, "read"))
-        self._has_tables = tables > 0
+        self._has_tables, self._format = tables > 0, version or 1
         if application != APPLICATION_ID and (application or tables):
             raise StoreError(f"{self._path} is another program's database. Use another folder")
         if version < 1 and tables:
@@ -196,10 +231,29 @@ class Database:
         assert self._connection is not None
         try:
             self._connection.execute("BEGIN")  # an exchange may be adding batches
-            self.last, self._index_end = check_whole(self._connection)
-            self._connection.execute("COMMIT")
+            ((self._format,),) = self._connection.execute("PRAGMA user_version").fetchall()
+            if self._format >= 2:
+                self.first, data = read_trimmed(self._connection)
+                self.outliving = decode(data)
+            self.last, self._index_end = check_whole(self._connection, self.first)
+            # A reader keeps this view of the file if the exchange beside it may delete batches.
+            if self._lock is not None or not next(self.find(DAYS), 0):
+                self._connection.execute("COMMIT")
         except (sqlite3.Error, ValueError) as error:
             self._fail(self._explain(error, "read"))
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        """Only after the first `append`."""
+        if self.failure is not None:
+            raise self.failure
+        assert self._connection and self._checkpoints
+        try:
+            self._connection.execute("BEGIN")
+            yield self._connection
+            self._connection.execute("COMMIT")
+        except (sqlite3.Error, OSError) as error:
+            self._fail(self._explain(error, "write to"))
 
     def _begin_writing(self) -> sqlite3.Connection:
         connection = self._connect("mode=rwc")

@@ -83,9 +83,9 @@ class FixReader:
 
 
 class FeedReader:
-    def __init__(self, service: Service, logins: Iterable[FeedLogin]) -> None:
+    def __init__(self, service: Service, logins: Callable[[], Iterable[FeedLogin]]) -> None:
         self._service = service
-        self._passwords = {login.session_sub_id: login.password.encode() for login in logins}
+        self._logins = logins  # a reload may change them
         self._reader = PacketReader()
 
     def __call__(self, data: bytes) -> list[Piece]:
@@ -101,7 +101,8 @@ class FeedReader:
     def _masked(self, message: FeedMessage) -> bytes:
         masked = self._service.masked(message)
         if message.layout is feed.LOGIN:
-            right = self._passwords.get(message.fields["session_sub_id"])
+            passwords = {login.session_sub_id: login.password.encode() for login in self._logins()}
+            right = passwords.get(message.fields["session_sub_id"])
             if right and compare_digest(message.fields["password"].encode(), right):
                 return _with_stand_in(masked, _FEED_PASSWORD)
         return masked

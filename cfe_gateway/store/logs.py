@@ -6,7 +6,7 @@ from typing import Any
 from cfe_gateway.engine.order import Order
 from cfe_gateway.ports.copies import Copy
 from cfe_gateway.store.archive import DETAILS, Archive, Place, instrument_stream
-from cfe_gateway.store.message_log import StoredLog
+from cfe_gateway.store.message_log import Generations, StoredLog
 from cfe_gateway.store.records import RecordWriter
 from cfe_gateway.store.trade_log import StoredTrades, trade_places
 
@@ -18,9 +18,10 @@ class Logs:
         self.archive = archive
         self.trades = StoredTrades(archive)
         self.changed: dict[StoredLog, None] = {}
+        self.generations = Generations()
 
     def make(self, name: str) -> StoredLog:
-        return StoredLog(name, self.archive, self.changed)
+        return StoredLog(name, self.archive, self.changed, self.generations)
 
     def take_entries(
         self, sections: dict[str, Any], places: list[Place], ends: Mapping[StoredLog, int] | None = None

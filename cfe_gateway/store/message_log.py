@@ -1,21 +1,33 @@
 """A port's sequenced messages, read back from the store."""
 
+from dataclasses import dataclass
+
 from cfe_gateway.ports.copies import Copy
 from cfe_gateway.ports.link import FORGOTTEN, MessageLog
 from cfe_gateway.store.archive import Archive
 
 
+@dataclass
+class Generations:
+    """Where a new log's begin, so that it never reads the messages of a removed port that had its name."""
+
+    unused: int = 0
+
+
 class StoredLog(MessageLog):
     """Memory holds only the entries of the batch in hand. A log that has some puts itself in `changed`."""
 
-    def __init__(self, name: str, archive: Archive, changed: dict["StoredLog", None]) -> None:
+    def __init__(
+        self, name: str, archive: Archive, changed: dict["StoredLog", None], generations: Generations
+    ) -> None:
         super().__init__()
         self.name = name
-        self.generation = 0  # how often it has begun again from 1
-        self.forgotten = 0  # the last of the oldest, which a `Spill` no longer has
+        self.generation = generations.unused  # rises whenever it begins again from 1
+        self.forgotten = 0  # the last of the oldest, which are no longer stored
         self.pending: list[bytes | Copy] = []
         self._archive = archive
         self._changed = changed
+        self._generations = generations
 
     @property
     def stream(self) -> str:
@@ -39,6 +51,19 @@ class StoredLog(MessageLog):
         self.last = self.forgotten = 0
         self.generation += 1
         self._changed[self] = None
+
+    def close(self) -> None:
+        self.clear()
+        del self._changed[self]
+        self._generations.unused = max(self._generations.unused, self.generation)
+
+    def note_forgotten(self) -> None:
+        """The folder's oldest batches have been deleted."""
+        number = next(self._archive.database.find(self.stream), 0)
+        if number:
+            self.forgotten = self._archive.page(number).batch.table("logs")[self.name][0] - 1
+        else:
+            self.forgotten = self.last - len(self.pending)
 
     def _read_stored(self, first: int, last: int) -> list[bytes | Copy]:
         archive = self._archive

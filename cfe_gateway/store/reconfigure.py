@@ -1,21 +1,23 @@
-"""A used folder with an edited configuration: each edit applies, and all else stays as the folder has it."""
+"""An edited configuration, at a restart or a reload: each edit applies, and all else stays as it was."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Final
+from typing import Any
 
+from pydantic import ValidationError
+
+from cfe_gateway.config.faults import explain_validation
 from cfe_gateway.config.given import GivenFile
 from cfe_gateway.config.model import Config
 from cfe_gateway.engine.products.catalog import load_products
+from cfe_gateway.ports.settings import FIXED_KEYS, FirmSettings, PortSettings
 from cfe_gateway.simulation.live.house import LiveHouse
 from cfe_gateway.store.errors import StoreError
 from cfe_gateway.store.passwords import stored_config
 from cfe_gateway.store.state import State, family
 from cfe_gateway.venue.given import take_files
 from cfe_gateway.venue.venue import Venue
-
-_FIXED: Final = ("firm", "protocol", "kind", "unit")
 
 
 def check(state: State, config: Config, folder: Path) -> None:
@@ -29,13 +31,12 @@ def _faults(state: State, config: Config) -> Iterator[str]:
     old = state["config"]
     for name, saved in family(state, "settings").items():
         if name in config.ports:
-            for key in _FIXED:
-                if getattr(config.ports[name], key) != saved[key]:
-                    yield f"ports.{name}.{key} was {saved[key]}"
-            if saved["dr_port"] is not None and config.ports[name].dr_port is None:
+            yield from changed_natures(name, saved, config)
+            had_twin = old["ports"].get(name, saved)["dr_port"] is not None and saved["dr_port"] is not None
+            if had_twin and config.ports[name].dr_port is None:
                 yield f"ports.{name}.dr_port is gone"
         elif name in old["ports"]:
-            yield f"ports.{name} is gone (`enabled = false` turns a port off)"
+            yield f"ports.{name} is gone (a reload removes a port, and `enabled = false` turns one off)"
     for name, firm in old["firms"].items():
         efids = config.firms[name].efids if name in config.firms else {}
         yield from (f"firms.{name}.efids.{efid} is gone" for efid in firm["efids"] if efid not in efids)
@@ -43,11 +44,38 @@ def _faults(state: State, config: Config) -> Iterator[str]:
     yield from (f"products.{name} is gone" for name in state["engine/day"]["states"] if name not in products)
 
 
-def port_settings(state: State, config: Config) -> dict[str, dict[str, Any]]:
-    settings, old = family(state, "settings"), state["config"]["ports"]
-    for name, new in stored_config(config)["ports"].items():
-        settings[name] = settings[name] | _edits(old[name], new) if name in old else new
+def changed_natures(name: str, had: Mapping[str, Any], config: Config) -> Iterator[str]:
+    for key in FIXED_KEYS:
+        if getattr(config.ports[name], key) != had[key]:
+            yield f"ports.{name}.{key} was {had[key]}"
+
+
+def port_settings(had: Mapping[str, Any], old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    """Each argument is by port: as the exchange has them, and in the file before and after the edit.
+
+    A port that the API removed comes back only when its table is edited.
+    """
+    settings = {name: each for name, each in had.items() if name in new or name not in old}
+    for name, table in new.items():
+        if name in had and name in old:
+            settings[name] = had[name] | _edits(old[name], table)
+        elif name not in old or any(table.get(key) != value for key, value in old[name].items()):
+            settings[name] = table
     return settings
+
+
+def validated(name: str, values: Mapping[str, Any]) -> PortSettings:
+    """The file's edits may not go with what the API has set. Raises ValueError, naming the key."""
+    try:
+        return PortSettings.model_validate(values)
+    except ValidationError as error:
+        raise ValueError(f"ports.{name}: {explain_validation(error)}") from None
+
+
+def firms_of(state: State, config: Config) -> dict[str, FirmSettings]:
+    """The file's, and then those that the API added."""
+    added = family(state, "added_firm").items()
+    return config.firms | {name: FirmSettings(**each) for name, each in added if name not in config.firms}
 
 
 def apply_edits(venue: Venue, old: dict[str, Any]) -> None:
@@ -82,8 +110,7 @@ def take_given_files(venue: Venue, new: dict[str, Any], old: dict[str, Any]) -> 
 
     So `new`, the configuration to be stored, is left holding the last settlement file that could be read.
     """
-    last = [each for each in old.get("given", ()) if each["kind"] == "settlements" and each["entries"]]
-    known = [[entry for _, entry in each["entries"]] for each in last]
+    known = [[entry for _, entry in each["entries"]] for each in _settlements(old)]
     files = []
     for file, stored in zip(venue.config.given, new["given"], strict=True):
         if file.kind == "settlements" and [entry for _, entry in stored["entries"]] in known:
@@ -92,11 +119,19 @@ def take_given_files(venue: Venue, new: dict[str, Any], old: dict[str, Any]) -> 
             )
         else:
             files.append(replace(file, error=file.error and f"{file.error}; the folder keeps what it had"))
-    if not any(each["kind"] == "settlements" and each["entries"] for each in new["given"]):
-        new["given"] += last
+    keep_settlements(new, old)
     venue.given = take_files(venue.engine, files)
     if any(each.rows for each in venue.given):
         venue.requote()
+
+
+def keep_settlements(new: dict[str, Any], old: dict[str, Any]) -> None:
+    if not _settlements(new):
+        new["given"] += _settlements(old)
+
+
+def _settlements(config: dict[str, Any]) -> list[dict[str, Any]]:
+    return [each for each in config.get("given", ()) if each["kind"] == "settlements" and each["entries"]]
 
 
 def _kind_of_market(config: dict[str, Any]) -> object:

@@ -9,6 +9,7 @@ Each stored input is its kind, its real time, and then:
 | receive | connection, pieces (see `inbound`) |
 | disconnect | connection, why |
 | tick | |
+| day | the fields of `connect` for each open connection; see `retention` |
 | operate | the operation's name, its fields as JSON, its outcome |
 """
 
@@ -18,7 +19,7 @@ from dataclasses import asdict
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Final, TypeVar
+from typing import Any, Final, TypeVar, cast
 
 from pydantic_core import PydanticSerializationError
 
@@ -39,6 +40,7 @@ from cfe_gateway.store.inbound import BoeReader, FeedReader, FixReader, Reader
 from cfe_gateway.store.logs import Logs
 from cfe_gateway.store.message_log import StoredLog
 from cfe_gateway.store.passwords import Passwords, stored_config, without_secrets
+from cfe_gateway.store.reload import Reload
 from cfe_gateway.store.state import State, family
 from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.venue.options import RunOptions
@@ -59,6 +61,7 @@ class Recorder:
         self._config = stored_config(config)
         self._logs = Logs(Archive(self.database))
         self._readers: dict[Wire, Reader] = {}
+        self._origins: dict[Wire, tuple[Any, ...]] = {}
         self._ports: list[Port] = []  # with inputs in the batch in hand
         try:
             self._start(config, options, real)
@@ -68,19 +71,23 @@ class Recorder:
         release = version("cfe-gateway")
         self._inputs: list[Any] = [("start", real, self._config, asdict(self.venue.options), release)]
 
+    def busted(self) -> set[int]:
+        return {exec_id for exec_id, (busted, _) in self._logs.trades.amended.items() if busted}
+
     def connect(self, name: str, site: Site, peer: str, real: int) -> Wire:
         venue = self.venue
         port = venue.ports.by_name.get(name + STANDBY_SUFFIX if site == "dr" else name)
         protocol, reader = self._reader(name, port)
-        self._inputs.append(("connect", real, venue.last_wire + 1, name, site, peer, protocol))
+        origin = venue.last_wire + 1, name, site, peer, protocol
+        self._inputs.append(("connect", real, *origin))
         wire = self._run(venue.connect, name, site, peer, real)
-        self._readers[wire] = reader
+        self._readers[wire], self._origins[wire] = reader, origin
         return wire
 
     def receive(self, wire: Wire, data: bytes, real: int) -> None:
         reader = self._readers.get(wire)
         self._inputs.append(("receive", real, wire.number, reader(data) if reader else []))
-        if wire.port is not None:
+        if wire.port is not None and not wire.closed:
             self._ports.append(wire.port)
         self._run(self.venue.receive, wire, data, real)
 
@@ -102,12 +109,25 @@ class Recorder:
         self._inputs.append(record)
         self._changes.review_state = True
         try:
-            return self.venue.operate(operation, real)
+            result = self.venue.operate(operation, real)
         except Exception as error:
             # Only a refusal's text is sure to repeat no password.
             record[-1] = f"refused: {error.text}" if isinstance(error, Refusal) else type(error).__name__
             self._changes.review_orders |= not isinstance(error, Refusal | NotFound)
             raise
+        if isinstance(operation, Reload):
+            self._config, old = stored_config(self.venue.config), self._config
+            reconfigure.keep_settlements(self._config, old)
+        return result
+
+    def begin_day(self) -> None:
+        """Make the next batch one before which the folder can be cut. It must have no other input."""
+        self._inputs.append(("day", self.venue.clock.wall, list(self._origins.values())))
+        self._changes.begins_day = True
+
+    def forget_before(self, first: int, outliving: dict[str, Any]) -> None:
+        self.database.cut_before(first, outliving)
+        self._note_forgotten()
 
     def commit(self) -> None:
         """Store what has happened since the last time. If this raises StoreError, nothing may be sent."""
@@ -135,7 +155,7 @@ class Recorder:
     def _start(self, config: Config, options: RunOptions, real: int) -> None:
         logs = self._logs
         if not self.resumed:
-            self._passwords = Passwords(config, {})
+            self._passwords = Passwords({})
             options, capture = open_capture(options, options.capture)
             self.venue = Venue(config, options, real, trades=logs.trades, make_log=logs.make, capture=capture)
             logs.archive.engine = self.venue.engine
@@ -143,11 +163,11 @@ class Recorder:
             return
         saved = recovery.load(self.database)
         reconfigure.check(saved.state, config, self.database.folder)
-        self._passwords = Passwords(config, family(saved.state, "verifier"))
-        bare = config.model_copy(update={"given": ()})  # the folder has its own listings and prices
-        self.venue = recovery.resume(saved, bare, options, real, logs, self._passwords)
-        self.venue.config = config
+        self._passwords = Passwords(family(saved.state, "verifier"))
+        self.venue = recovery.resume(saved, config, options, real, logs, self._passwords)
         self._changes = Changes(self.venue, self.database, logs, self._more_state)
+        if self.database.first > 1:
+            self._note_forgotten()
         recovery.disconnect_all(self.venue, saved.state)
         reconfigure.apply_edits(self.venue, saved.state["config"])
         if self.venue.options.edition != RunOptions.stored(saved.state["options"]).edition:
@@ -155,6 +175,11 @@ class Recorder:
         self.venue.tick(real)
         reconfigure.take_given_files(self.venue, self._config, saved.state["config"])
         self.venue.settle()
+
+    def _note_forgotten(self) -> None:
+        for port in self.venue.ports:
+            cast(StoredLog, port.sent).note_forgotten()
+        self._logs.trades.note_deleted(self.database.outliving["last_exec_id"])
 
     def _run(self, method: Callable[..., _Result], *arguments: object) -> _Result:
         try:
@@ -166,15 +191,16 @@ class Recorder:
     def _reader(self, name: str, port: Port | None) -> tuple[str, Reader]:
         if port is None:
             service = self.venue.feeds.endpoints[name]
-            return service.feed, FeedReader(service, self.venue.config.feeds.logins)
+            return service.feed, FeedReader(service, lambda: self.venue.config.feeds.logins)
         if port.settings.protocol == "boe":
-            return "boe", BoeReader(partial(self._passwords.admit, self.venue.ports.settings, port))
+            return "boe", BoeReader(partial(self._passwords.admit, self.venue.ports, port))
         return "fix", FixReader()
 
     def _output(self, wire: Wire, ports: list[Port]) -> tuple[int, str, list[bytes] | None, bool]:
         messages: list[bytes] | None = wire.out
         if wire.closed:
             self._readers.pop(wire, None)
+            self._origins.pop(wire, None)
         if (port := wire.port) is not None:
             ports.append(port)
             if messages and isinstance(port.sent, StoredLog) and messages == port.sent.pending:
@@ -183,12 +209,12 @@ class Recorder:
 
     def _more_state(self) -> State:
         trades = self._logs.trades
-        for name, settings in self.venue.ports.settings.items():
-            self._passwords.keep(name, settings.password)
+        self._passwords.follow(self.venue.ports, self.venue.config)
         return {
             "config": self._config,
             "options": asdict(self.venue.options),
             "first_trade_date": trades.first_date,
+            "unused_generation": self._logs.generations.unused,
             **{f"amended/{exec_id}": each for exec_id, each in trades.amended.items()},
             **{f"verifier/{name}": each for name, each in self._passwords.verifiers.items()},
         }

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 from cfe_gateway.config.model import Config
+from cfe_gateway.control.roster import check_firms
 from cfe_gateway.scenario.operations import restore_scenario
 from cfe_gateway.simulation.recorded.contracts import Opening
 from cfe_gateway.store import reconfigure
@@ -12,7 +13,7 @@ from cfe_gateway.store.changes import SNAPSHOTS
 from cfe_gateway.store.database import Database
 from cfe_gateway.store.logs import Logs
 from cfe_gateway.store.message_log import StoredLog
-from cfe_gateway.store.passwords import Passwords
+from cfe_gateway.store.passwords import Passwords, stored_config
 from cfe_gateway.store.state import State, apply_changes, family, restore_engine
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.venue import Venue
@@ -60,15 +61,28 @@ def resume(
     follows_wall = options.start_at is None and not options.manual_clock
     exchange = saved.exchange + (max(real - saved.real, 0) if follows_wall else 0)
     empty = replace(options, start_at=None if options.start_at is None else exchange, liquidity=False)
-    venue = Venue(config, empty, real, trades=logs.trades, make_log=logs.make)
-    venue.options, venue.clock.exchange = options, exchange
+    logs.generations.unused = state.get("unused_generation", 0)
+    secrets, unknown = passwords.at_restart(config)
+    tables = stored_config(config)["ports"]
+    settings = reconfigure.port_settings(family(state, "settings"), state["config"]["ports"], tables)
+    ports = {
+        name: reconfigure.validated(name, settings[name] | {"password": secrets.get(name)})
+        for name in tables | settings
+        if name in settings
+    }
+    firms = reconfigure.firms_of(state, config)
+    # The folder has its own listings and prices, and may have other firms and ports than the file.
+    bare = config.model_copy(update={"given": (), "firms": firms, "ports": ports})
+    check_firms(config, firms)
+    venue = Venue(bare, empty, real, trades=logs.trades, make_log=logs.make)
+    venue.config, venue.options, venue.clock.exchange = config, options, exchange
+    venue.ports.unknown_passwords = unknown
     logs.archive.engine = venue.engine
     logs.trades.first_date = state["first_trade_date"]
     logs.trades.amended = {int(key): tuple(value) for key, value in family(state, "amended").items()}
     restore_engine(venue, state, saved.orders, logs.archive.order)
-    settings = reconfigure.port_settings(state, config)
-    venue.ports.restore(state["ports"] | {"settings": settings}, passwords.at_restart())
-    _restore_sessions(venue, family(state, "port"))
+    venue.ports.restore(state["ports"] | {"settings": settings}, secrets)
+    _restore_sessions(venue, family(state, "port"), state["ports"].get("last_number", 0))
     venue.house.restore(state["house"], state.get("live"))
     if capture is not None:
         venue.play(Opening(capture)).restore(state["playback"], family(state, "recorded"))
@@ -87,14 +101,17 @@ def disconnect_all(venue: Venue, state: State) -> None:
     venue.ports.publish()
 
 
-def _restore_sessions(venue: Venue, ports: dict[str, Any]) -> None:
+def _restore_sessions(venue: Venue, ports: dict[str, Any], last_number: int) -> None:
     """FIX ExecIDs are made from a port's number, so each keeps its own."""
-    highest = max((saved["number"] for saved in ports.values()), default=0)
+    highest = max([last_number, *(saved["number"] for saved in ports.values())])
     for port in venue.ports:
         if saved := ports.get(port.name):
             log = cast(StoredLog, port.sent)
             port.number, (log.generation, log.last) = saved["number"], saved["log"]
+            port.orders_after = saved.get("orders_after", 0)
             port.session.restore(saved["session"])
         else:
             port.number = highest = highest + 1
+            port.orders_after = venue.engine.market.counters()["last_order_id"]
             port.session.restore(port.session.snapshot())
+    venue.ports.last_number = highest

@@ -21,6 +21,7 @@ from cfe_gateway.store.database import Database
 from cfe_gateway.store.errors import StoreError
 from cfe_gateway.store.inbound import as_received
 from cfe_gateway.store.recorder import Recorder
+from cfe_gateway.store.retention import what_is_gone
 from cfe_gateway.store.wording import Output
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.wire import Wire
@@ -44,6 +45,10 @@ def replay(folder: Path, capture: Path | None = None) -> Outcome:
         _scratch_folder() as scratch,
         closing(_Player(Path(scratch), capture)) as player,
     ):
+        if gone := what_is_gone(database):
+            raise StoreError(
+                f"{gone}, and a replay needs every input from the first. `export` gives the rest"
+            )
         outcome = Outcome()
         for stored in database.batches():
             replayed = player.play(stored)
@@ -154,6 +159,8 @@ class _Player:
         recorder = self._recorder
         if kind == "tick":
             recorder.tick(real)
+        elif kind == "day":
+            recorder.begin_day()
         elif kind == "connect":
             number, name, site, peer, protocol = fields
             self._protocols[name] = protocol

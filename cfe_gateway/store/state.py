@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from msgspec import Raw
 
+from cfe_gateway.control.roster import added_firms
 from cfe_gateway.engine.order import Order
 from cfe_gateway.engine.risk.line import RiskLine
 from cfe_gateway.engine.risk.risk import Lockout
@@ -116,6 +117,8 @@ class StateWatch:
         others = {"market": self._counters(), "house": venue.house.snapshot(), "feeds": self._feeds()}
         if (terms := venue.house.terms()) is not None:
             others["live"] = terms
+        for name, firm in added_firms(venue).items():
+            others[f"added_firm/{name}"] = firm.model_dump(mode="json")
         return state | others | {"ports": ports}
 
     def _changes(self, state: State) -> dict[str, Raw | None]:
@@ -153,6 +156,7 @@ def _port(port: Port) -> State:
     log = cast(StoredLog, port.sent)
     return {
         "number": port.number,
+        "orders_after": port.orders_after,
         "connected": port.connection is not None,
         "log": (log.generation, log.last),
         "session": port.session.snapshot(),

@@ -106,6 +106,11 @@ class StoredTrades(TradeLog):
     def forget_before(self, trade_date: int) -> None:
         self.first_date = trade_date
 
+    def note_deleted(self, last_exec_id: int) -> None:
+        """The folder's oldest batches are gone, and with them the trades up to this one."""
+        self.amended = {exec_id: each for exec_id, each in self.amended.items() if exec_id > last_exec_id}
+        self._older = None
+
     def _numbers(self, stream: str) -> Iterator[int]:
         return (number for _, number in self._database.find_backward(stream))
 

@@ -61,7 +61,7 @@ def of_input(
     elif kind == "disconnect":
         yield f"the end of a connection to {names.get(fields[0], '')}: {fields[1]}"
     else:
-        yield "a timer" if kind == "tick" else "the start of the exchange"
+        yield "the start of the exchange" if kind == "start" else "a timer"
 
 
 def of_inputs(lines: Sequence[str]) -> Iterator[str]:

@@ -14,6 +14,7 @@ from cfe_gateway.client.fix import FixClient
 from cfe_gateway.client.pitch import PitchClient
 from cfe_gateway.testing.controls import Clock, Counterparty, Risk
 from cfe_gateway.testing.faults import Faults
+from cfe_gateway.testing.scenario import Scenarios
 
 if TYPE_CHECKING:
     from cfe_gateway.control.instruments import BookView, InstrumentView
@@ -31,6 +32,7 @@ class Exchange:
         self.counterparty = Counterparty(self.api)
         self.risk = Risk(self.api)
         self.faults = Faults(self.api)
+        self.scenario = Scenarios(self.api)
         self._clients = ExitStack()
 
     @classmethod
@@ -76,6 +78,36 @@ class Exchange:
         """Takes the keys of a port's table in the configuration, and returns its new entry in `ports`."""
         self.ports[name] = self.api.post("/ports", name=name, **settings)["login"]
         return self.ports[name]
+
+    def remove_port(self, name: str) -> int:
+        """Returns how many orders it cancelled."""
+        cancelled = int(self.api.delete(f"/ports/{name}")["cancelled"])
+        self.ports.pop(name, None)
+        return cancelled
+
+    def reset_port(self, name: str) -> None:
+        """Disconnect it, and start its sequence numbers again."""
+        self.api.post(f"/ports/{name}/reset")
+
+    def set_password(self, name: str, password: str) -> None:
+        self.ports[name] = self.api.put(f"/ports/{name}/password", password=password)["login"]
+
+    def add_firm(self, name: str, **settings: Any) -> None:
+        """Takes the keys of a firm's table in the configuration."""
+        self.api.post("/firms", name=name, **settings)
+
+    def reset_firm(self, name: str) -> int:
+        """Reset its ports, and clear its positions, lockouts and faults. Returns the orders cancelled."""
+        return int(self.api.post(f"/firms/{name}/reset")["cancelled"])
+
+    def reload(self, token: str | None = None) -> list[str]:
+        """Apply the edited configuration file, and return the keys. Give `token` if the edit changes it."""
+        edited: list[str] = self.api.post("/reload")["edited"]
+        self.api.token = self.ready["control"]["token"] = token or self.api.token
+        logins = {port["name"]: port["login"] for port in self.api.get("/ports")}
+        self.ports.clear()
+        self.ports.update(logins)
+        return edited
 
     def configure(self, name: str, **attributes: Any) -> None:
         """Change a port's attributes."""

@@ -1,8 +1,9 @@
 """Which new connections get as far as a login."""
 
-from collections import defaultdict, deque
+from collections import deque
 from ipaddress import IPv6Address, ip_address, ip_network
 from typing import Final
+from weakref import WeakKeyDictionary
 
 from cfe_gateway.config.addresses import Site
 from cfe_gateway.engine.clock import SECOND
@@ -15,7 +16,7 @@ STORM_SECONDS: Final = 1
 
 class Admission:
     def __init__(self) -> None:
-        self._recent: defaultdict[Port, deque[int]] = defaultdict(lambda: deque(maxlen=STORM_CONNECTIONS))
+        self._recent: WeakKeyDictionary[Port, deque[int]] = WeakKeyDictionary()  # a port may be removed
 
     def refusal(self, port: Port, site: Site, peer: str) -> str | None:
         """Why the connection is closed at once, if it is."""
@@ -30,7 +31,7 @@ class Admission:
         return None
 
     def _watch_for_storm(self, port: Port) -> None:
-        recent = self._recent[port]
+        recent = self._recent.setdefault(port, deque(maxlen=STORM_CONNECTIONS))
         recent.append(port.clock.real)
         if len(recent) == STORM_CONNECTIONS and recent[-1] - recent[0] < STORM_SECONDS * SECOND:
             recent.clear()

@@ -9,7 +9,7 @@ from cfe_gateway.capture.recording import Recording
 from cfe_gateway.capture.writer import Address
 from cfe_gateway.config.addresses import tcp_ports
 from cfe_gateway.config.feeds import Channel as ChannelName
-from cfe_gateway.config.feeds import Destination, Line
+from cfe_gateway.config.feeds import Destination, FeedSettings, Line
 from cfe_gateway.config.model import Config
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.feed.gap import GapRequestProxy
@@ -100,6 +100,11 @@ class Feeds:
         ]
         self.capture = Recording(self._clock, self.settings.capture_megabytes << 20) if capturing else None
         self._connect()
+
+    def take_logins(self, settings: FeedSettings) -> None:
+        self.settings = settings
+        for service in self.endpoints.values():
+            service.set_logins(settings.logins)
 
     def snapshot(self) -> dict[str, Any]:
         added = {number: each for number, each in self.subscribers.items() if number > self._configured}

@@ -21,6 +21,7 @@ MOST_ACTIONS: Final = 1_000
 SHELVED_AT_ONCE: Final = 500
 LONG: Final = 1_024  # bytes of a peer's message, or characters of a notice's text
 MOST_LONG_BYTES: Final = 4 << 20  # of the long messages that are kept whole
+REMOVED: Final = " (removed)"  # follows the name of a port that is gone
 _QUOTING: Final = ("text", "value", "subject", "field")  # a notice's parts that may repeat a peer's bytes
 _FAULTS: Final = ("refusal", "violation")
 _BOE_HEARTBEATS: Final = [each.type.to_bytes(2, "little") for each in (CLIENT_HEARTBEAT, SERVER_HEARTBEAT)]
@@ -100,7 +101,8 @@ class Journal:
         self._entries.append(entry)
         if len(self._entries) > MOST_NOTICES:
             old = self._entries.popleft()
-            self._older_entries.put(old.notice.port, old.notice.kind in _FAULTS, old)
+            if not old.notice.port.endswith(REMOVED):
+                self._older_entries.put(old.notice.port, old.notice.kind in _FAULTS, old)
         if self.handling and notice.kind in _FAULTS:
             self._refused.add(self.handling)
         if notice.conduct is not None:
@@ -119,6 +121,19 @@ class Journal:
             self._older_actions.put(old.user, old.status >= 400, old)
         for listener in self.action_listeners:
             listener(action)
+
+    def retire(self, port: str) -> None:
+        """A removed port's history is no part of the next port to have its name."""
+        name = port + REMOVED
+        self._messages = deque((*m[:3], name, *m[4:]) if m[3] == port else m for m in self._messages)
+        self._entries = deque(
+            each._replace(notice=replace(each.notice, port=name)) if each.notice.port == port else each
+            for each in self._entries
+        )
+        self._older_messages.remove(port)
+        self._older_entries.remove(port)
+        for key in [each for each in self.conduct if each[0] == port]:
+            del self.conduct[key]
 
     def messages(self, after: int = 0) -> list[Message]:
         """Among the latest, whose ids have no gaps."""
@@ -164,6 +179,8 @@ class Journal:
                     answering = connection, time
                 if len(data) > LONG:
                     record = (*record[:6], data[:LONG])
+            if endpoint.endswith(REMOVED):
+                continue
             if answering is not None and answering == (connection, time):
                 shelves[endpoint, True].append(record)
             elif len(data) > _BOE_HEADER_BYTES:

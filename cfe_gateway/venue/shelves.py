@@ -31,6 +31,10 @@ class Shelves(Generic[_Item]):
                 while len(shelf) > share:
                     shelf.popleft()
 
+    def remove(self, owner: str) -> None:
+        for label in [each for each in self.by_label if each[0] == owner]:
+            del self.by_label[label]
+
     def latest_of(self, owners: Container[str]) -> list[_Item]:
         return [shelf[-1] for (owner, _), shelf in self.by_label.items() if owner in owners and shelf]
 

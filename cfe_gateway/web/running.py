@@ -1,6 +1,6 @@
 """What the routes need of a running exchange. `server` supplies it."""
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from typing import Any, Protocol
 
 from cfe_gateway.control.operation import Operation
@@ -12,6 +12,7 @@ class RunningExchange(Protocol):
     token: str
     certification: Any
     now: Callable[[], int]
+    reload: Callable[[], Awaitable[list[str]]]
 
     def describe(self) -> dict[str, Any]: ...
 

@@ -48,8 +48,8 @@ def test_a_second_exchange(exchange, folder):
 
 
 def test_a_newer_format(used):
-    sql(used, "PRAGMA user_version = 2")
-    assert_refused(used, "has format 2, from a newer release")
+    sql(used, "PRAGMA user_version = 3")
+    assert_refused(used, "has format 3, from a newer release")
 
 
 def test_another_programs_database(folder):

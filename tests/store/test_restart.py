@@ -145,18 +145,6 @@ def test_rule_513a_a_lockout_a_trip_and_a_limit_still_bind(exchange):
     check(bravo.order("E")[0], "OrderRejected", OrderRejectReason="s")
 
 
-def test_a_port_added_at_run_time_takes_its_old_password_and_its_new_one(exchange, folder):
-    exchange.do("AddPort", name="extra", settings=EXTRA | {"password": "Hush1234"})
-    for _ in range(2):
-        exchange.restart()
-        fresh = exchange.settings("extra").password
-        for password, status in (("wrong", "N"), (fresh, "A"), ("Hush1234", "A"), (fresh, "A"), ("", "N")):
-            firm, messages = back(exchange, "extra", Password=password)
-            check(messages[0], "LoginResponse", LoginResponseStatus=status)
-            firm.link.close()
-    assert replay(folder).difference is None
-
-
 def test_the_feed_goes_on_from_its_last_sequence_number(exchange):
     exchange.do("AddFeedSubscriber", feed="pitch", unit=1, port=9)
     Firm(exchange).order("A")

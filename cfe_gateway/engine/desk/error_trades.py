@@ -51,8 +51,9 @@ class ErrorTrades:
             if trade.trade_date == market.trade_date:
                 market.unrecord(trade)
                 for fill in () if trade.instrument.legs else fills:
-                    line = self._risk.line(fill.order.details.efid, trade.instrument.product)
-                    line.moved(-fill.side, trade.quantity)
+                    efid = fill.order.details.efid
+                    if trade.exec_id > self._risk.cleared.get(efid, 0):
+                        self._risk.line(efid, trade.instrument.product).moved(-fill.side, trade.quantity)
             trade.busted = True
             market.trades.amend(trade)
             market.events.extend(TradeCorrected(fill, None) for fill in fills)

@@ -31,6 +31,7 @@ class Risk:
         self.kills: set[tuple[str, Party]] = set()
         self.guarantees: dict[str, Guarantee] = {}
         self.lockouts: set[Lockout] = set()
+        self.cleared: dict[str, int] = {}  # by EFID, the last execution that its positions leave out
         self.trips: list[RiskLine] = []  # newly tripped; the market cancels their orders
         self.lines: dict[tuple[str, Product], RiskLine] = {}
         self._exposures: dict[tuple[str, str], Exposure] = {}
@@ -92,6 +93,30 @@ class Risk:
                 self._clear_trip(self.line(lockout.efid, self._products[lockout.product]))
         self._refresh()
 
+    def clear(self, efid: str, last_exec_id: int) -> None:
+        """Forget its positions, trips and lockouts. Its groups keep what their other members have."""
+        self.cleared[efid] = last_exec_id
+        groups = self._targets(efid)[1:]
+        for (target, pool), own in self._exposures.items():
+            if target == efid:
+                for group in groups:
+                    if shared := self._exposures.get((group, pool)):
+                        shared.net_bought -= own.net_bought
+                own.net_bought = 0
+        for line in self.lines.values():
+            if line.efid == efid:
+                self._clear_trip(line)
+        self.reset([each for each in sorted(self.lockouts) if each.efid == efid])
+
+    def remove(self, efid: str) -> None:
+        """Once it is cleared and has no orders. Whoever is given the EFID next inherits nothing."""
+        self.limits.table = {key: each for key, each in self.limits.table.items() if key[0] != efid}
+        self.kills = {each for each in self.kills if each[0] != efid}
+        self.guarantees.pop(efid, None)
+        for group in self._targets(efid)[1:]:
+            self.set_group(group, [each for each in self.groups[group] if each != efid])
+        self._refresh()
+
     def start_business_day(self) -> None:
         """A kill switch ends with its day. Trips and lockouts await a reset (Rule 513A(g)(ii)(B), (j)(v))."""
         self.kills.clear()
@@ -107,6 +132,7 @@ class Risk:
             "kills": sorted(self.kills),
             "guarantees": self.guarantees,
             "lockouts": sorted(self.lockouts),
+            **({"cleared": self.cleared} if self.cleared else {}),
             "lines": [[line.efid, line.product.name] for line in self.lines.values()],
             "tripped": [[line.efid, line.product.name] for line in self.lines.values() if line.tripped],
             "net_bought": [
@@ -124,6 +150,7 @@ class Risk:
         self.groups = {name: tuple(efids) for name, efids in state["groups"].items()}
         self.kills = {(efid, party) for efid, party in state["kills"]}
         self.guarantees = dict(state["guarantees"])
+        self.cleared = dict(state.get("cleared", {}))
         self.lockouts.clear()
         self._locked_groups.clear()
         self._exposures = {

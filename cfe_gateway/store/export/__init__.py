@@ -1,5 +1,6 @@
 """A data folder's records, for spreadsheets and Wireshark."""
 
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from cfe_gateway.store.errors import StoreError
 from cfe_gateway.store.export.audit import write_audit_trail
 from cfe_gateway.store.export.capture import write_capture
 from cfe_gateway.store.export.trades import write_positions, write_trades
+from cfe_gateway.store.retention import what_is_gone
 
 WRITERS = {
     "audit-trail.csv": write_audit_trail,
@@ -17,13 +19,15 @@ WRITERS = {
 }
 
 
-def export(folder: Path, out: Path) -> dict[Path, int]:
+def export(folder: Path, out: Path, tell: Callable[[str], None] = lambda _: None) -> dict[Path, int]:
     """Each file written, with its count of rows or packets. A file appears whole or not at all.
 
-    Raises StoreError.
+    `tell` hears of anything that the files lack. Raises StoreError.
     """
     counts = {}
     with closing(Database(folder, exclusive=False)) as database:
+        if gone := what_is_gone(database):
+            tell(f"{gone}. positions.csv counts it still, and the other files begin there.")
         try:
             out.mkdir(parents=True, exist_ok=True)
             for name, write in WRITERS.items():

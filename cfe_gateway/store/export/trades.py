@@ -1,6 +1,5 @@
 """Trades, a row for each side, and the positions that they add up to."""
 
-from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
@@ -9,11 +8,10 @@ from typing import Any, Final, NamedTuple
 from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.engine.order import BUY, SELL, Details
 from cfe_gateway.engine.prices import exec_id_text, format_price, order_id_text
-from cfe_gateway.simulation.trader import HOUSE
 from cfe_gateway.store.archive import Archive, named
 from cfe_gateway.store.database import Database
 from cfe_gateway.store.export.sheet import Row, write_sheet
-from cfe_gateway.store.records import FILL, ORDER, TRADE
+from cfe_gateway.store.positions import Positions, contract_of, sides_of
 from cfe_gateway.store.recovery import load
 from cfe_gateway.store.state import family
 from cfe_gateway.store.trade_log import TRADES
@@ -43,16 +41,12 @@ def write_trades(database: Database, path: Path) -> int:
 
 
 def write_positions(database: Database, path: Path) -> int:
-    """A spread counts in its legs, and a TAS contract in the future that it clears as."""
-    archive = Archive(database)
-    totals: Counter[tuple[tuple[str, ...], int]] = Counter()
-    for trade, fill, details, busted, _ in _sides(database, archive):
-        definition = archive.definition(trade["instrument"])
-        if not (busted or definition["legs"] or details.firm == HOUSE):
-            contract = _contract(archive, definition["clears_as"] or trade["instrument"])
-            totals[(details.firm, details.efid, details.account, *contract), fill["side"]] += trade[
-                "quantity"
-            ]
+    archive, state = Archive(database), load(database).state
+    busted = {int(exec_id) for exec_id, (is_busted, _) in family(state, "amended").items() if is_busted}
+    positions = Positions(database.outliving, state["engine/risk"].get("cleared", {}))
+    for page in map(archive.page, database.find(TRADES)):
+        positions.add(archive, page, busted)
+    totals = positions.totals
     rows = (
         (*key, totals[key, BUY], totals[key, SELL], totals[key, BUY] - totals[key, SELL])
         for key in sorted({key for key, _ in totals})
@@ -63,23 +57,14 @@ def write_positions(database: Database, path: Path) -> int:
 def _sides(database: Database, archive: Archive) -> Iterator[_Side]:
     amended = family(load(database).state, "amended")
     for page in map(archive.page, database.find(TRADES)):
-        for fills, *values in page.batch.rows("trades"):
-            trade = named(TRADE, values)
-            for fill in fills:
-                details = archive.details(page.order(fill[0])[ORDER.index("details")])
-                yield _Side(trade, named(FILL, fill), details, *amended.get(str(trade["exec_id"]), (0, None)))
-
-
-def _contract(archive: Archive, symbol: str) -> tuple[str, ...]:
-    definition = archive.definition(symbol)
-    option = definition["name"] if definition["put_or_call"] else ""
-    return definition["product"], definition["expiration"], option, symbol
+        for trade, fill, details in sides_of(archive, page):
+            yield _Side(trade, fill, details, *amended.get(str(trade["exec_id"]), (0, None)))
 
 
 def _trade_row(archive: Archive, side: _Side) -> Row:
     trade, fill, details, busted, corrected = side
     day, spread = str(trade["trade_date"]), trade["spread_exec_id"]
-    return named(_CONTRACT, _contract(archive, trade["instrument"])) | {
+    return named(_CONTRACT, contract_of(archive, trade["instrument"])) | {
         "exchange_time": format_time(trade["time"]),
         "trade_date": f"{day[:4]}-{day[4:6]}-{day[6:]}",
         "exec_id": exec_id_text(trade["exec_id"]),

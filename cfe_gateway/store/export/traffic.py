@@ -38,10 +38,14 @@ class Traffic:
 
     def of(self, batch: Batch) -> Iterator[Passage]:
         real, exchange = batch.rows("time")
-        self._settings |= family(batch.table("state"), "settings")
+        state = batch.table("state")
+        self._settings |= {name: each for name, each in family(state, "settings").items() if each}
         for kind, time, *fields in batch.rows("inputs"):
             if kind == "start":
                 self._parties, self._feeds = {}, fields[0]["feeds"]
+            elif kind == "day" and not self._feeds:  # the batches before it are deleted
+                self._feeds = state["config"]["feeds"]
+                self._parties = {number: self._connected(*origin) for number, *origin in fields[0]}
             elif kind == "connect":
                 self._parties[fields[0]] = self._connected(*fields[1:])
             elif kind == "receive":

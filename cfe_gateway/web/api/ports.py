@@ -3,14 +3,17 @@
 from typing import Any
 
 from fastapi import APIRouter
+from pydantic import Field
+from typing_extensions import TypedDict
 
-from cfe_gateway.control import faults, port_terms, ports
+from cfe_gateway.control import faults, port_terms, ports, resets, roster
 from cfe_gateway.control.callers import Caller
 from cfe_gateway.control.clock import StatusView, status_view
 from cfe_gateway.control.faults import FaultsView, faults_view
+from cfe_gateway.control.orders import CancelCount
 from cfe_gateway.control.ports import FirmView, PortState, list_firms, port_state
 from cfe_gateway.ports.ports import STANDBY_SUFFIX
-from cfe_gateway.ports.settings import Name, PortAttributes, PortSettings, Settings
+from cfe_gateway.ports.settings import FirmSettings, Name, Password, PortAttributes, PortSettings, Settings
 from cfe_gateway.web.api.access import allow, everyone, operators
 from cfe_gateway.web.api.context import Asking, Runtime, now, operate
 
@@ -27,6 +30,20 @@ class NewPort(PortSettings):
     name: Name
 
 
+class NewFirm(FirmSettings):
+    name: Name
+
+
+class NewPassword(Settings):
+    password: Password = Field(repr=False)
+
+
+class Reloaded(TypedDict):
+    """The keys that differ from the file as it was last read."""
+
+    edited: list[str]
+
+
 class Outage(Settings):
     seconds: ports.OutageSeconds = 0
     """Of exchange time, during which the unit refuses requests."""
@@ -37,6 +54,37 @@ class Outage(Settings):
 async def get_firms(caller: Asking) -> list[FirmView]:
     """Each firm's EFIDs, Authorized Reporters and ports."""
     return list_firms(caller)
+
+
+@router.post("/firms")
+@operators
+async def add_firm(runtime: Runtime, caller: Asking, body: NewFirm) -> FirmView:
+    """Add a firm. Its orders are refused until its clearing member has set its limits (Rule 513A(m))."""
+    settings = FirmSettings.model_validate(body.model_dump(exclude={"name"}))
+    await operate(runtime, roster.AddFirm(name=body.name, settings=settings))
+    return next(firm for firm in list_firms(Caller(caller.venue)) if firm["name"] == body.name)
+
+
+@router.delete("/firms/{firm}")
+@operators
+async def remove_firm(runtime: Runtime, firm: str) -> CancelCount:
+    """Remove a firm that the API added, with its ports and its orders."""
+    return await operate(runtime, roster.RemoveFirm(firm=firm))
+
+
+@router.post("/firms/{firm}/reset")
+@allow("firm")
+async def reset_firm(runtime: Runtime, caller: Asking, firm: str) -> CancelCount:
+    """Reset all the firm's ports, and clear its orders, positions, lockouts and faults."""
+    reset = resets.ResetFirm(firm=caller.require_firm(firm), own_kills_only=caller.confined)
+    return await operate(runtime, reset)
+
+
+@router.post("/reload")
+@operators
+async def reload_configuration(runtime: Runtime) -> Reloaded:
+    """Apply the edited configuration file: all of its edits, or none."""
+    return {"edited": await runtime.reload()}
 
 
 @router.get("/ports")
@@ -69,6 +117,30 @@ async def change_port(runtime: Runtime, caller: Asking, name: str, body: PortAtt
     """Change the attributes given. Disabling a port logs its client out."""
     port_terms.check_change(caller, name, body)
     await operate(runtime, ports.ChangePort(name=name, attributes=body))
+    return _views(runtime, caller, [name])[0]
+
+
+@router.delete("/ports/{name}")
+@allow("firm", "clearing")
+async def remove_port(runtime: Runtime, caller: Asking, name: str) -> CancelCount:
+    """Cancel all the port's orders, log its client out, and stop listening."""
+    port_terms.check_removal(caller, name)
+    return await operate(runtime, roster.RemovePort(name=name))
+
+
+@router.post("/ports/{name}/reset")
+@allow("firm", "clearing")
+async def reset_port(runtime: Runtime, caller: Asking, name: str) -> PortView:
+    """Disconnect the port and start its sequence numbers again. Cancel on disconnect applies."""
+    await operate(runtime, resets.ResetPort(name=caller.port(name).name))
+    return _views(runtime, caller, [name])[0]
+
+
+@router.put("/ports/{name}/password")
+@allow("firm", "clearing")
+async def change_password(runtime: Runtime, caller: Asking, name: str, body: NewPassword) -> PortView:
+    """The old one stops working at once, at every site. A session that is logged in goes on."""
+    await operate(runtime, ports.ChangePassword(name=caller.port(name).name, password=body.password))
     return _views(runtime, caller, [name])[0]
 
 

@@ -7,6 +7,7 @@ import { table } from "../lib/table.js";
 import { may } from "../lib/user.js";
 import { badge, column, messagesLink, panel, usage } from "../lib/widgets.js";
 import { attributesPanel } from "./attributes.js";
+import { changesPanel, exchangeTools } from "./changes.js";
 import { credentialsPanel } from "./credentials.js";
 import { faultsInForce, faultsPanel } from "./faults.js";
 
@@ -47,6 +48,7 @@ export function portsScreen() {
   });
   const details = [
     credentialsPanel(),
+    may("POST /ports/{name}/reset") && changesPanel(() => shown),
     may("POST /ports/{name}/faults") && faultsPanel(() => shown),
     may("PATCH /ports/{name}") && attributesPanel(() => shown),
   ].filter(Boolean);
@@ -74,6 +76,7 @@ export function portsScreen() {
     column(
       panel("Ports", { grow: true, tools: summary }, list.element),
       panel("Conduct", { name: "short" }, conduct.element),
+      may("POST /reload") && exchangeTools(),
     ),
     column(details.map((each) => each.element)),
   );
