@@ -7,6 +7,7 @@ import pytest
 
 from cfe_gateway.client.boe_connection import LoginRefused
 from cfe_gateway.client.control import Control, ControlError
+from cfe_gateway.server.certificates import self_signed
 from cfe_gateway.server.serve import ServeOptions
 from cfe_gateway.testing import Exchange, start_exchange, threaded
 
@@ -128,3 +129,30 @@ def test_a_firm_is_added_and_trades_with_no_file():
         client.new_order(future["symbol"], "buy", 1, future["prior_settlement"])
         client.expect("8", {150: "0"})
         assert exchange.reset_firm("charlie") == 1
+
+
+def test_a_renewed_certificate_a_feed_login_and_a_symbol_file_apply(served, tmp_path):
+    exchange, tls = served.exchange, '[tls]\ncertificate = "tls.crt"\nkey = "tls.key"\n'
+    for _ in range(2):
+        certificate, key = self_signed(["127.0.0.1"])
+        (tmp_path / "tls.crt").write_text(certificate), (tmp_path / "tls.key").write_text(key)
+        served.reload(tls + port("one") + "tls = true\n")
+        with Exchange(served.ready()) as secure:
+            secure.boe("one").logout()
+
+    future = exchange.futures()[0]
+    (tmp_path / "ids.csv").write_text(
+        f"Symbol,Futures Root,Expiration Date\nOURS01,VX,{future['expiration']}"
+    )
+    login = '{ session_sub_id = "0007", username = "CHAR", password = "Hush7" }'
+    served.file.write_text(
+        'symbols = "ids.csv"\n' + BASE.replace("{ pitch", f"{{ logins = [{login}], pitch") + port("one")
+    )
+    exchange.reload()
+    assert exchange.futures()[0]["symbol"] == "OURS01"
+    with Exchange(served.ready()) as plain:
+        plain.boe("one")
+        plain.pitch().catch_up()
+    (tmp_path / "ids.csv").write_text("no,table")
+    with pytest.raises(ControlError, match=r"ids\.csv"):
+        exchange.reload()

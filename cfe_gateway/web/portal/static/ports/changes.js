@@ -55,7 +55,7 @@ export function changesPanel(shown) {
     password.hidden = port.protocol !== "boe";
   }
 
-  return { element: panel("Start again", { tools: subject }, padded(buttons, password)), draw };
+  return { element: panel("Changes", { tools: subject }, padded(buttons), password), draw };
 }
 
 export function exchangeTools() {
@@ -82,5 +82,5 @@ export function exchangeTools() {
       submit("Add firm", ""),
     ),
   );
-  return panel("Configuration", { tools: action("Reload the file", reload) }, padded(firm));
+  return panel("Configuration", { tools: action("Reload the file", reload) }, firm);
 }
