@@ -9,10 +9,19 @@ import pytest
 
 # Between them: limits, a group, a kill switch, a halt, port attributes, trades, and two that must be skipped.
 SAMPLE = "a_iii_a_clearing or 513a_m or 1101_e or i_b_2_one_tas or test_default_efid or 1202_i or a_vendor"
+ACME = Path(__file__).with_name("acme.toml")
 
 
 @pytest.mark.cfe_exchange(liquidity=True)
-def test_it_passes_and_leaves_the_exchange_as_it_found_it(cfe_exchange, tmp_path):
+@pytest.mark.parametrize(
+    ("port", "outcome"),
+    [
+        ("alpha-fix", "9 passed, 4 skipped"),
+        # It has no second firm and no quoting port, which five more of them need.
+        pytest.param("chi-fix", "4 passed, 9 skipped", marks=pytest.mark.cfe_exchange(config=ACME)),
+    ],
+)
+def test_it_passes_and_leaves_the_exchange_as_it_found_it(cfe_exchange, tmp_path, port, outcome):
     def state():
         api = cfe_exchange.api
         return (
@@ -41,7 +50,7 @@ def test_it_passes_and_leaves_the_exchange_as_it_found_it(cfe_exchange, tmp_path
         text=True,
         timeout=120,
     )
-    assert "9 passed, 4 skipped" in run.stdout, run.stdout + run.stderr
+    assert outcome in run.stdout, run.stdout + run.stderr
     assert "needs the calendar" in run.stdout
-    assert cfe_exchange.api.get("/ports/alpha-fix")["last_received"] > 0
+    assert cfe_exchange.api.get(f"/ports/{port}")["last_received"] > 0
     assert state() == before
