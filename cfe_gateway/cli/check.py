@@ -41,4 +41,4 @@ def check(
         typer.echo(escape_controls(f"{path}: OK: {held}"))
         for remark in remarks:
             typer.echo(f"  {escape_controls(remark.removeprefix(f'{path}: '))}")
-    raise typer.Exit(failed)
+    raise typer.Exit(1 if failed else 0)

@@ -19,12 +19,16 @@ DataDir = Annotated[
         help="Store everything here before it is sent. A used folder resumes, with its own clock and seed.",
     ),
 ]
+KeepDays = Annotated[
+    int | None,
+    Option("--keep-days", metavar="N", min=1, help="Delete what the data folder has had for over N days."),
+]
 StartAt = Annotated[
     str | None,
     Option(
         "--start-at",
         metavar="TIME",
-        help="Follow the calendar from this ISO 8601 time (Chicago's, if it has no offset). "
+        help='Follow the calendar from this time, such as "2026-03-02 9:30" (Chicago time by default). '
         "Without it, every product stays in regular hours.",
     ),
 ]

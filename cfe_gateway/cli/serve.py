@@ -1,17 +1,10 @@
 """`cfe-gateway serve`."""
 
 import gc
-from typing import Annotated
-
-from typer import Option
+import traceback
 
 from cfe_gateway.cli import flags
-from cfe_gateway.cli.errors import fail
-
-KeepDays = Annotated[
-    int | None,
-    Option("--keep-days", metavar="N", min=1, help="Delete what the data folder has had for over N days."),
-]
+from cfe_gateway.cli.log_format import fail_in, logs_json
 
 
 def serve(
@@ -28,7 +21,8 @@ def serve(
     symbols: flags.Symbols = None,
     settlements: flags.Settlements = None,
     scenario: flags.Scenario = None,
-    keep_days: KeepDays = None,
+    log_format: flags.LogFormat = None,
+    keep_days: flags.KeepDays = None,
 ) -> None:
     """Run the exchange until Ctrl-C."""
     gc.disable()  # start-up makes little garbage, and looking for it is slow; `tune_process` turns it on
@@ -37,6 +31,7 @@ def serve(
     from cfe_gateway.server.foreground import serve_until_signalled
     from cfe_gateway.server.serve import ServeOptions, StartError
 
+    as_json = logs_json(log_format, config)
     options = ServeOptions(
         config=config,
         data_dir=data_dir,
@@ -54,8 +49,10 @@ def serve(
         keep_days=keep_days,
     )
     try:
-        clocks.run(serve_until_signalled, options)
+        clocks.run(serve_until_signalled, options, log_format)
     except StartError as error:
-        fail(error)
+        fail_in(as_json, error)
+    except Exception:
+        fail_in(as_json, traceback.format_exc())
     finally:
         gc.enable()

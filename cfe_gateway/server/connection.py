@@ -3,7 +3,7 @@
 import logging
 import socket
 import ssl
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Final, NoReturn
 
 import trio
@@ -12,10 +12,11 @@ from trio.lowlevel import wait_readable
 from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.server.flood import FloodWatch
 from cfe_gateway.server.listening import accept
+from cfe_gateway.server.probes import MOST_WATCHED, is_probe
 from cfe_gateway.server.runtime import BACKLOG_BYTES, Runtime
 from cfe_gateway.server.send_buffer import NotReading, SendBuffer
 from cfe_gateway.server.tls import Tls
-from cfe_gateway.venue.wire import Listener, Wire
+from cfe_gateway.venue.wire import CLOSED, LOST, Listener, Wire
 
 # One read is a connection's turn, after which every other one that is ready has its own. A port whose rate
 # limit is lifted is there for speed, and takes longer turns.
@@ -41,20 +42,32 @@ class Connections:
         runtime.backlogged = self._backlogged
 
     async def serve(self, listener: Listener, listening: socket.socket) -> None:
-        while True:
-            try:
-                sock, peer = await accept(listening)
-            except trio.ClosedResourceError:
+        async with trio.open_nursery() as watching:
+            with suppress(trio.ClosedResourceError):
+                while True:
+                    sock, peer = await accept(listening)
+                    patient = len(watching.child_tasks) < MOST_WATCHED
+                    watching.start_soon(self._admit, listener, listening, sock, peer, patient)
+
+    async def _admit(
+        self, listener: Listener, listening: socket.socket, sock: socket.socket, peer: str, patient: bool
+    ) -> None:
+        with ExitStack() as unless_admitted:
+            unless_admitted.enter_context(sock)
+            if await is_probe(sock, patient):
+                self._runtime.venue.tally.probes[listener.name] += 1
+                return
+            if listening.fileno() < 0:  # its port has been removed meanwhile
                 return
             try:
                 connection = Connection(self, self._runtime, listener, sock, peer)
             except Exception:
                 log.exception("Internal error while accepting a connection to %s", listener.name)
-                sock.close()
             else:
+                unless_admitted.pop_all()
                 self._open.add(connection)
                 self._nursery.start_soon(self._run, connection)
-            self._runtime.flush()
+        self._runtime.flush()
 
     async def watch_for_floods(self) -> NoReturn:
         while True:
@@ -149,10 +162,10 @@ class Connection:
             except BlockingIOError:
                 continue
             except OSError as error:
-                self._cut_off(f"Connection lost: {error.strerror}")
+                self._cut_off(f"{LOST}: {error.strerror}")
                 return
             if not data:
-                self._cut_off("Closed by the client")
+                self._cut_off(CLOSED)
             elif self._tls is None:
                 runtime.receive(wire, data)
             else:
@@ -169,7 +182,7 @@ class Connection:
         if data:
             self._runtime.receive(self._wire, data)
         if tls.ended:
-            self._cut_off("Closed by the client")
+            self._cut_off(CLOSED)
 
     async def _write(self) -> None:
         try:

@@ -13,7 +13,6 @@ from typing import Final
 from cfe_gateway.capture.files import CaptureFile
 from cfe_gateway.certify import loading
 from cfe_gateway.config.exposure import check_feed_exposure, check_port_exposure
-from cfe_gateway.config.given_files import with_given_files
 from cfe_gateway.config.market import capture_of
 from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.scenario.names import check_names
@@ -27,7 +26,7 @@ from cfe_gateway.venue.venue import Venue
 
 
 def _venue(options: ServeOptions) -> Venue:
-    config = with_given_files(options.read_config(), options.symbols, options.settlements)
+    config = options.read_all()
     run = replace(options.run_options(), capture=capture_of(config))
     capture = CaptureFile(Path(run.capture)) if run.capture else None
     return Venue(config, run, time.time_ns(), capture=capture)
