@@ -128,7 +128,7 @@ def product_locked_out(cfe, alpha, vx):
     return alpha.buy(vx, 1, "17.00")
 
 
-@draws("u", "0")
+@draws("u", "0", pytest.mark.irreversible("changes price limits"))
 def beyond_a_price_limit(cfe, alpha, vx):
     cfe.api.patch(f"/instruments/{vx.symbol}", prior_settlement="20.00")
     cfe.api.put("/products/VX/price-limits", up_percent="10", down_percent="10", during="all")
