@@ -87,9 +87,9 @@ class AnswerKey:
                     self._by_trade[trade.exec_id, event.side] = execution
                     if event.multileg != LEG:
                         self.last_fills[order] = execution
-                case TasRestated() if found := self._find(event.fill):
+                case TasRestated() if found := self.find(event.fill):
                     found.instrument, found.price = event.clearing_instrument, event.clearing_price
-                case TradeCorrected() if found := self._find(event.fill):
+                case TradeCorrected() if found := self.find(event.fill):
                     if event.price is None:
                         found.quantity = 0
                     else:
@@ -118,5 +118,5 @@ class AnswerKey:
             raise ValueError(f"{ticket.id} has not traded")
         return self.last_fills[ticket.order]
 
-    def _find(self, fill: Fill) -> Execution | None:
+    def find(self, fill: Fill) -> Execution | None:
         return self._by_trade.get((fill.trade.exec_id, fill.side))

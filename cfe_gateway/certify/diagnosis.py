@@ -40,7 +40,7 @@ _TELLING: Final = (
     ),
 )
 # By words of the failure's text. The first that fits is taken.
-_CAUSES: Final = {
+CAUSES: Final = {
     "missed heartbeats": "The client's heartbeat timer is too slow, or stops while the client is busy",
     "reused cl ord id": "The client's ClOrdIds start again, or are not unique among its live orders",
     "order during replay": "The client sends orders as soon as it is logged in, before recovery has ended",
@@ -70,7 +70,7 @@ def diagnose(
     wrong = [each for each in questions if each["text"] in differing]
     if not (shown := [line for line in lines if line["id"] in failure["messages"]]):
         shown = _that_matter(lines, wrong) if "heartbeat" not in failure["text"].lower() else list(lines[-6:])
-    cause = next((cause for words, cause in _CAUSES.items() if words in failure["text"]), "")
+    cause = next((cause for words, cause in CAUSES.items() if words in failure["text"]), "")
     return {
         **failure,
         "rule": failure["rule"] or rule,

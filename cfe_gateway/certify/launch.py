@@ -127,8 +127,8 @@ async def _sit(
         endings: list[Ending] = [
             partial(run.take_tests, partial(folder.save_progress, content, always=by_hand)),
             partial(exit_of, process),
-            partial(_timeout, options.timeout),
-            partial(_interruption, signals),
+            partial(timeout_after, options.timeout),
+            partial(interruption, signals),
         ]
         meanwhile = [run.keep_up]
         if by_hand and options.keyboard is not None:
@@ -217,10 +217,10 @@ async def first_to_end(endings: Sequence[Ending], meanwhile: Sequence[Callable[[
     return reasons[0]
 
 
-async def _timeout(seconds: float | None) -> str:
+async def timeout_after(seconds: float | None) -> str:
     await trio.sleep(seconds or float("inf"))
     return f"The run reached its timeout of {seconds:g} seconds"
 
 
-async def _interruption(signals: AsyncIterator[int]) -> str:
+async def interruption(signals: AsyncIterator[int]) -> str:
     return f"The run was interrupted by {signal.Signals(await anext(signals)).name}"

@@ -19,16 +19,16 @@ def recount(report: Report) -> None:
         raise NotVerified("its transcript does not match its digest")
     for test in tests:
         _check_test(test, declared, own=bool(report["script"]["sha256"]))
-    _agree("the counts", report["counts"], results.counts(tests))
-    _agree("the result", report["result"], results.verdict(tests, report["conduct"], report["reason"]))
-    _agree("complete", report["complete"], results.complete(tests, declared))
-    _agree("the number of tests", len(tests), len({test["name"] for test in tests}))
+    agree("the counts", report["counts"], results.counts(tests))
+    agree("the result", report["result"], results.verdict(tests, report["conduct"], report["reason"]))
+    agree("complete", report["complete"], results.complete(tests, declared))
+    agree("the number of tests", len(tests), len({test["name"] for test in tests}))
     if report["result"] == "passed" and not report["counts"]["passed"]:
         raise NotVerified("it claims a pass, but no test in it has passed")
     features = list(dict.fromkeys(test["feature"] for test in tests if test["feature"]))
     split = {"declared": [each for each in features if each in declared]}
     split["not_declared"] = [each for each in features if each not in declared]
-    _agree("the features", report["features"], split)
+    agree("the features", report["features"], split)
     if report["notice"] != NOTICE:
         raise NotVerified("its notice has been reworded")
     _check_sittings(report)
@@ -37,14 +37,12 @@ def recount(report: Report) -> None:
 
 def _check_test(test: TestResult, declared: list[str], own: bool) -> None:
     name = test["name"]
-    _agree(f"the status of {name}", test["status"], _status_of(test, own))
+    agree(f"the status of {name}", test["status"], _status_of(test, own))
     for attempt in test["earlier"]:
         found = _status_of(attempt, own)
-        _agree(
-            f"an earlier attempt at {name}", attempt["status"], found if found == "failed" else "set_aside"
-        )
+        agree(f"an earlier attempt at {name}", attempt["status"], found if found == "failed" else "set_aside")
     counted = [each for each in results.attempts_of(test) if each["status"] in ("passed", "failed")]
-    _agree(f"the attempts at {name}", test["attempts"], len(counted))
+    agree(f"the attempts at {name}", test["attempts"], len(counted))
     if counted and test["status"] == "not_attempted":
         raise NotVerified(f"it says that {name} was not attempted, but lists an attempt that failed")
     if counted and not test["applicable"]:
@@ -71,7 +69,7 @@ def _check_sittings(report: Report) -> None:
         (last, ("software", "finished", "reason")),
     ):
         for key in keys:
-            _agree(f"the {key}", report[key], sitting[key])
+            agree(f"the {key}", report[key], sitting[key])
 
 
 def _check_steps(report: Report) -> None:
@@ -96,7 +94,7 @@ def _check_steps(report: Report) -> None:
         raise NotVerified("it has steps of a sitting that it does not list")
 
 
-def _agree(what: str, stated: object, found: object) -> None:
+def agree(what: str, stated: object, found: object) -> None:
     if stated != found or type(stated) is not type(found):
         raise NotVerified(
             f"it contradicts itself on {what}: it states {_show(stated)}, but a recount gives {_show(found)}"

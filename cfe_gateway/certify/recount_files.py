@@ -18,17 +18,27 @@ _UNCLOSED: Final = ("meta", "br")
 
 
 def check_junit(data: bytes, report: Report) -> None:
+    cases = []
+    for test in report["tests"]:
+        parts = [("failure", plain(step["failure"]["text"])) for step in test["steps"] if step["failure"]]
+        parts += [("skipped", plain(test["note"]))] if test["status"] == "not_attempted" else []
+        cases.append((plain(test["name"]), parts))
+    if report["result"] == "failed" and not report["counts"]["failed"]:
+        cases.append(("run", [("failure", plain(report["reason"] or "A conduct check failed"))]))
+    stated = (
+        [headline.headline(report), headline.software_of(report)] if report["format_version"] > 1 else None
+    )
+    check_suite(data, report["script"]["name"], cases, stated)
+
+
+def check_suite(
+    data: bytes, name: str, cases: list[tuple[str, list[tuple[str, str]]]], properties: list[str] | None
+) -> None:
+    """Each case is its name, with the tag and the message of each failure or skip."""
     try:
         root = ElementTree.fromstring(data)
     except ElementTree.ParseError:
         raise NotVerified("junit.xml is not XML") from None
-    cases = []
-    for test in report["tests"]:
-        parts = [("failure", _plain(step["failure"]["text"])) for step in test["steps"] if step["failure"]]
-        parts += [("skipped", _plain(test["note"]))] if test["status"] == "not_attempted" else []
-        cases.append((_plain(test["name"]), parts))
-    if report["result"] == "failed" and not report["counts"]["failed"]:
-        cases.append(("run", [("failure", _plain(report["reason"] or "A conduct check failed"))]))
     found = [
         (
             _squeeze(case.get("name", "")),
@@ -36,7 +46,7 @@ def check_junit(data: bytes, report: Report) -> None:
         )
         for case in root.iter("testcase")
     ]
-    _same("junit.xml", "test cases", found, cases)
+    same("junit.xml", "test cases", found, cases)
     kinds = [kind for _, parts in cases for kind, _ in parts]
     totals = {
         "tests": len(cases),
@@ -44,21 +54,16 @@ def check_junit(data: bytes, report: Report) -> None:
         "skipped": kinds.count("skipped"),
         "errors": 0,
     }
-    expected = {"name": _plain(report["script"]["name"])} | {key: str(each) for key, each in totals.items()}
+    expected = {"name": plain(name)} | {key: str(each) for key, each in totals.items()}
     suites = [{key: _squeeze(suite.get(key, "")) for key in expected} for suite in root.iter("testsuite")]
-    _same("junit.xml", "totals", (suites, root.attrib), ([expected], {}))
-    if report["format_version"] > 1:
+    same("junit.xml", "totals", (suites, root.attrib), ([expected], {}))
+    if properties is not None:
         stated = [_squeeze(each.get("value", "")) for each in root.iter("property")]
-        _same(
-            "junit.xml",
-            "headline or software",
-            stated,
-            [_plain(headline.headline(report)), _plain(headline.software_of(report))],
-        )
+        same("junit.xml", "headline or software", stated, [plain(each) for each in properties])
 
 
 def check_html(data: bytes, report: Report) -> None:
-    page = _Page()
+    page = Page()
     page.feed(data.decode(errors="replace"))
     tests, script, transcript = report["tests"], report["script"], report["transcript"]
     partial = report["result"] == "passed" and not report["complete"]
@@ -90,7 +95,7 @@ def check_html(data: bytes, report: Report) -> None:
     }
     for part, texts in expected.items():
         what = {"why": "failures", "badge": "results", "test summary": "tests"}.get(part, "headline")
-        _same("report.html", what, page.texts(part), [_plain(text) for text in texts])
+        same("report.html", what, page.texts(part), [plain(text) for text in texts])
     facts = {
         "Firm": f"{report['firm']}, on {', '.join(report['ports'])}",
         "Features declared": ", ".join(report["features"]["declared"]) or "None",
@@ -102,13 +107,13 @@ def check_html(data: bytes, report: Report) -> None:
     rows = page.texts("facts tr")
     for label, value in facts.items():
         stated = [row for row in rows if row.startswith(label)]
-        _same("report.html", f"row {label!r}", stated, [_plain(f"{label}{value}")] if value else [])
+        same("report.html", f"row {label!r}", stated, [plain(f"{label}{value}")] if value else [])
     counted = [row for row in page.texts("differs") if row.endswith("Yes")]
     if len(counted) < sum(each["counted"] for each in report["conduct"]):
         raise NotVerified("report.html differs from report.json in its conduct")
 
 
-class _Page(HTMLParser):
+class Page(HTMLParser):
     """The text of each element, by its tag, by its classes, and by its parent's class with its tag."""
 
     def __init__(self) -> None:
@@ -140,7 +145,7 @@ def _tries(test: Report) -> str:
     )
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     return _squeeze(escape_controls(text))
 
 
@@ -148,6 +153,6 @@ def _squeeze(text: str) -> str:
     return " ".join(text.split())
 
 
-def _same(file: str, what: str, found: object, expected: object) -> None:
+def same(file: str, what: str, found: object, expected: object) -> None:
     if found != expected:
         raise NotVerified(f"{file} differs from report.json in its {what}")

@@ -4,7 +4,7 @@ from importlib.resources import files
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from cfe_gateway.certify import headline
 from cfe_gateway.certify.diagnosis import decoded, explanation, summary
@@ -41,6 +41,11 @@ def junit(report: dict[str, Any]) -> bytes:
     if report["result"] == "failed" and not report["counts"]["failed"]:
         case = SubElement(suite, "testcase", classname=escape_controls(script), name="run")
         SubElement(case, "failure", message=escape_controls(report["reason"] or "A conduct check failed"))
+    return totalled(suite)
+
+
+def totalled(suite: Element) -> bytes:
+    """The file of one test suite."""
     for attribute, path in (("tests", "testcase"), ("failures", "*/failure"), ("skipped", "*/skipped")):
         suite.set(attribute, str(len(suite.findall(path))))
     suite.set("errors", "0")
@@ -51,24 +56,36 @@ def junit(report: dict[str, Any]) -> bytes:
 
 
 def html(report: dict[str, Any], public_key: str) -> bytes:
+    lines = _by_id(report)
+    return page(
+        __package__,
+        report,
+        public_key,
+        headline=headline,
+        without_heartbeats=lambda numbers: (
+            [each for each in numbers if not is_heartbeat(lines[each])] or numbers[-2:]
+        ),
+    )
+
+
+def page(package: str, report: dict[str, Any], public_key: str, **values: object) -> bytes:
+    """A package's report.html."""
     environment = Environment(
+        loader=FunctionLoader(lambda name: files(__package__).joinpath(name).read_text("utf-8")),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         finalize=lambda value: escape_controls(value) if type(value) is str else value,
     )
-    template = environment.from_string(files(__package__).joinpath("report.html").read_text("utf-8"))
+    template = environment.from_string(files(package).joinpath("report.html").read_text("utf-8"))
     lines = _by_id(report)
     return template.render(
+        values,
         report=report,
         public_key=public_key,
         proves=PROVES,
-        headline=headline,
         message=lambda number: decoded(lines[number]),
-        without_heartbeats=lambda numbers: (
-            [each for each in numbers if not is_heartbeat(lines[each])] or numbers[-2:]
-        ),
     ).encode()
 
 

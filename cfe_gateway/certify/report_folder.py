@@ -21,10 +21,16 @@ PROGRESS: Final = "progress.json"
 REPLACED: Final = "replaced.json"
 _SAVING_SHARE: Final = 0.05  # of the time, at most: the exchange stands still while progress is saved
 
+Render = Callable[[dict[str, Any], str], dict[str, bytes]]  # from a report and the public key, by file name
+
+
+def render_certification(report: dict[str, Any], public_key: str) -> dict[str, bytes]:
+    return {JUNIT: rendering.junit(report), HTML: rendering.html(report, public_key)}
+
 
 class ReportFolder:
-    def __init__(self, path: Path, key: Ed25519PrivateKey) -> None:
-        self.path, self._key = path, key
+    def __init__(self, path: Path, key: Ed25519PrivateKey, render: Render = render_certification) -> None:
+        self.path, self._key, self._render = path, key, render
         self._next_save = 0.0
 
     @contextmanager
@@ -62,7 +68,7 @@ class ReportFolder:
 
     def write(self, report: dict[str, Any]) -> None:
         self.save_progress(lambda: report, always=True)  # three files cannot be replaced at once
-        files = {JUNIT: rendering.junit(report), HTML: rendering.html(report, signing.public_key(self._key))}
+        files = self._render(report, signing.public_key(self._key))
         digests = {name: signing.sha256(data) for name, data in files.items()}
         files[JSON] = signing.sign({**report, "files": digests}, self._key)
         for name, data in files.items():

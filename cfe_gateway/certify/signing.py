@@ -16,6 +16,9 @@ from cfe_gateway.certify.errors import CannotRun
 
 FORMAT: Final = "cfe-gateway-certification"
 FORMAT_VERSION: Final = 2
+REHEARSAL_FORMAT: Final = "cfe-gateway-rehearsal"
+REHEARSAL_VERSION: Final = 1
+_LATEST: Final = {FORMAT: FORMAT_VERSION, REHEARSAL_FORMAT: REHEARSAL_VERSION}
 KEY_FILE: Final = "signing-key.pem"
 PROVES: Final = (
     "The signature proves that the holder of the signing key wrote this report and that it has not changed "
@@ -85,8 +88,7 @@ def verify(data: bytes) -> dict[str, Any]:
     try:
         report = json.loads(data)
         signature = report["signature"]
-        if report["format"] != FORMAT:
-            raise KeyError
+        latest = _LATEST[report["format"]]
         unsigned = _spell({**report, "signature": {**signature, "value": ""}})
         value = bytes.fromhex(signature["value"])
         key = Ed25519PublicKey.from_public_bytes(bytes.fromhex(signature["public_key"]))
@@ -99,8 +101,8 @@ def verify(data: bytes) -> dict[str, Any]:
         key.verify(value, unsigned)
     except InvalidSignature:
         raise NotVerified("it has changed since it was signed") from None
-    if report.get("format_version") not in range(1, FORMAT_VERSION + 1):
-        raise NotVerified(f"it is not of format version 1 to {FORMAT_VERSION}, which this release reads")
+    if report.get("format_version") not in range(1, latest + 1):
+        raise NotVerified(f"it is not of format version 1 to {latest}, which this release reads")
     return dict(report)
 
 

@@ -16,13 +16,13 @@ FAILED, COULD_NOT_RUN = 1, 2
 LONGEST_NAME = 200
 
 
-def _seconds(value: float | None) -> float | None:
+def positive_seconds(value: float | None) -> float | None:
     if value is not None and not (math.isfinite(value) and value > 0):
         raise typer.BadParameter("must be a number of seconds above zero")
     return value
 
 
-def _software(text: str | None) -> str | None:
+def one_line(text: str | None) -> str | None:
     if text is not None and not (text.strip() and text.isprintable() and len(text) <= LONGEST_NAME):
         raise typer.BadParameter(f"must be one line of 1 to {LONGEST_NAME} printable characters")
     return text
@@ -43,7 +43,7 @@ def certify(
     ] = False,
     software: Annotated[
         str | None,
-        Option(metavar="TEXT", callback=_software, help="The name and version of the software tested."),
+        Option(metavar="TEXT", callback=one_line, help="The name and version of the software tested."),
     ] = None,
     listing: Annotated[
         bool, Option("--list", help="Describe the scripts, or the tests of SCRIPT, and exit.")
@@ -57,11 +57,16 @@ def certify(
         str | None, Option(metavar="NAME", help="The port under test. Default: the first that suits.")
     ] = None,
     timeout: Annotated[
-        float | None, Option(metavar="SECONDS", callback=_seconds, help="Fail a run that takes longer.")
+        float | None,
+        Option(metavar="SECONDS", callback=positive_seconds, help="Fail a run that takes longer."),
     ] = None,
     step_timeout: Annotated[
         float | None,
-        Option(metavar="SECONDS", callback=_seconds, help="Fail a slower step. With COMMAND, 15 by default."),
+        Option(
+            metavar="SECONDS",
+            callback=positive_seconds,
+            help="Fail a slower step. With COMMAND, 15 by default.",
+        ),
     ] = None,
     config: flags.ConfigFile = None,
     data_dir: Annotated[
