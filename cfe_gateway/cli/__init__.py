@@ -12,6 +12,7 @@ from cfe_gateway.cli.demo import demo
 from cfe_gateway.cli.examples import examples
 from cfe_gateway.cli.export import export
 from cfe_gateway.cli.init import init
+from cfe_gateway.cli.rehearse import rehearse
 from cfe_gateway.cli.replay import replay
 from cfe_gateway.cli.running import health, reload
 from cfe_gateway.cli.serve import serve
@@ -29,6 +30,7 @@ app.command()(examples)
 app.command()(specs)
 app.command()(decode)
 app.command()(certify)
+app.command()(rehearse)
 app.command()(verify)
 app.command()(replay)
 app.command()(export)

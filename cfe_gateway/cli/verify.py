@@ -19,11 +19,13 @@ def verify(
 
     from cfe_gateway.certify import signing, verifying
     from cfe_gateway.escaping import escape_controls
+    from cfe_gateway.rehearse import recount
 
     if key is not None and not re.fullmatch("[0-9A-Fa-f]{64}", key):
         fail("--key must be 64 hex digits, as `verify` and report.html show it", 2)
     try:
-        content, notes = verifying.check(file, key and key.lower())
+        is_rehearsal = verifying.signed(file, None)["format"] == signing.REHEARSAL_FORMAT
+        content, notes = (recount if is_rehearsal else verifying).check(file, key and key.lower())
     except OSError as error:
         fail(f"cannot read {error.filename}: {error.strerror}", 2)
     except signing.NotVerified as error:

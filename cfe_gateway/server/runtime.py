@@ -55,6 +55,7 @@ class Runtime:
         self.now: Callable[[], int] = clock.now
         self.sender = sender
         self.certification: Any = None  # the run, under `certify`
+        self.rehearsal: Callable[[], Any] = lambda: None  # its progress, under `rehearse`
         self.intercept: Callable[[Wire, bytes], bytes] | None = None  # what it withholds is lost in transit
         self.recorder = recorder
         self.store_failed = trio.Event()  # from then on nothing is sent
@@ -108,6 +109,10 @@ class Runtime:
         or StoreError, if its effects could not be stored.
         """
         await trio.lowlevel.checkpoint()
+        return self.operate_now(operation)
+
+    def operate_now(self, operation: Operation) -> Any:
+        """As `operate`, for a caller that is between two inputs and cannot wait."""
         changed = operation.changed_ports(self.venue) if isinstance(operation, ChangesPorts) else {}
         with self.listening.adding(changed):
             try:

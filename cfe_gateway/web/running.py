@@ -11,6 +11,7 @@ class RunningExchange(Protocol):
     venue: Venue
     token: str
     certification: Any
+    rehearsal: Callable[[], Any]
     now: Callable[[], int]
     reload: Callable[[], Awaitable[list[str]]]
 

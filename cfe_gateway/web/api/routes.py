@@ -21,6 +21,7 @@ from cfe_gateway.web.api import (
     market,
     metrics,
     ports,
+    rehearsal,
     risk,
     scenario,
     users,
@@ -45,6 +46,7 @@ _AREAS: Final = (
     journal,
     feeds,
     scenario,
+    rehearsal,
     certification,
     users,
 )

@@ -96,13 +96,15 @@ async function refresh() {
   const status = await api.get("/status");
   if (used !== token()) return;
   if (asking) buildFor(asking);
-  const { certification } = screens;
+  const { certification, scenario } = screens;
   // A run's process exits soon after the run ends, so its results are followed from every screen.
   if (!current || (certification?.running() && current !== certification)) await certification?.refresh();
+  if (!current) await scenario?.refresh();
   if (used !== token()) return;
   if (!admitted || !current) {
     admitted = true;
-    if (!current) history.replaceState(null, "", certification?.running() ? "#/certification" : "#/market");
+    const first = certification?.running() ? "certification" : scenario?.rehearsing() ? "scenario" : "market";
+    if (!current) history.replaceState(null, "", `#/${first}`);
     navigate();
   }
   drawStatus(status);

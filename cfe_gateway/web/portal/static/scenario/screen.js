@@ -8,6 +8,7 @@ import { table } from "../lib/table.js";
 import { may } from "../lib/user.js";
 import { badge, column, empty, facts, messagesLink, padded, panel } from "../lib/widgets.js";
 import { editorPanel } from "./editor.js";
+import { rehearsalBadge, rehearsalPanel } from "./rehearsal.js";
 
 const TONES = { done: "good", met: "good", listening: "info", open: "info", missed: "warn", failed: "bad" };
 const state = (row) => badge(words(row.state), TONES[row.state]);
@@ -27,6 +28,12 @@ async function stop() {
 
 export function scenarioScreen() {
   const loads = may("POST /scenario");
+  let rehearsal = null;
+  const editor = loads && editorPanel();
+  const rehearsing = rehearsalPanel();
+  const side = column(editor, rehearsing.element);
+  rehearsing.element.hidden = true;
+  side.hidden = !loads;
   const tools = h("div", {});
   const heading = padded();
   const steps = listed(
@@ -67,7 +74,7 @@ export function scenarioScreen() {
       heading,
       facts([
         ["Name", view.name],
-        ["State", verdict(view)],
+        ["State", rehearsal ? rehearsalBadge(rehearsal) : verdict(view)],
         ["Seconds", `${Math.floor(view.elapsed)}${of}`],
         ["Situations", situations.length ? situations : null],
       ]),
@@ -79,7 +86,13 @@ export function scenarioScreen() {
   }
 
   async function refresh() {
-    const view = await api.get("/scenario");
+    const [view, rehearsed] = await Promise.all([api.get("/scenario"), api.get("/rehearsal")]);
+    rehearsal = rehearsed;
+    if (rehearsal) rehearsing.draw(rehearsal);
+    if (editor) editor.hidden = Boolean(rehearsal); // another scenario would end the rehearsal
+    rehearsing.element.hidden = !rehearsal;
+    side.hidden = !loads && !rehearsal;
+    element.classList.toggle("watching", side.hidden);
     if (view) draw(view);
     else patch(heading, empty("No scenario has been loaded."));
   }
@@ -87,7 +100,7 @@ export function scenarioScreen() {
   const element = h(
     "div",
     { class: `screen scenario ${loads ? "" : "watching"}` },
-    loads && column(editorPanel()),
+    side,
     column(
       panel("Progress", { tools }, heading),
       panel("Expectations", {}, expectations.element),
@@ -95,5 +108,5 @@ export function scenarioScreen() {
       panel("What happened", { grow: true }, happenings.element),
     ),
   );
-  return { title: "Scenario", element, refresh };
+  return { title: "Scenario", element, refresh, rehearsing: () => Boolean(rehearsal) };
 }
