@@ -10,8 +10,7 @@ from typer import Argument, Option
 
 from cfe_gateway.cli import flags
 from cfe_gateway.cli.certify import COULD_NOT_RUN, FAILED, one_line, positive_seconds
-from cfe_gateway.cli.errors import fail
-from cfe_gateway.cli.serve import KeepDays
+from cfe_gateway.cli.log_format import fail_in, logs_json
 
 
 def rehearse(
@@ -67,19 +66,26 @@ def rehearse(
     symbols: flags.Symbols = None,
     settlements: flags.Settlements = None,
     scenario: Annotated[str | None, Option(metavar="FILE", help="Another way to give SCENARIO.")] = None,
-    keep_days: KeepDays = None,
+    log_format: flags.LogFormat = None,
+    keep_days: flags.KeepDays = None,
 ) -> None:
     """Put a client that trades as it likes through a scenario. Exit 0 passed, 1 failed, 2 could not run."""
     from cfe_gateway.certify.errors import CannotRun
     from cfe_gateway.rehearse import launch, loading
     from cfe_gateway.server import clocks
     from cfe_gateway.server.console import Console
+    from cfe_gateway.server.json_log import json_line
     from cfe_gateway.server.serve import ServeOptions
 
     if scenario is not None and name is not None:  # it is the first word of the command
         command = [name, *(command or ())]
     name = scenario or name
     console = Console(sys.stdout.fileno(), sys.stdout.encoding)
+    as_json = logs_json(log_format, config)
+
+    def say(text: str) -> None:
+        console.write(json_line("rehearsal", text.strip()) if as_json else text)
+
     try:
         if listing:
             console.write(loading.describe(name))
@@ -113,11 +119,11 @@ def rehearse(
             software=(software or "").strip(),
             keyboard=sys.stdin.fileno() if sys.stdin else None,
         )
-        passed = clocks.run(launch.rehearse, options, console.write)
+        passed = clocks.run(launch.rehearse, options, say)
     except CannotRun as error:
-        fail(error, COULD_NOT_RUN)
+        fail_in(as_json, error, COULD_NOT_RUN)
     except Exception:  # a fault of ours must not read as the client's
-        fail(traceback.format_exc(), COULD_NOT_RUN)
+        fail_in(as_json, traceback.format_exc(), COULD_NOT_RUN)
     finally:
         console.close()
     raise typer.Exit(0 if passed else FAILED)
