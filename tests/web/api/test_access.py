@@ -252,6 +252,11 @@ def without(text, names):
     return re.sub(r'"next_after":\d+', "", text)
 
 
+def test_the_metrics_which_name_every_port_are_for_those_who_see_every_firm(exchange):
+    allowed = [user for user in USERS if call(exchange, user, "GET", "/metrics")[0] != 403]
+    assert allowed == ["auditor", "platform"]
+
+
 def test_an_operators_user_is_refused_nothing(exchange):
     routes = api_of(exchange, "platform").get("/me")["routes"]
     assert sorted(routes) == sorted(f"{verb} {path.removeprefix('/api')}" for verb, path, _ in guarded())
