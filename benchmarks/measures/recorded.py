@@ -1,5 +1,6 @@
 """A generated day of PITCH, played as fast as it will go."""
 
+import os
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -29,10 +30,15 @@ def recorded_day(run: Run) -> Iterator[Row]:
             PitchClient(server.ready, 1) as first,
             PitchClient(server.ready, 2) as second,
         ):
+            Control.from_ready(server.ready).get("/playback")  # the first call loads the routes
+            idle = _cpu_seconds(server)
             seconds, sizes = _play(server, day.messages)
+            busy = _cpu_seconds(server) - idle
             _compare(day, [first, second])
     rate, measure = day.messages / seconds, f"Recorded messages a second, over {day.messages:,}"
     yield Row(measure, f"{rate:,.0f}", f"{LEAST_RATE:,} or more", rate >= LEAST_RATE)
+    if busy:
+        yield Row("The same for a second of the server's CPU time", f"{day.messages / busy:,.0f}")
     early = max([size for played, size in sizes if played <= day.messages // 4] or [sizes[0][1]])
     late = max(size for _, size in sizes)
     yield Row(
@@ -46,7 +52,6 @@ def recorded_day(run: Run) -> Iterator[Row]:
 def _play(server: Server, messages: int) -> tuple[float, list[tuple[int, int]]]:
     """The seconds that it took, and the server's memory after so many messages."""
     control, sizes = Control.from_ready(server.ready), []
-    control.get("/playback")  # the first call loads the routes
     began = time.perf_counter()
     playback = control.patch("/playback", speed="max")
     while not (sizes and playback["finished"]):
@@ -60,6 +65,13 @@ def _play(server: Server, messages: int) -> tuple[float, list[tuple[int, int]]]:
             f"{playback['messages']} of {messages} were played, and {playback['skipped']} skipped"
         )
     return time.perf_counter() - began, sizes
+
+
+def _cpu_seconds(server: Server) -> float:
+    """0 where the system does not say."""
+    stat = Path(f"/proc/{server.process.pid}/stat")
+    ticks = stat.read_text().rpartition(")")[2].split()[11:13] if stat.exists() else ()
+    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
 
 
 def _compare(day: Day, clients: list[PitchClient]) -> None:
