@@ -30,6 +30,7 @@ class PortState(TypedDict):
     port_type: str
     unit: int | None
     vendor: str | None
+    in_configuration: bool
     connected: bool
     promoted: bool
     last_received: int
@@ -62,6 +63,7 @@ def port_state(venue: Venue, port: Port, now: Clock) -> PortState:
         "port_type": settings.port_type,
         "unit": settings.unit,
         "vendor": settings.vendor,
+        "in_configuration": port.name.removesuffix(STANDBY_SUFFIX) in venue.config.ports,
         "connected": port.connection is not None,
         "promoted": port.promoted,
         "last_received": port.session.last_received,

@@ -66,6 +66,7 @@ def test_each_role_has_its_own_controls_and_finds_nothing_that_the_last_user_saw
     buttons, text = tour(portal)
     assert {"Fill", "Cancel", "Disconnect", "Set limits", "Report"} <= buttons
     assert not {"Send order", "Apply", "Halt", "Move", "Bust", "Level 1", "Fail over", "Remove"} & buttons
+    assert "Reset port" in buttons and "Remove port" not in buttons
     assert "bravo" not in text and "BRV" not in text
 
     portal.press("Sign out")

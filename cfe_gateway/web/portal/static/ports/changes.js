@@ -4,7 +4,7 @@ import { api, path } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
 import { count } from "../lib/format.js";
 import { action, confirmed, field, form, row, submit, textInput } from "../lib/forms.js";
-import { may } from "../lib/user.js";
+import { confined, may } from "../lib/user.js";
 import { padded, panel } from "../lib/widgets.js";
 
 const DANGER = { class: "danger" };
@@ -44,15 +44,17 @@ export function changesPanel(shown) {
   }
 
   const password = form("Password", changePassword, row(field("New password", input), submit("Change", "")));
+  const removal = action("Remove port", remove, DANGER);
   const buttons = row(
     action("Reset port", resetPort, DANGER),
     may("POST /firms/{firm}/reset") && action("Reset firm", resetFirm, DANGER),
-    action("Remove port", remove, DANGER),
+    removal,
   );
 
   function draw(port) {
     patch(subject, h("b", {}, port.name));
     password.hidden = port.protocol !== "boe";
+    removal.hidden = confined() && port.in_configuration; // which only the operator removes
   }
 
   return { element: panel("Changes", { tools: subject }, padded(buttons), password), draw };
