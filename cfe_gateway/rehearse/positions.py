@@ -10,7 +10,8 @@ from cfe_gateway.config.tables import Row, read_table
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.products.names import contract_name, spellings
 
-_COLUMNS: Final = {
+NEEDS: Final = ("symbol", "position")
+COLUMNS: Final = {
     "symbol": ["symbol", "symbol id", "contract", "instrument", "security id", "ticker", "product"],
     "position": ["position", "net position", "net", "net quantity", "net qty", "pos", "quantity", "qty"],
     "expiration": ["expiration", "expiration date", "expiry", "maturity", "maturity date"],
@@ -30,7 +31,7 @@ Stated = dict[Instrument | str, int]  # text is a symbol that is no contract
 
 def read_positions(path: Path, traded: Collection[Instrument], find: Find) -> Stated:
     """Rows of different accounts, EFIDs or ports are added. Raises TableError."""
-    table = read_table(path, _COLUMNS, ("symbol", "position"))
+    table = read_table(path, COLUMNS, NEEDS)
     stated: Counter[Instrument | str] = Counter()
     seen: dict[tuple[object, ...], int] = {}
     for row in table.rows:

@@ -14,6 +14,8 @@ from cfe_gateway.config.reading import read_text
 from cfe_gateway.config.spelling import fold
 from cfe_gateway.config.tables import MOST_BYTES, Columns, RowError, Table, TableError
 from cfe_gateway.engine.desk.listings import is_symbol_id
+from cfe_gateway.rehearse import positions
+from cfe_gateway.scenario.library import shipped
 from cfe_gateway.scenario.model import ScenarioFile, Step
 
 _TOML_KEY: Final = re.compile(r"""(?m)^[ \t]*(?:\[+ *["']?([\w-]+)|([\w-]+)[\w.-]* *=)""")
@@ -23,10 +25,13 @@ _TABLES: Final[dict[str, tuple[Columns, list[tuple[str, ...]]]]] = {
     "symbols": (given_rows.SYMBOL_COLUMNS, given_rows.SYMBOL_NEEDS),
     "settlements": (given_rows.SETTLEMENT_COLUMNS, given_rows.SETTLEMENT_NEEDS),
     "prices": (price_path.COLUMNS, [price_path.NEEDS]),
+    "positions": (positions.COLUMNS, [positions.NEEDS]),
 }
 
 
 def kind_of(path: Path) -> str:
+    if not path.is_file() and str(path) in shipped():
+        return "scenario"
     if path.is_dir():
         raise ValueError(f"{path} is a folder; `cfe-gateway replay` checks a data folder")
     if path.exists() and not path.is_file():
@@ -67,7 +72,8 @@ def _kind_of_table(path: Path) -> str:
         heading = f"{path}: cannot tell what it is; --kind says so"
         raise TableError("\n".join([heading, *(near or [str(faults["symbols"])])]))
     symbols, settlements, prices = (fitting.get(kind) for kind in ("symbols", "settlements", "prices"))
-    if prices and len({row.text("contract") for row in prices.rows}) <= 1 < len(prices.rows):
+    priced = [row for row in prices.rows if row.text("price")] if prices else []
+    if len(priced) > 1 and len({row.text("contract") for row in priced}) == 1:
         return "prices"
     if "positions" in fitting:
         return "positions"

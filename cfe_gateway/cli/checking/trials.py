@@ -15,6 +15,8 @@ from cfe_gateway.certify import loading
 from cfe_gateway.config.exposure import check_feed_exposure, check_port_exposure
 from cfe_gateway.config.market import capture_of
 from cfe_gateway.engine.day.times import format_time
+from cfe_gateway.rehearse.positions import read_positions
+from cfe_gateway.scenario.library import shipped
 from cfe_gateway.scenario.names import check_names
 from cfe_gateway.server.scripted import with_start
 from cfe_gateway.server.serve import ServeOptions
@@ -56,7 +58,7 @@ def _config(path: Path, options: ServeOptions) -> list[str]:
 
 
 def _scenario(path: Path, options: ServeOptions) -> list[str]:
-    scenario, options = with_start(options, path)
+    scenario, options = with_start(options, path if path.is_file() else shipped().get(str(path), path))
     check_names(scenario, _venue(options))
     file = scenario.file
     return [f"a scenario of {_counted(len(file.step), 'step')}, {_counted(len(file.expect), 'expectation')}"]
@@ -101,6 +103,18 @@ def _capture(path: Path, options: ServeOptions) -> list[str]:
     ]
 
 
+def _positions(path: Path, options: ServeOptions) -> list[str]:
+    stated = read_positions(path, (), _venue(options).engine.instruments.find)
+    unknown = [each for each in stated if isinstance(each, str)]
+    return [
+        f"positions in {_counted(len(stated), 'contract')}, for --positions",
+        *(
+            f"{name[:40]!r} is not a listed id or name, so it must fit one that is traded"
+            for name in unknown[:20]
+        ),
+    ]
+
+
 def _script(path: Path, options: ServeOptions) -> list[str]:
     script = loading.load(str(path)).script
     return [f"the certification script {script.name}, of {_counted(len(script.tests), 'test')}"]
@@ -113,5 +127,6 @@ TRIALS: Final[dict[str, Callable[[Path, ServeOptions], list[str]]]] = {
     "settlements": _settlements,
     "prices": _prices,
     "capture": _capture,
+    "positions": _positions,
     "script": _script,
 }
