@@ -45,13 +45,15 @@ def _leading_digits(number: int, width: int) -> str:
 
 def base36(number: int, width: int) -> str:
     """Zero-padded to `width` (2 or more). Ids count up, so all but the last two digits are cached."""
-    leading, last = divmod(number, 36 * 36)
-    return _leading_digits(leading, width - 2) + _PAIRS[last]
+    return _leading_digits(number // 36**2, width - 2) + _PAIRS[number % 36**2]
 
 
+# An id is written several times running: in each report of its order or trade, and in each drop copy.
+@lru_cache(maxsize=256)
 def order_id_text(order_id: int) -> str:
     return base36(order_id, 12)
 
 
+@lru_cache(maxsize=16)
 def exec_id_text(exec_id: int) -> str:
     return base36(exec_id, 9)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from zlib import adler32
 
 from cfe_gateway.fix.data_fields import LENGTH, LENGTH_TAGS, search_outside_data
@@ -44,8 +45,13 @@ def checksum(data: bytes) -> int:
 
 def enframe(body: bytes, begin_string: bytes = b"FIX.4.2") -> bytes:
     """Add BeginString, BodyLength and CheckSum to fields that start with MsgType."""
-    message = b"8=%b\x019=%d\x01%b" % (begin_string, len(body), body)
+    message = _preamble(begin_string, len(body)) + body
     return message + TRAILERS[checksum(message)]
+
+
+@lru_cache(maxsize=1_024)
+def _preamble(begin_string: bytes, length: int) -> bytes:
+    return b"8=%b\x019=%d\x01" % (begin_string, length)
 
 
 class Framer:

@@ -47,7 +47,8 @@ class Outbox:
         return self._held_from - 1 if self._held_from else self._log.last
 
     def send(self, msg_type: str, body: str = "") -> None:
-        message = self._sequence(msg_type, body)
+        message = self._frame(msg_type, self._log.last + 1, body)
+        self._log.append(message)
         connection = self._port.connection
         if connection is not None and not self._held_from:
             self.last_sent = self._clock.real
@@ -59,7 +60,9 @@ class Outbox:
     def send_last(self, connection: Connection, msg_type: str, body: str) -> None:
         """Send a Logout, without waiting for a replay."""
         self.abandon_replay()
-        connection.send_session(self._sequence(msg_type, body))
+        message = self._frame(msg_type, self._log.last + 1, body)
+        self._log.append(message)
+        connection.send_session(message)
 
     def replay(self, first: int, last: int) -> None:
         self.replays.append(range(first, last + 1))
@@ -90,11 +93,6 @@ class Outbox:
                 self._release(connection)
         if not self.replays and self._held_from > self._log.last:
             self._held_from = 0
-
-    def _sequence(self, msg_type: str, body: str) -> bytes:
-        message = self._frame(msg_type, self._log.last + 1, body)
-        self._log.append(message)
-        return message
 
     def _frame(self, msg_type: str, number: int, body: str) -> bytes:
         settings = self._port.settings

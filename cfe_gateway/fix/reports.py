@@ -1,8 +1,11 @@
 """Each kind of Execution Report and Trade Cancel/Correct, as the text that follows SendingTime.
 
 Acknowledgements and fills are the hot path, so tags appear here by number, in as few format calls as
-will do. Each method takes the event, an ExecID for it to use if it is not a fill, and TransactTime.
+will do, and runs of tags that recur from order to order are cached. Each method takes the event, an ExecID
+for it to use if it is not a fill, and TransactTime.
 """
+
+from functools import lru_cache
 
 from cfe_gateway.engine.events import (
     LEG,
@@ -154,40 +157,30 @@ class Reports:
     def _terms(self, order: Order, instrument: Instrument, side: int, time_in_force: str) -> tuple[str, str]:
         """The header tags, and what the report repeats of the order."""
         port, details = self._port, order.details
-        if port.settings is not self._settings or len(self._echoes) >= _MOST_CACHED:
+        if port.settings is not self._settings:
             self._settings = port.settings
             self._echoes.clear()
         key = details, instrument
         if (cached := self._echoes.get(key)) is None:
+            if len(self._echoes) >= _MOST_CACHED:
+                self._echoes.clear()
             names = echo.symbology(port, instrument, details.by_expiry) | echo.security_type(instrument)
             fixed = echo.conforming(names | echo.ownership(port, details, self._source(details.port)))
             cached = self._echoes[key] = echo.conforming(echo.addressee(details)), fixed
-        order_id = order_id_text(order.order_id)
-        terms = f"37={order_id}\x01{cached[1]}54={SIDE_CODES[side]}\x0159={time_in_force}\x01"
-        if order.ord_type != MARKET:
-            terms += f"44={format_price(order.price)}\x01"
-        if order.stop_price:
-            terms += f"99={format_price(order.stop_price)}\x01"
-        if order.min_qty:
-            terms += f"110={order.min_qty}\x01"
-        if order.expire_time:
-            terms += f"126={format_timestamp(order.expire_time)}\x01"
-        if self._is_drop:
-            terms += f"9617={base36(order.modify_count, 4)}\x01"
-        return cached[0], terms
+        own = _own_terms(
+            side, time_in_force, order.ord_type, order.price, order.stop_price, order.min_qty,
+            order.expire_time, order.modify_count if self._is_drop else None,
+        )  # fmt: skip
+        return cached[0], f"37={order_id_text(order.order_id)}\x01{cached[1]}{own}"
 
     def _execution(self, fill: Fill) -> str:
-        trade, order = fill.trade, fill.order
-        text = f"32={trade.quantity}\x0131={format_price(trade.price)}\x01442={fill.multileg}\x01"
+        trade, order, spread = fill.trade, fill.order, ""
         if fill.multileg != SIMPLE:
-            text += f"527={self._exec_id(trade.spread_exec_id or trade.exec_id, order.side)}\x01"
-        if fill.liquidity:
-            text += f"9730={fill.liquidity}\x01"
-        customer, adding, removing = trade.instrument.fee_codes
-        member = removing if fill.liquidity == REMOVED else adding
-        if fee_code := customer if order.details.capacity == "C" else member:
-            text += f"9882={fee_code}\x01"
-        return f"{text}{_TRADE_TYPES.get(trade.kind, '')}75={trade.trade_date}\x01"
+            spread = f"527={self._exec_id(trade.spread_exec_id or trade.exec_id, order.side)}\x01"
+        return _trade_terms(
+            trade.instrument.fee_codes, trade.quantity, trade.price, trade.kind, trade.trade_date,
+            fill.multileg, spread, fill.liquidity, order.details.capacity,
+        )  # fmt: skip
 
     def _exec_id(self, exec_id: int, side: int) -> str:
         """Both sides of a trade share an ExecID, unless the port's holder has both and asks otherwise."""
@@ -200,15 +193,54 @@ class Reports:
         return exec_id_text(exec_id)
 
 
+@lru_cache(_MOST_CACHED)
+def _own_terms(
+    side: int, time_in_force: str, ord_type: str, price: int, stop_price: int, min_qty: int, expire_time: int,
+    modify_count: int | None,
+) -> str:  # fmt: skip
+    terms = f"54={SIDE_CODES[side]}\x0159={time_in_force}\x01"
+    if ord_type != MARKET:
+        terms += f"44={format_price(price)}\x01"
+    if stop_price:
+        terms += f"99={format_price(stop_price)}\x01"
+    if min_qty:
+        terms += f"110={min_qty}\x01"
+    if expire_time:
+        terms += f"126={format_timestamp(expire_time)}\x01"
+    if modify_count is not None:
+        terms += f"9617={base36(modify_count, 4)}\x01"
+    return terms
+
+
+@lru_cache(_MOST_CACHED)
+def _trade_terms(
+    fee_codes: tuple[str, str, str], quantity: int, price: int, kind: str, trade_date: int, multileg: str,
+    spread: str, liquidity: str, capacity: str,
+) -> str:  # fmt: skip
+    text = f"32={quantity}\x0131={format_price(price)}\x01442={multileg}\x01{spread}"
+    if liquidity:
+        text += f"9730={liquidity}\x01"
+    customer, adding, removing = fee_codes
+    member = removing if liquidity == REMOVED else adding
+    if fee_code := customer if capacity == "C" else member:
+        text += f"9882={fee_code}\x01"
+    return f"{text}{_TRADE_TYPES.get(kind, '')}75={trade_date}\x01"
+
+
 def _progress(order: Order, leaves: int, filled: int, notional: int | None) -> str:
     """A leg's fill has no notional: its average prices are zero."""
-    average = _average(notional, filled) if filled and notional is not None else "0"
-    text = f"38={order.quantity}\x0114={filled}\x01151={leaves}\x016={average}\x01"
+    text = _quantities(order.quantity, leaves, filled, notional)
     if order.time_in_force not in LONG_LIVED:
         return text
     today = filled - order.prior_filled
     average = _average(notional - order.prior_notional, today) if today and notional is not None else "0"
     return f"{text}424={order.quantity - order.prior_filled}\x01425={today}\x01426={average}\x01"
+
+
+@lru_cache(_MOST_CACHED)
+def _quantities(quantity: int, leaves: int, filled: int, notional: int | None) -> str:
+    average = _average(notional, filled) if filled and notional is not None else "0"
+    return f"38={quantity}\x0114={filled}\x01151={leaves}\x016={average}\x01"
 
 
 def _average(notional: int, quantity: int) -> str:

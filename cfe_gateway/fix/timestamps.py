@@ -19,6 +19,7 @@ def _milliseconds(count: int) -> str:
     return f"{_whole_seconds(count // 1000)}.{count % 1000:03d}"
 
 
+@lru_cache(maxsize=16)  # all the reports of one read share their times
 def format_timestamp(time: int, microseconds: bool = False) -> str:
     if microseconds:
         return f"{_whole_seconds(time // SECOND)}.{time % SECOND // 1000:06d}"
