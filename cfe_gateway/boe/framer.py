@@ -1,6 +1,7 @@
 """Cuts a TCP stream into messages. Any split of the same bytes gives the same frames and the same error."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from cfe_gateway.boe.layout import MAX_ENTRIES, PREFIX, START_OF_MESSAGE, UNCOUNTED, BoeLayout, Sender
 from cfe_gateway.boe.messages import BY_TYPE, CLIENT_HEARTBEAT
@@ -43,7 +44,7 @@ class Framer:
             while start < available:
                 prefix = data[start : start + 6]
                 fixed = sizes.get(prefix)
-                size = fixed or self._size(prefix)
+                size = fixed or _size(prefix, self._strict)
                 if not size or start + size > available:
                     break
                 frame = data[start : start + size]
@@ -54,23 +55,6 @@ class Framer:
         finally:
             self.pending = data[start:]
 
-    def _size(self, prefix: bytes) -> int:
-        """The size of the message that starts so, or 0 if more bytes are needed to tell."""
-        if len(prefix) >= 2 and prefix[:2] != START_BYTES:
-            why = "is not B0 E3"
-            if prefix[:2] == _BOE2_START_BYTES:
-                why = "starts a BOE version 2 message; CFE retired BOEv2 in 2022 and accepts only BOEv3"
-            raise InvalidHeader("StartOfMessage", prefix[:2].hex(" ").upper(), why)
-        if len(prefix) < PREFIX.size:
-            return 0
-        _, length, message_type = PREFIX.unpack(prefix)
-        layout = BY_TYPE.get(message_type)
-        if self._strict:
-            _check_from_tph(layout, message_type, length)
-        elif length < (layout or CLIENT_HEARTBEAT).length:
-            raise InvalidHeader("MessageLength", str(length), f"is too short for type {message_type}")
-        return int(length) + UNCOUNTED
-
     def _check_count(self, frame: bytes) -> None:
         layout = BY_TYPE.get(frame[4] | frame[5] << 8)
         if layout is None:
@@ -79,6 +63,25 @@ class Framer:
         if declared > len(frame) or (self._strict and declared < len(frame)):
             why = f"should be {declared - UNCOUNTED} when {layout.count_field} is {frame[layout.size - 1]}"
             raise InvalidHeader("MessageLength", str(len(frame) - UNCOUNTED), why)
+
+
+@lru_cache(maxsize=256)
+def _size(prefix: bytes, strict: bool) -> int:
+    """The size of the message that starts so, or 0 if more bytes are needed to tell."""
+    if len(prefix) >= 2 and prefix[:2] != START_BYTES:
+        why = "is not B0 E3"
+        if prefix[:2] == _BOE2_START_BYTES:
+            why = "starts a BOE version 2 message; CFE retired BOEv2 in 2022 and accepts only BOEv3"
+        raise InvalidHeader("StartOfMessage", prefix[:2].hex(" ").upper(), why)
+    if len(prefix) < PREFIX.size:
+        return 0
+    _, length, message_type = PREFIX.unpack(prefix)
+    layout = BY_TYPE.get(message_type)
+    if strict:
+        _check_from_tph(layout, message_type, length)
+    elif length < (layout or CLIENT_HEARTBEAT).length:
+        raise InvalidHeader("MessageLength", str(length), f"is too short for type {message_type}")
+    return int(length) + UNCOUNTED
 
 
 def _check_from_tph(layout: BoeLayout | None, message_type: int, length: int) -> None:

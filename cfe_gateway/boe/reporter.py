@@ -12,7 +12,6 @@ from cfe_gateway.boe.outbox import BoeOutbox
 from cfe_gateway.engine import events
 from cfe_gateway.engine.events import LEG, SIMPLE
 from cfe_gateway.engine.order import MARKET, SIDE_CODES, Order
-from cfe_gateway.ports.copies import Copy
 from cfe_gateway.ports.port import Port
 
 _MOST_CACHED: Final = 4_096
@@ -63,7 +62,7 @@ class BoeReporter:
             )
             return
         self._sequenced(_ACKNOWLEDGEMENT.pack(
-            _ACKNOWLEDGEMENT.prefix, port.settings.unit, port.sent.last + 1, now - now % 1000,
+            _ACKNOWLEDGEMENT.prefix, port.unit, port.sent.last + 1, now - now % 1000,
             order.cl_ord_id.encode(), order.order_id, _SIDES[order.side], order.price,
             order.ord_type.encode(), time_in_force, order.min_qty, echo.symbol, echo.capacity, echo.account,
             echo.efid, echo.clearing_account, order.quantity, echo.prevent_match, echo.maturity,
@@ -85,7 +84,7 @@ class BoeReporter:
         # The two forms differ in one field.
         layout = messages.ORDER_EXECUTION_OPTION if echo.is_option else _EXECUTION
         self._sequenced(layout.pack(
-            layout.prefix, port.settings.unit, port.sent.last + 1, now - now % 1000,
+            layout.prefix, port.unit, port.sent.last + 1, now - now % 1000,
             event.cl_ord_id.encode(), trade.exec_id, trade.quantity, trade.price, event.leaves,
             liquidity.encode(), _NO_SUB_LIQUIDITY, _SIDES[event.side], echo.symbol, echo.efid,
             echo.security_desc if echo.is_option else echo.maturity, echo.fee_codes[liquidity],
@@ -151,7 +150,7 @@ class BoeReporter:
         )
     # fmt: on
 
-    def copied(self, copy: Copy) -> None:
+    def copied(self, event: object) -> None:
         raise NotImplementedError("CFE has no drop port for BOE")
 
     def copied_cancel_reject(self, event: object, source: object) -> None:
@@ -160,14 +159,14 @@ class BoeReporter:
     def report(self, name: str, **fields: Any) -> None:
         """Send a rare sequenced message by field name."""
         port, time = self._port, to_microsecond(self._clock.exchange)
-        header = {"MatchingUnit": port.settings.unit, "SequenceNumber": port.sent.last + 1}
+        header = {"MatchingUnit": port.unit, "SequenceNumber": port.sent.last + 1}
         self._sequenced(encode(name, TransactionTime=time, **header, **fields))
 
     def _send(self, layout: BoeLayout, *fields: bytes | int, legs: bytes = b"") -> None:
         """`fields` are those after TransactionTime."""
         port, time = self._port, to_microsecond(self._clock.exchange)
         prefix = layout.prefixes[len(legs)]
-        self._sequenced(layout.pack(prefix, port.settings.unit, port.sent.last + 1, time, *fields) + legs)
+        self._sequenced(layout.pack(prefix, port.unit, port.sent.last + 1, time, *fields) + legs)
 
 
 def _open_close(fill: events.Fill) -> bytes:

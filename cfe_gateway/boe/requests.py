@@ -129,9 +129,7 @@ class Requests:
         layout, count = messages.QUOTE_UPDATE_ACKNOWLEDGEMENT, len(results)
         time = to_microsecond(port.clock.exchange)
         self._outbox.unsequenced(
-            layout.pack(
-                layout.prefixes[count], port.settings.unit, 0, time, update_id, port.received_time, count
-            )
+            layout.pack(layout.prefixes[count], port.unit, 0, time, update_id, port.received_time, count)
             + b"".join([_QUOTE_RESULT(order_id, result.encode(), b"") for order_id, result in results])
         )
 
@@ -182,7 +180,7 @@ class Requests:
         )
 
     def _reply(self, name: str, **fields: Any) -> None:
-        self._outbox.unsequenced(encode(name, MatchingUnit=self._port.settings.unit, **fields))
+        self._outbox.unsequenced(encode(name, MatchingUnit=self._port.unit, **fields))
 
 
 def read_terms(message: BoeMessage, make: Callable[..., Details] = Details) -> tuple[InstrumentName, Details]:

@@ -117,7 +117,7 @@ class BoeSession:
             return
         connection.received(frame)
         port = self._port
-        if sequence <= self.last_received or reserved or (unit and unit != port.settings.unit):
+        if sequence <= self.last_received or reserved or (unit and unit != port.unit):
             self._bad_header(unit, sequence)
             return
         self.last_received = sequence

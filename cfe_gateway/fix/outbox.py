@@ -95,10 +95,10 @@ class Outbox:
             self._held_from = 0
 
     def _frame(self, msg_type: str, number: int, body: str) -> bytes:
-        settings = self._port.settings
-        if settings is not self._settings:
-            self._settings, self._identity = settings, outbound_identity(settings)
-        now = format_timestamp(self._clock.wall, settings.microsecond_timestamps)
+        port = self._port
+        if port.settings is not self._settings:
+            self._settings, self._identity = port.settings, outbound_identity(port.settings)
+        now = format_timestamp(self._clock.wall, port.microseconds)
         text = f"35={msg_type}\x0134={number}\x01{self._identity}52={now}\x01{body}"
         return enframe(text.encode("latin-1", "replace"))
 
@@ -138,11 +138,11 @@ class Outbox:
             msg_type, body = self._render_copy(entry, number)
             return (
                 msg_type,
-                format_timestamp(entry.real_time, self._port.settings.microsecond_timestamps),
+                format_timestamp(entry.real_time, self._port.microseconds),
                 body,
             )
         if entry == FORGOTTEN:  # as a Heartbeat, so a gap fill takes its place
-            return "0", format_timestamp(self._clock.wall, self._port.settings.microsecond_timestamps), ""
+            return "0", format_timestamp(self._clock.wall, self._port.microseconds), ""
         header, _, rest = entry[: -len(b"10=000\x01")].decode("latin-1").partition("\x0152=")
         sending_time, _, body = rest.partition("\x01")
         return header.split("\x01")[2].removeprefix("35="), sending_time, body

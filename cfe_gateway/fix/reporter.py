@@ -19,7 +19,7 @@ class FixReporter:
     def __init__(self, port: Port, services: Services) -> None:
         self._port = port
         self.outbox = Outbox(port, self._render_copy)
-        reports = self._reports = Reports(port, services)
+        reports = Reports(port, services)
         self._renderers: dict[type, tuple[str, Callable[[Any, str, str], str]]] = {
             events.Accepted: ("8", reports.accepted),
             events.Modified: ("8", reports.modified),
@@ -31,24 +31,18 @@ class FixReporter:
             events.TradeCorrected: ("UCC", reports.trade_corrected),
         }
 
-    def _report(self, event: OrderEvent) -> None:
-        port, outbox = self._port, self.outbox
-        msg_type, render = self._renderers[type(event)]
-        time = format_timestamp(port.clock.exchange, port.settings.microsecond_timestamps)
-        outbox.send(msg_type, render(event, outbox.exec_id(), time))
+    def _report(self, event: OrderEvent | Rejected) -> None:
+        port, outbox, kind = self._port, self.outbox, type(event)
+        msg_type, render = self._renderers[kind]
+        exec_id = "" if kind is events.Fill else outbox.exec_id()  # a fill has its trade's
+        outbox.send(
+            msg_type, render(event, exec_id, format_timestamp(port.clock.exchange, port.microseconds))
+        )
 
-    accepted = modified = cancelled = carried = tas_restated = trade_corrected = _report
-
-    def filled(self, event: events.Fill) -> None:
-        """A fill has its trade's ExecID, so the hot path need not make one."""
-        time = format_timestamp(self._port.clock.exchange, self._port.settings.microsecond_timestamps)
-        self.outbox.send("8", self._reports.filled(event, "", time))
+    accepted = modified = filled = cancelled = carried = tas_restated = trade_corrected = copied = _report
 
     def quote_restated(self, quote: Order, leaves: int) -> None:
         raise AssertionError("FIX has no quoting ports")
-
-    def copied(self, copy: Copy) -> None:
-        self.outbox.send(*self._render_copy(copy, self._port.sent.last + 1))
 
     def copied_cancel_reject(self, event: AmendmentRejected, source: PortSettings) -> None:
         port = self._port
@@ -66,5 +60,5 @@ class FixReporter:
     def _render_copy(self, copy: Copy, number: int) -> Rendered:
         event = copy.as_it_was()
         msg_type, render = self._renderers[type(event)]
-        time = format_timestamp(copy.exchange_time, self._port.settings.microsecond_timestamps)
+        time = format_timestamp(copy.exchange_time, self._port.microseconds)
         return msg_type, render(event, self.outbox.exec_id(number), time)

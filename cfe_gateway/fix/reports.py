@@ -127,7 +127,7 @@ class Reports:
                 tags.CORRECTED_PRICE: None if event.price is None else format_price(event.price),
                 tags.LAST_SHARES: trade.quantity,
                 tags.LAST_PX: format_price(trade.price),
-                tags.ORIG_TIME: format_timestamp(trade.time, port.settings.microsecond_timestamps),
+                tags.ORIG_TIME: format_timestamp(trade.time, port.microseconds),
                 tags.TRANSACT_TIME: time,
             }
         )

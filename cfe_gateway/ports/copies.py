@@ -2,6 +2,7 @@
 
 from copy import copy
 from dataclasses import dataclass, fields, replace
+from operator import attrgetter
 from typing import TypeVar
 
 from cfe_gateway.engine import events
@@ -73,9 +74,12 @@ class Copy:
         return self._on_old_order(event)
 
     def _on_old_order(self, event: _OfOrder) -> _OfOrder:
+        if _terms(self) == _terms(event.order):
+            return event
         old = copy(event)
         old.order = replace(event.order, **{name: getattr(self, name) for name in _TERMS})
         return old
 
 
 _TERMS = [field.name for field in fields(Copy)][3:]  # all that follow the event
+_terms = attrgetter(*_TERMS)

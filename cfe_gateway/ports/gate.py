@@ -35,6 +35,9 @@ class Gate:
 
     def configure(self, settings: PortSettings) -> None:
         self.settings = settings
+        # Every request reads these, and a plain attribute is read several times faster than a setting.
+        self.rate_limit, self.symbol_rate_limit = settings.message_rate_limit, settings.symbol_rate_limit
+        self.max_order_size, self.unit = settings.max_order_size, settings.unit
         self.accepted.clear()
         self.named.clear()
 
@@ -48,7 +51,7 @@ class Gate:
 
     def count(self, messages: int = 1) -> Refusal | None:
         """Count messages against the port's rate limit, and return the refusal if they are over it."""
-        limit = self.settings.message_rate_limit
+        limit = self.rate_limit
         return over_rate(limit) if self.window.is_full(self.clock.real, limit, messages) else None
 
     def count_in(self, *instruments: Instrument) -> Refusal | None:
@@ -58,7 +61,7 @@ class Gate:
             limit = settings.test_product_rate_limit
             if self._windows.get("test products", now).is_full(now, limit, len(instruments)):
                 return over_rate(limit, " in test products")
-        if (limit := settings.symbol_rate_limit) is not None:
+        if (limit := self.symbol_rate_limit) is not None:
             counts = Counter(instruments).items()
             if sum(self._windows.get(each, now).is_full(now, limit, count) for each, count in counts):
                 return over_rate(limit, " in one symbol")

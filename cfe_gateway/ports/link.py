@@ -5,7 +5,7 @@ from typing import Any, Final, Protocol
 
 from cfe_gateway.engine import events
 from cfe_gateway.engine.order import Order
-from cfe_gateway.ports.copies import AmendmentRejected, Copy
+from cfe_gateway.ports.copies import AmendmentRejected, Copy, OrderEvent, Rejected
 from cfe_gateway.ports.settings import PortSettings
 
 FORGOTTEN: Final = b""  # stands in a log for a message that is no longer kept
@@ -64,8 +64,8 @@ class Reporter(Protocol):
     def quote_restated(self, quote: Order, leaves: int) -> None:
         """A quote is about to remove liquidity. Only quoting ports are told."""
 
-    def copied(self, copy: Copy) -> None:
-        """Only drop ports are told, and only while logged in; otherwise the copy goes in their log."""
+    def copied(self, event: OrderEvent | Rejected) -> None:
+        """Only drop ports are told, and only while logged in; otherwise a `Copy` goes in their log."""
 
     def copied_cancel_reject(self, event: AmendmentRejected, source: PortSettings) -> None:
         """Only order-by-order drop ports are told."""

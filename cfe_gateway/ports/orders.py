@@ -111,11 +111,10 @@ class PortOrders:
 
     def _admit(self, request: NewOrder) -> Order:
         gate, cl_ord_id, name = self._gate, request.cl_ord_id, request.name
-        settings = gate.settings
         if not self._takes_orders:
             gate.require_kind("New Order", "order", "quoting")
-        if gate.window.is_full(self._clock.real, settings.message_rate_limit):
-            raise over_rate(settings.message_rate_limit)
+        if gate.window.is_full(self._clock.real, gate.rate_limit):
+            raise over_rate(gate.rate_limit)
         if not is_cl_ord_id(cl_ord_id):
             raise fields.bad_cl_ord_id(cl_ord_id)
         if cl_ord_id in self.live:
@@ -123,14 +122,14 @@ class PortOrders:
         instrument = gate.named.get(name)
         if instrument is None or instrument.expired:
             instrument = gate.find(name)
-        if (instrument.product.is_test or settings.symbol_rate_limit) and (over := gate.count_in(instrument)):
+        if (instrument.product.is_test or gate.symbol_rate_limit) and (over := gate.count_in(instrument)):
             raise over
         details = gate.accepted.get(request.details) or gate.accept(request.details)
         # FIX may leave the legs out; BOE always states their number.
-        if details.leg_position_effects or (name.option and settings.protocol == "boe"):
+        if details.leg_position_effects or (name.option and gate.settings.protocol == "boe"):
             check_leg_count(details, instrument)
-        order = checked_order(request, instrument, details, settings.max_order_size)
-        if not request.time_in_force and settings.kind == "quoting":
+        order = checked_order(request, instrument, details, gate.max_order_size)
+        if not request.time_in_force and gate.settings.kind == "quoting":
             raise invalid("TimeInForce", "", "given on a quoting port", "BOEv3 BOE Unit Quoting Ports")
         gate.check_available(instrument)
         return order
@@ -171,7 +170,7 @@ class PortOrders:
         if request.side not in (None, SIDE_CODES[order.side]):
             raise invalid("Side", request.side, "that of the order", "Rule 404(a)(vi)")
         contracts, grows = request.quantity * order.instrument.largest_leg, request.quantity > order.quantity
-        most = self._gate.settings.max_order_size if grows else fields.MAX_QUANTITY
+        most = self._gate.max_order_size if grows else fields.MAX_QUANTITY
         if not 0 <= contracts <= most:
             raise fields.bad_quantity(contracts, most)
 

@@ -49,6 +49,8 @@ class Port:
 
     def configure(self, settings: PortSettings) -> None:
         self.settings = settings
+        # Every report reads these, and a plain attribute is read several times faster than a setting.
+        self.unit, self.microseconds = settings.unit, settings.microsecond_timestamps
         self.gate.configure(settings)
         self.orders.rules.configure(settings)
         self.quotes.forget_details()
@@ -87,17 +89,18 @@ class Port:
 
 def copy_to(drops: tuple[Port, ...], event: OrderEvent | Rejected, order: Order | None, clock: Clock) -> None:
     """Only a rejected order comes with no `order`."""
-    if order is None:
-        copy = Copy(clock.exchange, clock.wall, event, cast(Rejected, event).details)
-    else:
-        copy = Copy(
-            clock.exchange, clock.wall, event, order.details, order.cl_ord_id, order.quantity, order.price,
-            order.ord_type, order.time_in_force, order.stop_price, order.modify_count,
-        )  # fmt: skip
+    details, copy = cast(Rejected, event).details if order is None else order.details, None
     for drop in drops:
-        efids = drop.watched
-        if efids is None or copy.details.efid in efids:
-            if drop.connection is None:
-                drop.sent.append(copy)
-            else:
-                drop.session.reporter.copied(copy)
+        if drop.watched is not None and details.efid not in drop.watched:
+            continue
+        if drop.connection is not None:
+            drop.session.reporter.copied(event)
+            continue
+        if order is None:
+            copy = copy or Copy(clock.exchange, clock.wall, event, details)
+        elif copy is None:
+            copy = Copy(
+                clock.exchange, clock.wall, event, details, order.cl_ord_id, order.quantity, order.price,
+                order.ord_type, order.time_in_force, order.stop_price, order.modify_count,
+            )  # fmt: skip
+        drop.sent.append(copy)

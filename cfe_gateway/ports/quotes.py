@@ -141,13 +141,13 @@ class PortQuotes:
         if instrument is None or instrument.legs:
             text = "Symbol not found" if instrument is None else "A spread cannot be quoted"
             raise QuoteRefusal("S", text, "Rule 404(b)(ii)(D)", "QuoteSymbol", symbol)
-        if instrument.product.unit != gate.settings.unit:
+        if instrument.product.unit != gate.unit:
             text = f"Symbol is on unit {instrument.product.unit}"
             raise QuoteRefusal("M", text, "BOEv3 Port Types", "QuoteSymbol", symbol)
         if side not in SIDES:
             raise QuoteRefusal("s", "Side must be 1 or 2", "Rule 403(f)(i)", "Side", side)
-        if quantity > gate.settings.max_order_size:
-            text = f"Maximum order size is {gate.settings.max_order_size}"
+        if quantity > gate.max_order_size:
+            text = f"Maximum order size is {gate.max_order_size}"
             raise QuoteRefusal("x", text, "BOEv3 Port Attributes, Maximum Order Size", "OrderQty", quantity)
         return instrument, details
 

@@ -11,14 +11,14 @@ from cfe_gateway.venue.venue import Venue
 
 OPEN_FILES: Final = 8_192
 SMALL_HEAP_BLOCKS: Final = 1_000_000  # beyond those of start-up; about a tenth of a second to visit
-_YOUNG_OBJECTS: Final = 2_000
+_YOUNG_OBJECTS: Final = 12_000  # more than one read makes, so most have gone before they could be visited
 _NEVER: Final = 2**31 - 1
 
 
 def tune_process() -> None:
     """Call once everything is built. Only young objects are collected from then on: see `collect_rarely`."""
     gc.freeze()
-    gc.set_threshold(_YOUNG_OBJECTS, 5, _NEVER)
+    gc.set_threshold(_YOUNG_OBJECTS, _NEVER, _NEVER)
     gc.enable()
     if sys.platform != "win32":
         import resource
@@ -41,5 +41,5 @@ async def collect_rarely(venue: Venue) -> NoReturn:
             await trio.sleep(60)
             if not venue.wires:
                 break
-        if gc.get_count()[2] and (not venue.wires or sys.getallocatedblocks() < small_heap):
+        if any(gc.get_count()[1:]) and (not venue.wires or sys.getallocatedblocks() < small_heap):
             gc.collect()

@@ -26,6 +26,7 @@ _QUOTING: Final = ("text", "value", "subject", "field")  # a notice's parts that
 _FAULTS: Final = ("refusal", "violation")
 _BOE_HEARTBEATS: Final = [each.type.to_bytes(2, "little") for each in (CLIENT_HEARTBEAT, SERVER_HEARTBEAT)]
 _BOE_HEADER_BYTES: Final = 12
+_FIX_START: Final = ord("8")
 
 _Record = tuple[int, int, int, str, int, bool, bytes]  # a plain tuple: this is on the path of every message
 
@@ -168,8 +169,8 @@ class Journal:
 
     def _shelve_messages(self) -> None:
         """A refused request is shelved with what answered it."""
-        take, shelves, refused = self._messages.popleft, self._older_messages.by_label, self._refused
-        answering = self._answering
+        take, refused = self._messages.popleft, self._refused
+        answering, usual = self._answering, dict[str, deque[_Record]]()
         for _ in range(len(self._messages) - MOST_MESSAGES):
             record = number, time, _, endpoint, connection, inbound, data = take()
             if inbound:
@@ -179,17 +180,23 @@ class Journal:
                     answering = connection, time
                 if len(data) > LONG:
                     record = (*record[:6], data[:LONG])
-            if endpoint.endswith(REMOVED):
-                continue
             if answering is not None and answering == (connection, time):
-                shelves[endpoint, True].append(record)
-            elif len(data) > _BOE_HEADER_BYTES:
-                if data.find(b"\x0135=0\x01", 0, 32) < 0:
-                    shelves[endpoint, False].append(record)
-            elif data[4:6] not in _BOE_HEARTBEATS:
-                shelves[endpoint, False].append(record)
+                self._shelf(endpoint, True).append(record)
+                continue
+            if len(data) <= _BOE_HEADER_BYTES:
+                if data[4:6] in _BOE_HEARTBEATS:
+                    continue
+            elif data[0] == _FIX_START and data.find(b"\x0135=0\x01", 0, 32) >= 0:
+                continue
+            if endpoint not in usual:
+                usual[endpoint] = self._shelf(endpoint, False)
+            usual[endpoint].append(record)
         self._answering = answering
         self._older_messages.trim()
+
+    def _shelf(self, endpoint: str, refused: bool) -> deque[_Record]:
+        """A removed port has none, and is given one that nobody keeps."""
+        return deque() if endpoint.endswith(REMOVED) else self._older_messages.by_label[endpoint, refused]
 
     def _within_bounds(self, data: bytes) -> bytes:
         """A long message is kept whole while there is room, so that a flood of them takes little memory."""

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, Final
 
 from cfe_gateway.engine.instrument import HALTED, QUEUING, SUSPENDED, TRADING, Instrument, State
 from cfe_gateway.engine.market.ladder import Ladder
@@ -15,7 +15,10 @@ from cfe_gateway.engine.order import BUY, RECORDED_EFID, SELL, Order
 from cfe_gateway.engine.prices import HUNDRED_PERCENT
 from cfe_gateway.engine.products.product import Product
 
+_FREEDOM: Final = {SUSPENDED: 0, HALTED: 1, QUEUING: 2, TRADING: 3}
 
+
+@lru_cache(maxsize=4_096)  # each spread asks it of each leg, whenever one moves
 def within_threshold(product: Product, bid: int | None, offer: int | None) -> bool:
     """Chapter 1, Threshold Width. It always holds for a product that has none, such as TAS (Rule 404A(g))."""
     if product.threshold_percent is None and not product.threshold_bands:
@@ -86,30 +89,33 @@ class Book(Statistics):
 
     def state_of_legs(self) -> State:
         """The most that a spread's legs allow it (Rule 406A(a)(vi))."""
-        states = {leg.instrument.state for leg in self.legs}
-        if SUSPENDED in states or self.instrument.expired:
-            return SUSPENDED
-        if HALTED in states:
-            return HALTED
+        state: State = SUSPENDED if self.instrument.expired else TRADING
+        for leg in self.legs:
+            if _FREEDOM[leg.instrument.state] < _FREEDOM[state]:
+                state = leg.instrument.state
         if self.recorded and self.recorded.state:
-            return QUEUING if QUEUING in states and self.recorded.state == TRADING else self.recorded.state
-        return QUEUING if QUEUING in states or any(leg.is_wide() for leg in self.legs) else TRADING
+            if state == TRADING or (state == QUEUING and self.recorded.state != TRADING):
+                return self.recorded.state
+        elif state == TRADING:
+            for leg in self.legs:
+                if leg.is_wide():
+                    return QUEUING
+        return state
 
     def is_wide(self) -> bool:
         bid, offer = self.bids.top, self.offers.top
-        return not within_threshold(
-            self.instrument.product,
-            None if bid is None else bid.price,
-            None if offer is None else offer.price,
-        )
+        return not within_threshold(self.instrument.product, bid and bid.price, offer and offer.price)
 
     def is_empty(self) -> bool:
         return self.bids.top is None and self.offers.top is None
 
     def is_all_recorded(self) -> bool:
         """Whether it has orders, and all are a recorded market's."""
+        top = self.bids.top or self.offers.top
+        if top is None or top.first.details.efid != RECORDED_EFID:
+            return False
         levels = (level for ladder in self.ladders.values() for level in ladder.levels())
-        return not self.is_empty() and all(o.details.efid == RECORDED_EFID for level in levels for o in level)
+        return all(order.details.efid == RECORDED_EFID for level in levels for order in level)
 
     def best(self, side: int) -> tuple[int, int] | None:
         top = self.ladders[side].top

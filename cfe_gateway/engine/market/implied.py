@@ -1,8 +1,11 @@
 """The Implied Spread Bid and Offer: Rule 405A(d)(i)."""
 
-from cfe_gateway.engine.instrument import Instrument, Leg
+from functools import lru_cache
+
+from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.market.leg_prices import LegRange, leg_prices
 from cfe_gateway.engine.order import BUY
+from cfe_gateway.engine.products.product import Product
 
 
 def widest_market(spread: Instrument) -> tuple[int, int]:
@@ -17,11 +20,16 @@ class Implied:
     __slots__ = ("_tick", "bid", "legs", "offer")
 
     def __init__(self, spread: Instrument) -> None:
-        self.legs = [_range(leg) for leg in spread.legs]
+        self.legs: list[LegRange] = []
         self.bid = self.offer = 0
-        for ratio, low, high, _ in self.legs:
-            self.bid += ratio * (low if ratio > 0 else high)
-            self.offer += ratio * (high if ratio > 0 else low)
+        for leg, ratio in spread.legs:
+            bid, offer = leg.book.bids.top, leg.book.offers.top
+            prices = _range(
+                leg.product, ratio, bid and bid.price, offer and offer.price, leg.lower_limit, leg.upper_limit
+            )
+            self.legs.append(prices)
+            self.bid += ratio * (prices.low if ratio > 0 else prices.high)
+            self.offer += ratio * (prices.high if ratio > 0 else prices.low)
         self._tick = spread.product.leg_tick
 
     def facing(self, side: int) -> int:
@@ -36,15 +44,16 @@ class Implied:
         return leg_prices(self.legs, net, self._tick)
 
 
-def _range(leg: Leg) -> LegRange:
-    instrument = leg.instrument
-    bid, offer = instrument.book.bids.top, instrument.book.offers.top
-    low = instrument.product.min_price if bid is None else bid.price
-    high = instrument.product.max_price if offer is None else offer.price
-    if instrument.lower_limit is not None:
-        low = max(low, instrument.lower_limit)
-    if instrument.upper_limit is not None:
-        high = min(high, instrument.upper_limit)
-    quoted = [price for price, level in ((low, bid), (high, offer)) if level is not None]
+@lru_cache(maxsize=4_096)  # a leg's best prices move among a few values, and its spreads look at each move
+def _range(
+    product: Product, ratio: int, bid: int | None, offer: int | None, lower: int | None, upper: int | None
+) -> LegRange:
+    low = product.min_price if bid is None else bid
+    high = product.max_price if offer is None else offer
+    if lower is not None:
+        low = max(low, lower)
+    if upper is not None:
+        high = min(high, upper)
+    quoted = [price for price, best in ((low, bid), (high, offer)) if best is not None]
     fair = sum(quoted) // len(quoted) if quoted else 0
-    return LegRange(leg.ratio, low, high, fair)
+    return LegRange(ratio, low, high, fair)

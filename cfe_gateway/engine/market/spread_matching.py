@@ -51,8 +51,7 @@ def release(ledger: Ledger, orders: Iterable[Order]) -> None:
 def follow_legs(ledger: Ledger, book: Book) -> bool:
     """Take the next step that an open spread's resting orders owe to their legs. False if none is due."""
     implied = Implied(book.instrument)
-    freed = [o for o in book.adjusted if (implied.facing(o.side) - o.working_price) * o.side > 0]
-    if freed:
+    if book.adjusted and (freed := _freed(book, implied)):
         release(ledger, freed)
         return True
     bids, offers = book.bids.top, book.offers.top
@@ -61,9 +60,8 @@ def follow_legs(ledger: Ledger, book: Book) -> bool:
         for order in sorted((bids.first, offers.first), key=by_time, reverse=True):
             if _meet_spreads(ledger, order, implied):
                 return True
-    for side, ladder in book.ladders.items():
-        price = implied.facing(side)
-        if ladder.top is None or (ladder.top.price - price) * side < 0:
+    for ladder, price in ((book.bids, implied.offer), (book.offers, implied.bid)):
+        if ladder.top is None or (ladder.top.price - price) * ladder.side < 0:
             continue
         levels = list(ladder.through(price))
         # Rule 406A(b)(iv): among the orders that can trade with the legs, time counts and price does not.
@@ -73,6 +71,11 @@ def follow_legs(ledger: Ledger, book: Book) -> bool:
             release(ledger, crossing)
             return True
     return False
+
+
+def _freed(book: Book, implied: Implied) -> list[Order]:
+    """The adjusted orders from which the legs have moved away."""
+    return [o for o in book.adjusted if (implied.facing(o.side) - o.working_price) * o.side > 0]
 
 
 def _meet_spreads(ledger: Ledger, order: Order, implied: Implied) -> bool:
