@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from benchmarks.measures import footprint, latency, rates, recorded, scaling, shared
+from benchmarks.measures import everything, footprint, idle, latency, rates, recorded, scaling, shared
 from benchmarks.report import BenchmarkError, Row, machine, stolen_seconds, table
 from benchmarks.run import FULL, QUICK, Run
 from cfe_gateway.client.control import ControlError
@@ -18,7 +18,10 @@ MEASURES: dict[str, Callable[[Run], Iterator[Row]]] = {
     "round-trip": latency.round_trip,
     "data-dir": rates.with_data_dir,
     "pitch": rates.with_pitch,
+    "everything": everything.everything_on,
     "sustained": latency.sustained,
+    "live": everything.live_market,
+    "idle": idle.idle_ports,
     "resting": scaling.resting,
     "flat-memory": footprint.flat_memory,
     "start": footprint.start,

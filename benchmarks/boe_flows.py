@@ -6,7 +6,18 @@ from functools import cache, partial
 from itertools import cycle, islice
 from typing import Any, Final
 
-from benchmarks.load import Flow, Session, identifier, require_each
+from benchmarks.load import (
+    ACCEPTED,
+    CANCELLED,
+    FILLED,
+    MODIFIED,
+    PRICE,
+    Flow,
+    Session,
+    Told,
+    identifier,
+    require_each,
+)
 from benchmarks.report import BenchmarkError
 from cfe_gateway.boe import messages
 from cfe_gateway.boe.codec import decode, encode, summarize
@@ -14,16 +25,24 @@ from cfe_gateway.boe.framer import Framer
 from cfe_gateway.boe.layout import BoeLayout
 
 BUY, SELL = "1", "2"
-PRICE: Final = Decimal("17.00")
 TICK: Final = Decimal("0.05")
 ACKNOWLEDGEMENT: Final = messages.ORDER_ACKNOWLEDGEMENT.prefix
 QUOTE_ACKNOWLEDGEMENT: Final = messages.QUOTE_UPDATE_ACKNOWLEDGEMENT.prefixes[1]
 
-_OPERATOR: Final[dict[str, Any]] = {"ManualOrderIndicator": "N", "OEOID": "OPERATOR1"}
-_OWNER: Final = _OPERATOR | {"Account": "ACCOUNT1", "Capacity": "F", "CtiCode": "2"}
+OPERATOR: Final[dict[str, Any]] = {"ManualOrderIndicator": "N", "OEOID": "OPERATOR1"}
+OWNER: Final = OPERATOR | {"Account": "ACCOUNT1", "Capacity": "F", "CtiCode": "2"}
 _SEQUENCE: Final = messages.NEW_ORDER["SequenceNumber"]
 _ID_BYTES: Final = len(identifier(0))
-_QUOTE_POSTED: Final = b"AL"  # QuoteResult: new, or modified with loss of priority
+_ID: Final = messages.ORDER_ACKNOWLEDGEMENT["ClOrdId"].offset  # the same in every reply
+_QUOTE_POSTED: Final = {ord("A"): ACCEPTED, ord("L"): MODIFIED}  # by QuoteResult
+_KINDS: Final = {
+    ACKNOWLEDGEMENT: ACCEPTED,
+    messages.ORDER_MODIFIED.prefix: MODIFIED,
+    messages.ORDER_CANCELLED.prefix: CANCELLED,
+}
+_EXEC_IDS: Final = {
+    layout.prefix: layout["ExecId"].span for layout in (messages.ORDER_EXECUTION, messages.QUOTE_EXECUTION)
+}
 
 Terms = tuple[str, Decimal]  # side and price
 
@@ -40,8 +59,8 @@ class BoeSession(Session):
         )
         return Flow(self.socket, [request], messages.REPLAY_COMPLETE.prefix, _check_login)
 
-    def trades(self, symbol: str, count: int) -> Flow:
-        terms = list(islice(cycle([(BUY, PRICE), (SELL, PRICE)]), count))
+    def trades(self, symbol: str, count: int, price: Decimal = PRICE) -> Flow:
+        terms = list(islice(cycle([(BUY, price), (SELL, price)]), count))
         templates = [_order(symbol, *each, 0) for each in terms]
         return self._flow(templates, messages.ORDER_ACKNOWLEDGEMENT, messages.ORDER_EXECUTION)
 
@@ -51,7 +70,7 @@ class BoeSession(Session):
 
     def cancels(self, orders: Sequence[int]) -> Flow:
         """`orders` are the sequence numbers that they were sent with."""
-        template = encode("CancelOrder", **_OPERATOR)
+        template = encode("CancelOrder", **OPERATOR)
         return self._flow([template] * len(orders), messages.ORDER_CANCELLED, subjects=orders)
 
     def quotes(self, symbol: str, count: int) -> Flow:
@@ -60,7 +79,7 @@ class BoeSession(Session):
         quotes = [
             {"QuoteSymbol": symbol, "Side": side, "Price": price, "OrderQty": 1} for side, price in terms
         ]
-        templates = [encode("QuoteUpdate", Quotes=[quote], **_OWNER) for quote in quotes]
+        templates = [encode("QuoteUpdate", Quotes=[quote], **OWNER) for quote in quotes]
         return self._flow(list(islice(cycle(templates), count)), messages.QUOTE_UPDATE_ACKNOWLEDGEMENT)
 
     def purge(self, expected: int, group: int = 0) -> Flow:
@@ -73,9 +92,7 @@ class BoeSession(Session):
                     f"a purge of {expected} drew {', '.join(map(summarize, _frames(replies)))}"
                 )
 
-        request = encode(
-            "PurgeOrders", MassCancelInst="AS", CustomGroupIds=[group] * bool(group), **_OPERATOR
-        )
+        request = encode("PurgeOrders", MassCancelInst="AS", CustomGroupIds=[group] * bool(group), **OPERATOR)
         (number,) = self.numbers(1)
         return Flow(
             self.socket, [_stamp(request, number, number)], messages.PURGE_ACKNOWLEDGEMENT.prefix, check
@@ -99,7 +116,7 @@ def _order(symbol: str, side: str, price: Decimal, group: int) -> bytes:
         "OrdType": "2",
         "TimeInForce": "0",
     }
-    return encode("NewOrder", CountryCode="US", CustomGroupId=group, **terms, **_OWNER)
+    return encode("NewOrder", CountryCode="US", CustomGroupId=group, **terms, **OWNER)
 
 
 def _stamp(template: bytes, number: int, subject: int) -> bytes:
@@ -121,14 +138,28 @@ def _check_login(replies: bytes) -> None:
 
 def check_replies(layouts: Sequence[BoeLayout], subjects: Sequence[int], replies: bytes) -> None:
     found: Mapping[bytes, list[bytes]] = {_prefix(layout): [] for layout in layouts}
-    start = messages.ORDER_ACKNOWLEDGEMENT["ClOrdId"].offset  # the same in all of them
     for frame in _frames(replies):
         prefix = frame[: len(ACKNOWLEDGEMENT)]
         if prefix not in found or (prefix == QUOTE_ACKNOWLEDGEMENT and frame[-2] not in _QUOTE_POSTED):
             raise BenchmarkError(f"unexpected {summarize(frame)}")
-        found[prefix].append(frame[start : start + _ID_BYTES])
+        found[prefix].append(frame[_ID : _ID + _ID_BYTES])
     for layout in layouts:
         require_each(layout.name, found[_prefix(layout)], subjects)
+
+
+def told(replies: bytes) -> Told:
+    """Any refusal fails the measure."""
+    found = Told()
+    for frame in _frames(replies):
+        prefix = frame[: len(ACKNOWLEDGEMENT)]
+        kind = _QUOTE_POSTED.get(frame[-2]) if prefix == QUOTE_ACKNOWLEDGEMENT else _KINDS.get(prefix)
+        if prefix in _EXEC_IDS:
+            kind = FILLED
+            found.exec_ids.add(int.from_bytes(frame[_EXEC_IDS[prefix]], "little"))
+        if kind is None:
+            raise BenchmarkError(f"unexpected {summarize(frame)}")
+        found.reports[kind, frame[_ID : _ID + _ID_BYTES]] += 1
+    return found
 
 
 def _prefix(layout: BoeLayout) -> bytes:

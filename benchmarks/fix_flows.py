@@ -1,12 +1,24 @@
 """FIX messages built ahead of time, and the check of their replies. The peer is sent the same ones."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator, Sequence
+from decimal import Decimal
 from functools import partial
 from typing import Final
 
-from benchmarks.boe_flows import PRICE
-from benchmarks.load import Flow, Session, identifier, require_each
+from benchmarks.load import (
+    ACCEPTED,
+    CANCELLED,
+    FILLED,
+    MODIFIED,
+    PRICE,
+    Flow,
+    Session,
+    Told,
+    identifier,
+    require_each,
+)
 from benchmarks.report import BenchmarkError
 from cfe_gateway.client.fix_session import utc_timestamp
 from cfe_gateway.fix.codec import Framer, Garbled, readable
@@ -16,19 +28,22 @@ ACKNOWLEDGEMENT: Final = b"\x01150=0\x01"
 _FILL: Final = b"\x01150=2\x01"
 _LOGON: Final = b"\x0135=A\x01"
 _HEARTBEAT: Final = b"\x0135=0\x01"
+_PARTLY_FILLED: Final = b"1"
+_EXEC_TYPE: Final = re.compile(rb"\x01150=(.)\x01")
+_EXEC_ID_OF_A_FILL: Final = re.compile(rb"\x01150=[12]\x0139=.\x0117=(\w+)")
 _CL_ORD_ID: Final = re.compile(rb"\x0111=([^\x01]*)")
 
 
 class FixSession(Session):
     def login(self) -> Flow:
         (number,) = self.numbers(1)
-        logon = enframe(self._template("A", "98=0|108=120|") % number)
+        logon = enframe(self._template("A", "98=0|108=300|") % number)
         return Flow(self.socket, [logon], b"\x0110=", _check_logon)
 
-    def trades(self, symbol: str, count: int) -> Flow:
+    def trades(self, symbol: str, count: int, price: Decimal = PRICE) -> Flow:
         template = self._template(
             "D",
-            f"142=US|11=%b|60={utc_timestamp()}|1=ACCOUNT1|167=FUT|55={symbol}|54=%d|38=1|40=2|44={PRICE}|"
+            f"142=US|11=%b|60={utc_timestamp()}|1=ACCOUNT1|167=FUT|55={symbol}|54=%d|38=1|40=2|44={price}|"
             "59=0|47=F|9702=2|1028=N|25004=OPERATOR1|",
         )
         numbers = self.numbers(count)
@@ -48,14 +63,27 @@ def _check_logon(replies: bytes) -> None:
 
 
 def check_replies(numbers: Sequence[int], replies: bytes) -> None:
-    acknowledged: list[bytes] = []
-    filled: list[bytes] = []
-    for frame in Framer().feed(replies):
+    reports = list(reports_in(Framer().feed(replies), (ACCEPTED, FILLED)))
+    for wanted in (ACCEPTED, FILLED):
+        require_each(
+            f"ExecType {wanted.decode()}", [name for kind, name in reports if kind == wanted], numbers
+        )
+
+
+def told(replies: bytes) -> Told:
+    exec_ids = {int(exec_id, 36) for exec_id in _EXEC_ID_OF_A_FILL.findall(replies)}
+    return Told(Counter(reports_in(Framer().feed(replies))), exec_ids)
+
+
+def reports_in(
+    frames: Iterable[bytes | Garbled], kinds: Container[bytes] = (ACCEPTED, FILLED, CANCELLED, MODIFIED)
+) -> Iterator[tuple[bytes, bytes]]:
+    """The kind and ClOrdId of each. Anything else but a heartbeat fails the measure."""
+    for frame in frames:
         if isinstance(frame, Garbled):
             raise BenchmarkError(frame.reason)
-        if ACKNOWLEDGEMENT in frame or _FILL in frame:
-            (filled if _FILL in frame else acknowledged).extend(_CL_ORD_ID.findall(frame))
+        exec_type, cl_ord_id = _EXEC_TYPE.search(frame), _CL_ORD_ID.search(frame)
+        if exec_type and cl_ord_id and (kind := exec_type[1].replace(_PARTLY_FILLED, FILLED)) in kinds:
+            yield kind, cl_ord_id[1]
         elif _HEARTBEAT not in frame:
             raise BenchmarkError(f"unexpected {readable(frame)}")
-    require_each("ExecType 0", acknowledged, numbers)
-    require_each("ExecType 2", filled, numbers)

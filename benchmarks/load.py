@@ -5,19 +5,33 @@ The replies are kept, and are read properly once the clock has stopped.
 
 import select
 import socket
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from decimal import Decimal
 from time import perf_counter, thread_time
 from typing import Any, Final, Self
 
 from benchmarks.report import BenchmarkError
 
+PRICE: Final = Decimal("17.00")
 PATIENCE_SECONDS: Final = 20
 # Enough in flight that the server never waits for the generator.
 WINDOW: Final = 2_000
 _STRIDE: Final = 250
 _READ_BYTES: Final = 256 * 1024
+
+ACCEPTED, FILLED, CANCELLED, MODIFIED = b"0", b"2", b"4", b"5"  # as FIX's ExecType; a fill may be partial
+Reports = Counter[tuple[bytes, bytes]]  # by kind and ClOrdId
+
+
+@dataclass
+class Told:
+    """What an order port's replies said, in either protocol."""
+
+    reports: Reports = field(default_factory=Counter)
+    exec_ids: set[int] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
@@ -28,6 +42,7 @@ class Flow:
     messages: Sequence[bytes]
     marker: bytes
     check: Callable[[bytes], None]  # of all the replies; raises BenchmarkError
+    other_markers: Sequence[bytes] = ()  # as long as `marker`, for a flow of several kinds of message
 
 
 @dataclass(frozen=True)
@@ -51,7 +66,7 @@ class Replies:
     def __init__(self, flow: Flow, marker: bytes = b"") -> None:
         self.count = 0
         self._flow = flow
-        self._marker = marker or flow.marker
+        self._markers = marker or flow.marker, *flow.other_markers
         self._chunks: list[bytes] = []
         self._tail = b""
         self._counted_at = perf_counter()
@@ -65,8 +80,8 @@ class Replies:
             raise self._stopped("closed the connection")
         self._chunks.append(data)
         data = self._tail + data
-        self._tail = data[1 - len(self._marker) :]
-        if found := data.count(self._marker):
+        self._tail = data[1 - len(self._markers[0]) :]
+        if found := sum(map(data.count, self._markers)):
             self.count += found
             self._counted_at = perf_counter()
         else:  # heartbeats must not keep us waiting for ever
@@ -203,7 +218,7 @@ class Session:
     def login(self) -> Flow:
         raise NotImplementedError
 
-    def trades(self, symbol: str, count: int) -> Flow:
+    def trades(self, symbol: str, count: int, price: Decimal = PRICE) -> Flow:
         """One-lot buys and sells in turn at one price, so that each draws an acknowledgement and a fill."""
         raise NotImplementedError
 

@@ -34,6 +34,7 @@ class Sizes:
     filled_orders: int
     empty_spreads: int
     recorded_messages: int
+    idle_ports: int = 200
 
 
 FULL: Final = Sizes(

@@ -1,23 +1,26 @@
-"""A PITCH subscriber that counts the executions that it is sent."""
+"""A PITCH or TOP subscriber that notes the executions that it is sent."""
 
 import socket
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Self
+from typing import Final, Self
 
 from benchmarks.load import PATIENCE_SECONDS
 from benchmarks.report import BenchmarkError
 from benchmarks.run import Exchange
 from cfe_gateway.feed.framing import unframe
-from cfe_gateway.feed.messages import ORDER_EXECUTED
+from cfe_gateway.feed.messages import ORDER_EXECUTED, TOP_TRADE
+
+_EXECUTIONS: Final = {"pitch": ORDER_EXECUTED, "top": TOP_TRADE}
 
 
 class Subscriber:
-    def __init__(self, exchange: Exchange) -> None:
-        self._exchange = exchange
+    def __init__(self, exchange: Exchange, feed: str = "pitch") -> None:
+        self._exchange, self._feed = exchange, feed
         self._datagrams: list[bytes] = []
-        self._executions = 0
+        self._exec_ids: list[int] = []
         self._stop = threading.Event()
         self._reader = threading.Thread(target=self._read, daemon=True)
 
@@ -28,7 +31,7 @@ class Subscriber:
         self._socket.bind(("127.0.0.1", 0))
         self._reader.start()
         host, port = self._socket.getsockname()
-        self._exchange.control.post("/feeds/subscribers", feed="pitch", unit=1, host=host, port=port)
+        self._exchange.control.post("/feeds/subscribers", feed=self._feed, unit=1, host=host, port=port)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -37,14 +40,27 @@ class Subscriber:
         self._socket.close()
 
     def require_executions(self, wanted: int) -> None:
+        self._wait(lambda: len(self._exec_ids) >= wanted)
+        if len(self._exec_ids) != wanted:
+            raise BenchmarkError(f"{self._feed.upper()} showed {len(self._exec_ids)} executions of {wanted}")
+
+    def require_exec_ids(self, wanted: set[int]) -> None:
+        """Among those since the last call. A simulated market adds its own."""
+        self._wait(lambda: wanted.issubset(self._exec_ids))
+        if missing := wanted.difference(self._exec_ids):
+            raise BenchmarkError(f"{self._feed.upper()} lacks {len(missing)} executions of {len(wanted)}")
+        self._exec_ids.clear()
+
+    def _wait(self, done: Callable[[], bool]) -> None:
         deadline = time.monotonic() + PATIENCE_SECONDS
-        while self._executions < wanted and time.monotonic() < deadline:
+        layout = _EXECUTIONS[self._feed]
+        exec_id = layout["execution_id"].span
+        while not done() and time.monotonic() < deadline:
             time.sleep(0.01)
             while self._datagrams:
                 _, _, messages = unframe(self._datagrams.pop())
-                self._executions += sum(message[1] == ORDER_EXECUTED.type for message in messages)
-        if self._executions != wanted:
-            raise BenchmarkError(f"PITCH showed {self._executions} executions of {wanted}")
+                executions = (message for message in messages if message[1] == layout.type)
+                self._exec_ids += [int.from_bytes(message[exec_id], "little") for message in executions]
 
     def _read(self) -> None:
         while not self._stop.is_set():

@@ -36,7 +36,7 @@ def start(run: Run) -> Iterator[Row]:
         with run.server("cfe_gateway", "serve", "--any-ports") as server:
             times.append(server.seconds_to_ready)
     figure = f"{duration(median(times))} (longest {duration(max(times))})"
-    yield Row("Start to ready", figure, "under 1.5 s", median(times) < 1.5)
+    yield Row("Start to ready", figure, "under 1 s", median(times) < 1)
 
 
 def whole_day(run: Run) -> Iterator[Row]:

@@ -1,6 +1,6 @@
 """The time to a reply: one order at a time, and with three ports at CFE's own rate limits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from statistics import median
 from typing import Final
@@ -30,14 +30,14 @@ def round_trip(run: Run) -> Iterator[Row]:
                 ours.append(round_trips(port.trades(symbol, count)))
             with floor:  # canned replies name no order
                 floors.append(round_trips(replace(floor.trades(symbol, count), check=lambda _: None)))
-    for first, kind in enumerate(("rests", "trades")):
+    for first, (kind, target) in enumerate((("rests", 1.8), ("trades", 2.5))):
         medians, floor_medians = ([median(times[first::2]) for times in each] for each in (ours, floors))
         ratio = Ratio(medians, floor_medians)
         yield Row(
             f"Median BOE round trip of an order that {kind}",
             f"{duration(median(medians))} against {duration(median(floor_medians))}: {ratio.times()}",
-            "within 2.5 times the floor",
-            ratio.value <= 2.5,
+            f"within {target} times the floor",
+            ratio.value <= target,
         )
 
 
@@ -59,9 +59,13 @@ def sustained(run: Run) -> Iterator[Row]:
             "FIX orders": Paced(fix.trades(third, orders), ORDER_PORT_RATE, fix_flows.ACKNOWLEDGEMENT),
         }
         paced(list(streams.values()))
+    yield from backlog(f"Three ports at once for {seconds:g} s", streams)
+
+
+def backlog(measure: str, streams: Mapping[str, Paced]) -> Iterator[Row]:
     worst = max(_worst_second(stream.latencies, stream.rate) for stream in streams.values())
     yield Row(
-        f"Three ports at once for {seconds:g} s: median of the worst second",
+        f"{measure}: median of the worst second",
         duration(worst),
         f"no backlog: under {BACKLOG_SECONDS * 1000:g} ms",
         worst < BACKLOG_SECONDS,

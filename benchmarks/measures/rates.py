@@ -57,17 +57,19 @@ def against_peer(run: Run) -> Iterator[Row]:
         over_boe, over_fix = boe(run, exchange), fix(run, exchange)
         race(run, [over_boe, peer, over_fix])
     yield Row("The peer's orders a second", str(peer))
-    for protocol, ours, target in (("BOE", over_boe, 8), ("FIX", over_fix, 3)):
-        ratio = Ratio(ours.rates, peer.rates)
-        yield Row(
-            f"{protocol} orders a second",
-            f"{ours}: {ratio.times()}",
-            f"{target} times the peer or more",
-            ratio.value >= target,
-        )
-    timings = over_boe.timings + over_fix.timings + peer.timings
-    busiest = max(timing.generator_seconds / timing.seconds for timing in timings)
-    yield Row("The generator's use of a core, at most", f"{busiest:.0%}", "under 50%", busiest < 0.5)
+    yield times_the_peer("BOE orders a second", over_boe, peer, 10)
+    yield times_the_peer("FIX orders a second", over_fix, peer, 4.5)
+    yield generator_use([over_boe, over_fix, peer])
+
+
+def times_the_peer(measure: str, ours: Contender, peer: Contender, target: float) -> Row:
+    ratio = Ratio(ours.rates, peer.rates)
+    return Row(measure, f"{ours}: {ratio.times()}", f"{target} times the peer or more", ratio.value >= target)
+
+
+def generator_use(contenders: Sequence[Contender]) -> Row:
+    busiest = max(timing.generator_seconds / timing.seconds for each in contenders for timing in each.timings)
+    return Row("The generator's use of a core, at most", f"{busiest:.0%}", "under 50%", busiest < 0.5)
 
 
 def with_data_dir(run: Run) -> Iterator[Row]:

@@ -1,6 +1,7 @@
 """That the benchmarks run and notice work left undone. No test here looks at a time."""
 
 import socket
+from collections import Counter
 from importlib.util import find_spec
 
 import pytest
@@ -10,8 +11,10 @@ from benchmarks import boe_flows, fix_flows
 from benchmarks.boe_flows import BoeSession
 from benchmarks.load import Flow, Replies, pipelined
 from benchmarks.measures.latency import percentiles
+from benchmarks.mix import check_reports
 from benchmarks.report import BenchmarkError, Ratio, Row, table
 from benchmarks.run import Run, Sizes
+from benchmarks.stack import DropReader
 from cfe_gateway.boe import messages
 from cfe_gateway.boe.codec import encode
 from cfe_gateway.fix import codec as fix
@@ -29,13 +32,14 @@ TINY = Sizes(
     filled_orders=80,
     empty_spreads=3,
     recorded_messages=300,
+    idle_ports=3,
 )
 ACKNOWLEDGED_AND_FILLED = (messages.ORDER_ACKNOWLEDGEMENT, messages.ORDER_EXECUTION)
 
 
 @pytest.mark.parametrize("name", command.MEASURES)
 def test_each_measure_gives_a_figure_and_a_verdict(name, tmp_path):
-    if name == "peer" and find_spec("quickfix") is None:
+    if name in ("peer", "everything") and find_spec("quickfix") is None:
         pytest.skip("QuickFIX is not installed")
     rows = list(command.MEASURES[name](Run(TINY, tmp_path)))
     assert all(row.figure for row in rows)
@@ -121,3 +125,26 @@ def test_only_the_named_measure_runs_and_sets_the_exit_status(name, status, monk
     monkeypatch.setattr(command, "MEASURES", measures | {"broken": broken})
     assert command.main([name]) == status
     assert capsys.readouterr().out.splitlines()[-1].startswith(f"| {name}")
+
+
+def test_a_drop_port_must_have_each_report_and_no_other():
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        reader = DropReader(ours)
+        theirs.sendall(fix.encode("8", {150: "0", 11: "A"}) + fix.encode("8", {150: "1", 11: "A"}))
+        reader.read()
+    whole = [(b"0", b"A"), (b"2", b"A")]
+    assert reader.has(Counter(whole))
+    assert not reader.has(Counter([*whole, (b"2", b"A")]))
+    with pytest.raises(BenchmarkError, match="no order port was sent"):
+        reader.has(Counter(whole[:1]))
+
+
+@pytest.mark.parametrize(
+    "sent", [[], ["OrderAcknowledgement"], ["OrderModified", "OrderExecution"], ["ModifyRejected"]]
+)
+def test_each_message_of_the_mix_must_draw_its_own_reply(sent):
+    due = Counter([(b"5", b"B000000001")])
+    check_reports(due, boe_replies(("OrderModified", 1)))
+    with pytest.raises(BenchmarkError):
+        check_reports(due, boe_replies(*((name, 1) for name in sent)))
