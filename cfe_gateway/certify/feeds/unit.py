@@ -16,6 +16,8 @@ from cfe_gateway.ports.settings import PortSettings
 class FeedUnit(Port):
     """It has only as much of a port as a run reads, and nothing logs in to it. It outlasts the tests."""
 
+    unit: int
+
     def __init__(self, feed: Feed, name: str | None, firms: Iterable[str]) -> None:
         found = re.fullmatch(rf"{feed}-u([1-9][0-9]?)", name or f"{feed}-u1")
         if found is None:
