@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from importlib.metadata import version
 from itertools import zip_longest
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -25,6 +26,11 @@ from cfe_gateway.store.retention import what_is_gone
 from cfe_gateway.store.wording import Output
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.wire import Wire
+
+_BY_ANOTHER_RELEASE = (
+    "Another release of cfe-gateway wrote this folder. A correction made since can explain the difference,\n"
+    "which does not stop `serve` or `export`. To check the folder itself, replay it with that release."
+)
 
 
 @dataclass
@@ -80,6 +86,7 @@ class _Player:
         self.runs = 0
         self._scratch = scratch
         self._release = ""
+        self._by_another_release = False  # whether any run so far was
         self._wires: dict[int, Wire] = {}
         self._protocols: dict[str, str] = {}  # by the name of a port or a feed's service
 
@@ -134,7 +141,8 @@ class _Player:
             f"First difference: batch {batch.number}, in run {self.runs} (by release {self._release}), "
             f"at {format_time(batch.rows('time')[1])}"
         )
-        return "\n".join([heading, *wording.of_inputs(inputs), *wording.of_difference(stored, replayed)])
+        lines = [heading, *wording.of_inputs(inputs), *wording.of_difference(stored, replayed)]
+        return "\n".join([*lines, "", _BY_ANOTHER_RELEASE] if self._by_another_release else lines)
 
     def close(self) -> None:
         if self.runs:
@@ -154,6 +162,8 @@ class _Player:
                 f"this release refuses the configuration of release {release}:\n{cause}"
             ) from None
         self.runs, self._release, self._wires = self.runs + 1, release, {}
+        # Release 0.1 is known by storing no edition, whatever this one's number is.
+        self._by_another_release |= "edition" not in options or release != version("cfe-gateway")
 
     def _deliver(self, kind: str, real: int, fields: Sequence[Any]) -> None:
         recorder = self._recorder

@@ -11,6 +11,7 @@ import pytest
 
 from cfe_gateway.control.callers import Caller
 from cfe_gateway.control.risk import efid_risk
+from cfe_gateway.engine.market import ledger
 from cfe_gateway.engine.prices import parse_price as px
 from cfe_gateway.store.export import export
 from cfe_gateway.store.replay import replay
@@ -19,11 +20,15 @@ from tests.harness import REAL
 from tests.store.stored import Stored
 
 
+def unpack(name, folder):
+    folder.mkdir()
+    packed = Path(__file__).with_name(f"release-0.1-{name}.db.xz")
+    (folder / "exchange.db").write_bytes(lzma.decompress(packed.read_bytes()))
+
+
 @pytest.fixture(params=["calendar", "held"])
 def old(request, folder):
-    folder.mkdir()
-    packed = Path(__file__).with_name(f"release-0.1-{request.param}.db.xz")
-    (folder / "exchange.db").write_bytes(lzma.decompress(packed.read_bytes()))
+    unpack(request.param, folder)
     with Stored(folder, real=REAL + 10**10) as exchange:
         yield exchange
 
@@ -64,6 +69,12 @@ def test_orders_trades_positions_and_prices_are_whole_and_the_folder_still_repla
     )
     assert export(folder, tmp_path / "out")[tmp_path / "out" / "trades.csv"] == 6
     assert replay(folder).difference is None
+
+
+def test_a_difference_in_its_replay_is_put_down_to_the_release(folder, monkeypatch):
+    unpack("held", folder)
+    monkeypatch.setattr(ledger, "FIRST_ORDER_ID", 5)
+    assert "Another release of cfe-gateway wrote this folder" in replay(folder).difference
 
 
 def test_the_new_products_and_ports_join_it_by_the_next_day(old):

@@ -9,6 +9,7 @@ from cfe_gateway.engine.market.ledger import Ledger
 from cfe_gateway.feed import messages as feed
 from cfe_gateway.feed.codec import encode
 from cfe_gateway.feed.framing import packet
+from cfe_gateway.store import recorder
 from cfe_gateway.store.export import export
 from cfe_gateway.store.replay import replay
 from tests.boe.firm import SELL, Firm, check
@@ -44,6 +45,18 @@ def test_a_release_that_matches_differently_shows_the_field_and_still_opens_the_
     assert result.output.endswith("Fields that differ:\n  LastPx: stored 17.0500, replayed 17.0000\n")
     with Stored(folder) as exchange:
         assert exchange.engine.market.trades.latest(1)[0][0].price == 170_500
+
+
+def test_a_difference_says_so_if_another_release_wrote_the_folder(folder, monkeypatch):
+    monkeypatch.setattr(recorder, "version", lambda _: "0.0.9")
+    with Stored(folder) as exchange:
+        Firm(exchange).order("A")
+    assert "Another release" not in run("replay", folder).output
+    monkeypatch.setattr(ledger, "FIRST_ORDER_ID", 5)
+    result = run("replay", folder)
+    assert result.exit_code == 1
+    assert "(by release 0.0.9)" in result.output
+    assert "Another release of cfe-gateway wrote this folder. A correction" in result.output
 
 
 def test_a_difference_over_fix_names_the_tag(exchange, folder, monkeypatch):
