@@ -1,5 +1,6 @@
 """The exchange as the suite sees it: sockets and the control API, nothing else."""
 
+import ssl
 from dataclasses import dataclass
 
 import pytest
@@ -66,8 +67,11 @@ class ExchangeUnderTest:
         return FixTrader(self._handle, name, self.fix(port, login=False, **options))
 
     def log_in(self, name, **options):
-        trader = self.trader(name, **options)
-        trader.start()
+        try:
+            trader = self.trader(name, **options)
+            trader.start()
+        except (ssl.SSLEOFError, ssl.SSLZeroReturnError) as error:
+            raise ConnectionError("closed during the TLS handshake") from error
         return trader
 
     def on_unit_2(self, trader):
