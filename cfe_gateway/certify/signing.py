@@ -13,6 +13,7 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
 from cfe_gateway.certify.errors import CannotRun
+from cfe_gateway.config.home import key_folder as key_folder
 
 FORMAT: Final = "cfe-gateway-certification"
 FORMAT_VERSION: Final = 2
@@ -33,12 +34,6 @@ NOTICE: Final = (
 
 class NotVerified(Exception):
     pass
-
-
-def key_folder() -> Path:
-    if folder := os.environ.get("CFE_GATEWAY_CONFIG_DIR"):
-        return Path(folder)
-    return Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config") / "cfe-gateway"
 
 
 def own_key() -> Ed25519PrivateKey:

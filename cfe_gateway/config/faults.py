@@ -31,7 +31,7 @@ _SYNTAX_HINTS: Final = (
     (r"^\s*```", "remove the Markdown fence"),
     (r'=\s*"[^"]*\\', "write a path with forward slashes, or in 'single quotes'"),
     (r"=\s*(?!true|false)(?i:true|false|yes|no)\s*(#|$)", "write true or false, in lower case"),
-    (r"=\s*(?!true|false)([A-Za-z*]|0\d|\d+\.\d+\.)", "put text in quotes"),
+    (r"=\s*(?!true|false)([A-Za-z*$]|0\d|\d+\.\d+\.)", "put text in quotes"),
     (r"=\s*\d+[, ]\d", "write a number without separators"),
 )
 
