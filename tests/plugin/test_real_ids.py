@@ -51,7 +51,7 @@ def test_the_api_takes_a_name_wherever_it_takes_a_symbol(exchange):
     assert [each["price"] for each in api.get("/trades", symbol="VX/K6")] == ["30.05"]
     legs = [{"symbol": name, "ratio": 1} for name in ("VX/H6", "VX/J6")]
     assert api.post("/instruments", legs=legs)["contract_name"] == "VX/H6:1:B - VX/J6:1:B"
-    assert exchange.counterparty.clear("VX/K6") == 6
+    assert exchange.counterparty.clear("VX/M6") == 6
     assert api.get("/orders", symbol="VXT/H6") == api.get("/orders", symbol="000XIn")
     assert exchange.book("VX/J6") == exchange.book("000ZE5")
 
