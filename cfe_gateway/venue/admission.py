@@ -20,7 +20,6 @@ class Admission:
 
     def refusal(self, port: Port, site: Site, peer: str) -> str | None:
         """Why the connection is closed at once, if it is."""
-        self._watch_for_storm(port)
         allowed = port.settings.allowed_addresses
         if allowed is not None and not _is_in(peer, allowed):
             return f"{peer} is not in allowed_addresses"
@@ -30,7 +29,8 @@ class Admission:
             )
         return None
 
-    def _watch_for_storm(self, port: Port) -> None:
+    def count_attempt(self, port: Port) -> None:
+        """A connection has spoken, or was turned away before it could. One that only closes is no attempt."""
         recent = self._recent.setdefault(port, deque(maxlen=STORM_CONNECTIONS))
         recent.append(port.clock.real)
         if len(recent) == STORM_CONNECTIONS and recent[-1] - recent[0] < STORM_SECONDS * SECOND:

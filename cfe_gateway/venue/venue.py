@@ -140,6 +140,7 @@ class Venue:
         self.wires[wire.number] = wire
         waiting = [other for other in self.wires.values() if other.name == name and not other.logged_in]
         if port is not None and (refusal := self._admission.refusal(port, site, peer)):
+            self._admission.count_attempt(port)
             wire.close(refusal)
         elif len(waiting) > MOST_AWAITING_LOGIN:
             # The oldest goes, so that idle connections cannot keep the port's owner out.
@@ -155,6 +156,8 @@ class Venue:
         self._advance(real)
         if not wire.spoke:
             wire.spoke = True
+            if wire.port is not None:
+                self._admission.count_attempt(wire.port)
         if wire.endpoint is None:
             wire.close("The system is down until its restart")
         elif not wire.closed:

@@ -10,7 +10,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from cfe_gateway.testing import start_exchange
-from tests.harness import START
+from tests.harness import START, Exchange
 from tests.server.live import Live, eventually
 from tests.web.teams import TOML, token_of, users_toml
 
@@ -82,9 +82,9 @@ def test_metrics_count_what_a_client_did_and_take_no_label_from_it(exchange):
 
 
 @pytest.mark.parametrize("reset", [False, True])
-def test_connect_and_close_on_every_port_is_counted_and_not_logged_or_stored(tmp_path, caplog, reset):
-    with Live(data_dir=tmp_path, clock="manual") as live:
-        ready, stored = live.ready, live.runtime.recorder.database.last
+def test_connect_and_close_on_every_port_is_counted_and_not_logged_or_stored(caplog, reset):
+    with Live() as live:
+        ready = live.ready
         ports = [ready["ports"][name] for name in ("alpha-boe", "alpha-fix", "alpha-drop")]
         numbers = [each[key] for each in ports for key in ("port", "secondary_port", "dr_port") if each[key]]
         numbers += [ready["feeds"][name]["port"] for name in ("pitch-gap", "pitch-spin-u1")]
@@ -94,4 +94,24 @@ def test_connect_and_close_on_every_port_is_counted_and_not_logged_or_stored(tmp
         eventually(lambda: live.call(live.venue.tally.probes.total) == 15 * len(numbers))
         assert scrape(ready)["cfe_probes_total", "alpha-drop"] == 15
         assert (live.call(live.venue.journal.entries), caplog.records) == ([], [])
-        assert live.runtime.recorder.database.last == stored
+        assert live.venue.last_wire == 0  # only an input of the venue's is stored
+
+
+@pytest.mark.parametrize("speaks", [False, True])
+def test_only_connections_that_speak_make_a_storm_however_long_they_stay(speaks):
+    exchange = Exchange()
+    venue, real = exchange.venue, exchange.real
+    for _ in range(10):
+        wire = venue.connect("alpha-fix", "primary", "127.0.0.1", real)
+        if speaks:
+            venue.receive(wire, b"8=FIX", real)
+        venue.disconnect(wire, "Closed by the client", real)
+    assert venue.journal.conduct["alpha-fix", "reconnect_storm"] == speaks
+    assert len(venue.journal.entries()) == 11 * speaks
+
+
+def test_a_client_that_is_turned_away_again_and_again_still_makes_a_storm():
+    exchange = Exchange()
+    for _ in range(10):
+        assert exchange.venue.connect("alpha-boe", "secondary", "127.0.0.1", exchange.real).closed
+    assert exchange.venue.journal.conduct["alpha-boe", "reconnect_storm"] == 1
