@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from cfe_gateway.config.faults import explain_validation
 from cfe_gateway.config.given import GivenFile
 from cfe_gateway.config.model import Config
+from cfe_gateway.control.risk import SetGuarantee
 from cfe_gateway.engine.products.catalog import load_products
 from cfe_gateway.ports.settings import FIXED_KEYS, FirmSettings, PortSettings
 from cfe_gateway.simulation.live.house import LiveHouse
@@ -82,10 +83,12 @@ def apply_edits(venue: Venue, old: dict[str, Any]) -> None:
     """Those to risk settings and the simulated market."""
     config, risk = venue.config, venue.engine.risk
     new = stored_config(config)
-    for name, firm in config.firms.items():
-        for efid, link in firm.efids.items():
-            if old["firms"].get(name, {}).get("efids", {}).get(efid, {}).get("guarantee") != link.guarantee:
-                risk.set_guarantee(efid, link.guarantee)
+    with venue.engine.market.together():  # a revocation cancels orders
+        for name, firm in config.firms.items():
+            had = old["firms"].get(name, {}).get("efids", {})
+            for efid, link in firm.efids.items():
+                if had.get(efid, {}).get("guarantee") != link.guarantee:
+                    SetGuarantee(efid=efid, guarantee=link.guarantee).apply(venue)
     groups, old_groups = _groups(new), _groups(old)
     for group in groups | old_groups:
         if groups.get(group) != old_groups.get(group):

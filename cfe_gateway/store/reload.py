@@ -7,7 +7,6 @@ from pydantic import PrivateAttr
 
 from cfe_gateway.config.model import Config
 from cfe_gateway.control.operation import Operation
-from cfe_gateway.control.risk import SetGuarantee
 from cfe_gateway.control.roster import PortChanges, Roster, added_firms
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.engine.risk.limits import EVERY_PRODUCT
@@ -46,14 +45,11 @@ class Reload(Operation):
         roster = self._roster(venue)
         roster.changes(venue)
         edited, old = edited_keys(venue.config, roster.config), stored_config(venue.config)
-        revoked = [efid for efid, state in venue.engine.risk.guarantees.items() if state == "revoked"]
-        roster.apply(venue)
-        venue.config = roster.config
-        venue.feeds.take_logins(roster.config.feeds)
-        reconfigure.apply_edits(venue, old)
-        for efid, state in list(venue.engine.risk.guarantees.items()):
-            if state == "revoked" and efid not in revoked:
-                SetGuarantee(efid=efid, guarantee=state).apply(venue)
+        with venue.engine.market.together():  # all the orders that it ends go before anything matches
+            roster.apply(venue)
+            venue.config = roster.config
+            venue.feeds.take_logins(roster.config.feeds)
+            reconfigure.apply_edits(venue, old)
         if old["given"] != self.config["given"]:
             reconfigure.take_given_files(venue, stored_config(roster.config), old)
         return edited

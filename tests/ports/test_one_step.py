@@ -5,9 +5,10 @@ import pytest
 from cfe_gateway.control.desk import CreateSpread
 from cfe_gateway.control.operation import ShutDown
 from cfe_gateway.engine.day.times import parse_time
+from cfe_gateway.store.reload import Reload
 from tests.boe.firm import BUY, SELL, Firm, names
 from tests.harness import Exchange
-from tests.store.stored import Stored
+from tests.store.stored import Stored, config_with
 
 APRIL = 20260415
 
@@ -142,6 +143,34 @@ def test_so_they_do_when_the_exchange_restarts(tmp_path):
         held_back(exchange)
         exchange.restart()
         assert (trades(exchange), live(exchange)) == ([], set())
+
+
+def revoke_both(tables):
+    for firm, efid in (("alpha", "ALFA"), ("bravo", "BRVA")):
+        tables["firms"][firm]["efids"][efid]["guarantee"] = "revoked"
+
+
+def remove_one_and_revoke_the_other(tables):
+    del tables["ports"]["alpha-boe"]
+    tables["firms"]["bravo"]["efids"]["BRVA"]["guarantee"] = "revoked"
+
+
+@pytest.mark.parametrize("edit", [revoke_both, remove_one_and_revoke_the_other])
+def test_and_when_one_reload_ends_them(tmp_path, edit):
+    with Stored(tmp_path) as exchange:
+        held_back(exchange)
+        exchange.operate(Reload.of(config_with(edit=edit)))
+        assert (trades(exchange), live(exchange)) == ([], set())
+
+
+def test_rule_1101_b_and_when_their_guarantees_are_revoked_while_the_exchange_is_down(tmp_path):
+    with Stored(tmp_path) as exchange:
+        for name in ("alpha-boe", "bravo-boe"):
+            exchange.configure(name, cancel_on_disconnect="none")
+        held_back(exchange)
+        for _ in range(2):
+            exchange.restart(config_with(edit=revoke_both))
+            assert (trades(exchange), live(exchange)) == ([], set())
 
 
 @pytest.mark.parametrize(("when", "spread_expires"), [("10:00", True), ("16:00", False)])
