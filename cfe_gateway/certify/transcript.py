@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from cfe_gateway.control.frames import type_of
 from cfe_gateway.engine.day.times import format_time
-from cfe_gateway.venue.journal import Message
+from cfe_gateway.venue.journal import JournalMessage
 from cfe_gateway.venue.venue import Venue
 
 MOST_BYTES: Final = 8 * 1024 * 1024
@@ -31,12 +31,12 @@ class Transcript:
         self._venue = venue
         self._size = 0
         self.last = venue.journal.last_message
-        self.messages: list[Message] = []
+        self.messages: list[JournalMessage] = []
         self.overflowed = False
-        self.also_keeps: Callable[[Message], bool] = lambda _: False  # of a feed under test
+        self.also_keeps: Callable[[JournalMessage], bool] = lambda _: False  # of a feed under test
         self.keeps_heartbeats = True  # those of a long break would fill it
 
-    def catch_up(self) -> list[Message]:
+    def catch_up(self) -> list[JournalMessage]:
         """Keep what the journal has gained on the ports, and return it."""
         journal = self._venue.journal
         if journal.last_message == self.last:
@@ -58,13 +58,13 @@ class Transcript:
         self.messages += new
         return new
 
-    def after(self, message_id: int) -> list[Message]:
+    def after(self, message_id: int) -> list[JournalMessage]:
         start = len(self.messages)
         while start and self.messages[start - 1].id > message_id:
             start -= 1
         return self.messages[start:]
 
-    def line(self, message: Message) -> Line:
+    def line(self, message: JournalMessage) -> Line:
         port = self._venue.ports.by_name.get(message.endpoint)
         return Line(
             id=message.id,

@@ -16,7 +16,7 @@ from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.ports.notices import Conduct, NoticeKind
 from cfe_gateway.ports.settings import Settings
 from cfe_gateway.venue.errors import NotFound
-from cfe_gateway.venue.journal import REMOVED, Entry, Message
+from cfe_gateway.venue.journal import REMOVED, Entry, JournalMessage
 
 Direction = Literal["inbound", "outbound"]
 _LOOK_BACK: Final = 16  # from a reject to its request, over the drop copies between them
@@ -123,13 +123,13 @@ class Transcript:
         for entry in _entries_seen_by(caller) if self.messages else ():
             self._entries[entry.message_id].append(entry)
 
-    def protocol_of(self, message: Message) -> str:
+    def protocol_of(self, message: JournalMessage) -> str:
         if message.endpoint.endswith(REMOVED):
             return "fix" if message.data.startswith(b"8=") else "boe"
         port = self._ports.get(message.endpoint)
         return port.settings.protocol if port else "feed"
 
-    def matches(self, message: Message, wanted: MessageFilter) -> bool:
+    def matches(self, message: JournalMessage, wanted: MessageFilter) -> bool:
         if wanted.port not in (None, message.endpoint) or wanted.direction not in (None, _direction(message)):
             return False
         if wanted.type is not None or not wanted.heartbeats:
@@ -144,7 +144,7 @@ class Transcript:
         searched = " ".join((message.data.decode("latin-1").replace("\x01", "|"), *explanations))
         return wanted.text.lower() in self._hide.in_text(searched).lower()
 
-    def view(self, message: Message) -> MessageView:
+    def view(self, message: JournalMessage) -> MessageView:
         protocol, data = self.protocol_of(message), self._hide.in_bytes(message.data)
         return {
             "id": message.id,
@@ -160,7 +160,7 @@ class Transcript:
             "notices": [_notice_view(entry, self._hide) for entry in self._explanations(message, protocol)],
         }
 
-    def _explanations(self, message: Message, protocol: str) -> Iterable[Entry]:
+    def _explanations(self, message: JournalMessage, protocol: str) -> Iterable[Entry]:
         """A request's notices, which a reject shares with the request that it answers."""
         if message.inbound:
             return self._entries.get(message.id, ())
@@ -255,7 +255,7 @@ def _next_after(page: Page, found: list[int], latest: int) -> int:
     return found[-1] if page.after is not None and len(found) == page.limit else latest
 
 
-def _direction(message: Message) -> Direction:
+def _direction(message: JournalMessage) -> Direction:
     return "inbound" if message.inbound else "outbound"
 
 

@@ -13,7 +13,7 @@ from cfe_gateway.control.journal import MessageView, Transcript
 from cfe_gateway.control.orders import OrderView, order_view
 from cfe_gateway.engine.prices import order_id_text
 from cfe_gateway.venue.errors import NotFound
-from cfe_gateway.venue.journal import Message
+from cfe_gateway.venue.journal import JournalMessage
 
 MOST_SHOWN: Final = 500
 _LARGEST_ID: Final = 2**64 - 1
@@ -73,7 +73,9 @@ def _life(
     }
 
 
-def _containing(transcript: Transcript, parts: Iterable[bytes]) -> Iterator[tuple[Message, OrderNames]]:
+def _containing(
+    transcript: Transcript, parts: Iterable[bytes]
+) -> Iterator[tuple[JournalMessage, OrderNames]]:
     """Only messages that hold one of these byte strings are decoded, and at most the latest few hundred."""
     if pattern := b"|".join(map(re.escape, parts)):
         search = re.compile(pattern).search

@@ -36,7 +36,7 @@ def dictionary() -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 
 
-def _values(field: tags.Field) -> Mapping[str, str]:
+def _values(field: tags.Tag) -> Mapping[str, str]:
     if field.number == tags.MSG_TYPE:
         return {msg_type: definition.name for msg_type, definition in MESSAGES.items()}
     return field.values

@@ -43,7 +43,7 @@ FORMATS = {
 
 
 @dataclass(frozen=True, slots=True)
-class Field:
+class Tag:
     number: int
     name: str
     kind: Kind
@@ -57,12 +57,12 @@ class Field:
         return value in self.values if self.values else self.well_formed(value)
 
 
-FIELDS: dict[int, Field] = {}
+FIELDS: dict[int, Tag] = {}
 
 
 def _tag(number: int, name: str, kind: Kind = STRING, values: str = "") -> int:
     meanings = dict(value.split(" ", 1) for value in values.split("; ") if value)
-    FIELDS[number] = Field(number, name, kind, meanings)
+    FIELDS[number] = Tag(number, name, kind, meanings)
     return number
 
 

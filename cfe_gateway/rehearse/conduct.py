@@ -14,7 +14,7 @@ from cfe_gateway.rehearse.findings import Findings, Stalls
 from cfe_gateway.rehearse.hearing import Hearing, Sequence, Told
 from cfe_gateway.rehearse.repeats import GRACE, Repeats
 from cfe_gateway.rehearse.wire import Request, read_request, read_sent
-from cfe_gateway.venue.journal import Entry, Message
+from cfe_gateway.venue.journal import Entry, JournalMessage
 from cfe_gateway.venue.venue import Venue
 
 LONG_AFTER: Final = 2_500 * MILLISECOND  # one amendment this late is a fault
@@ -37,15 +37,15 @@ class Conduct:
         self.judging = True  # afterwards, it only follows what the client is told
         self.hearings: dict[str, Hearing] = {}
         self.requests = 0  # orders and quotes
-        self.deliveries: defaultdict[tuple[str, tuple[str, int]], list[Message]] = defaultdict(list)
+        self.deliveries: defaultdict[tuple[str, tuple[str, int]], list[JournalMessage]] = defaultdict(list)
         self.replayed: set[int] = set()  # the ids of those deliveries that were by recovery
         self._repeats: dict[str, Repeats] = {}
         self._usual = dict(venue.ports.settings)  # before the scenario changed any
         self._notices: dict[int, Notice] = {}  # refusals, by the message that drew them
         self._breaches: list[tuple[Entry, str]] = []  # with any excuse, until their messages have been read
-        self._latest: dict[str, Message] = {}
+        self._latest: dict[str, JournalMessage] = {}
         self._cancelled: dict[Order, int] = {}
-        self._late: defaultdict[str, list[tuple[str, list[Message]]]] = defaultdict(list)
+        self._late: defaultdict[str, list[tuple[str, list[JournalMessage]]]] = defaultdict(list)
         self._restarted: Counter[str] = Counter()  # wrong numbers still to be forgiven
 
     def notice(self, entry: Entry) -> None:
@@ -64,7 +64,7 @@ class Conduct:
             if type(event) is Cancelled and event.order.details.port in self._usual:
                 self._cancelled[event.order] = self._venue.clock.wall
 
-    def read(self, messages: list[Message]) -> None:
+    def read(self, messages: list[JournalMessage]) -> None:
         """The firm's, in order."""
         by_id = {message.id: message for message in messages}
         requests = {}
@@ -106,7 +106,7 @@ class Conduct:
             self._repeats[name] = Repeats(name, self._findings, self._stalls)
         return self.hearings[name]
 
-    def _sent(self, hearing: Hearing, message: Message) -> None:
+    def _sent(self, hearing: Hearing, message: JournalMessage) -> None:
         sent, repeats = read_sent(hearing.protocol, message), self._repeats[hearing.port]
         if sent.news and sent.news.execution[0]:
             self.deliveries[sent.news.tells, sent.news.execution].append(message)
@@ -208,7 +208,9 @@ class Conduct:
                     return "The exchange itself had stood still"
         return ""
 
-    def _breach(self, entry: Entry, excuse: str, message: Message | None, request: Request | None) -> None:
+    def _breach(
+        self, entry: Entry, excuse: str, message: JournalMessage | None, request: Request | None
+    ) -> None:
         notice = entry.notice
         if notice.conduct == "order_during_replay" and request and request.resent:
             excuse = "FIX allows it to be resent, and CFE refuses it"

@@ -8,7 +8,7 @@ from cfe_gateway.engine.events import Fill, TradeCorrected
 from cfe_gateway.engine.prices import exec_id_text
 from cfe_gateway.ports.quotes import PortEvent
 from cfe_gateway.rehearse.conduct import Conduct
-from cfe_gateway.venue.journal import Message
+from cfe_gateway.venue.journal import JournalMessage
 from cfe_gateway.venue.venue import Venue
 
 
@@ -17,8 +17,8 @@ class Traded:
     now: Execution  # as the answer key has it, after any bust or correction
     fill: Fill
     time: int
-    reports: list[Message]  # each time that it was written to the client
-    corrections: list[Message]
+    reports: list[JournalMessage]  # each time that it was written to the client
+    corrections: list[JournalMessage]
     busted_at: int = 0
     corrected: bool = False
     breaks_are_sent: bool = True
@@ -37,7 +37,7 @@ class Traded:
         return self.fill.order.details.port
 
     @property
-    def own_reports(self) -> list[Message]:
+    def own_reports(self) -> list[JournalMessage]:
         return [each for each in self.reports if each.endpoint == self.port]
 
     @property

@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 
 from cfe_gateway.certify.diagnosis import CAUSES
 from cfe_gateway.engine.clock import MILLISECOND
-from cfe_gateway.venue.journal import Message
+from cfe_gateway.venue.journal import JournalMessage
 
 MOST_CITED: Final = 12  # messages for one finding
 STALL: Final = 250 * MILLISECOND
@@ -73,7 +73,7 @@ class Finding:
     time: int
     excuse: str = ""  # why it does not count
     count: int = 0
-    messages: dict[int, Message] = field(default_factory=dict)
+    messages: dict[int, JournalMessage] = field(default_factory=dict)
 
 
 class Findings:
@@ -85,7 +85,7 @@ class Findings:
         return sorted(self._found.values(), key=lambda each: (bool(each.excuse), each.time))
 
     def add(
-        self, check: str, port: str, text: str, rule: str, time: int, messages: Iterable[Message],
+        self, check: str, port: str, text: str, rule: str, time: int, messages: Iterable[JournalMessage],
         excuse: str = ""
     ) -> None:  # fmt: skip
         finding = self._found.setdefault(

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from cfe_gateway.engine.order import Order
 from cfe_gateway.rehearse.wire import News, Request, Sent
-from cfe_gateway.venue.journal import Message
+from cfe_gateway.venue.journal import JournalMessage
 
 
 class Told(NamedTuple):
     news: News
-    message: Message
+    message: JournalMessage
     time: int  # from when the client could act on it
 
 
@@ -36,11 +36,11 @@ class Sequence:
 
     def __init__(self) -> None:
         self.next = 1
-        self.gap: Message | None = None  # that which first showed the open gap
+        self.gap: JournalMessage | None = None  # that which first showed the open gap
         self.reached = 0  # the highest number that the client has been shown
-        self._held: dict[int, list[tuple[Sent, Message]]] = {}
+        self._held: dict[int, list[tuple[Sent, JournalMessage]]] = {}
 
-    def take(self, sent: Sent, message: Message) -> Iterator[Told]:
+    def take(self, sent: Sent, message: JournalMessage) -> Iterator[Told]:
         """The news that this message brings or releases."""
         if sent.login is not None:
             self._held = {
@@ -74,7 +74,7 @@ class Hearing:
     def __init__(self, port: str, protocol: str) -> None:
         self.port, self.protocol = port, protocol
         self.sequence = Sequence()
-        self.logins: list[Message] = []
+        self.logins: list[JournalMessage] = []
         self.entered: list[Entered] = []
         self.by_id: dict[str, Entered] = {}  # under every id that it has had, or has been offered
         self.dead_ids: dict[str, Told] = {}
@@ -95,7 +95,7 @@ class Hearing:
             else:
                 amended.cancel_asked = amended.cancel_asked or request.message.real_time
 
-    def hear(self, sent: Sent, message: Message) -> list[Told]:
+    def hear(self, sent: Sent, message: JournalMessage) -> list[Told]:
         if sent.restarts or (sent.login is not None and sent.login < self.sequence.reached):  # a reset
             self.sequence = Sequence()
         if sent.login is not None:

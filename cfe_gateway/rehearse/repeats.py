@@ -15,7 +15,7 @@ from cfe_gateway.ports.notices import Notice
 from cfe_gateway.rehearse.findings import Findings, Stalls
 from cfe_gateway.rehearse.hearing import Told
 from cfe_gateway.rehearse.wire import Request
-from cfe_gateway.venue.journal import Message
+from cfe_gateway.venue.journal import JournalMessage
 
 GRACE: Final = SECOND  # what comes this soon after the news may have crossed it
 PAUSE: Final = 800 * MILLISECOND  # after which the client is trying afresh
@@ -48,8 +48,8 @@ class _Refusals:
 
     first: Told
     latest: int = 0
-    requests: deque[Message] = field(default_factory=lambda: deque(maxlen=FLOOD))
-    tries: deque[Message] = field(default_factory=lambda: deque(maxlen=TRIES))
+    requests: deque[JournalMessage] = field(default_factory=lambda: deque(maxlen=FLOOD))
+    tries: deque[JournalMessage] = field(default_factory=lambda: deque(maxlen=TRIES))
 
 
 class Repeats:
@@ -58,10 +58,10 @@ class Repeats:
     def __init__(self, port: str, findings: Findings, stalls: Stalls) -> None:
         self._port, self._findings, self._stalls = port, findings, stalls
         self._refusals: defaultdict[str, dict[str, _Refusals]] = defaultdict(dict)  # by contract, then door
-        self._recent: deque[tuple[tuple[str, ...], Message]] = deque()
+        self._recent: deque[tuple[tuple[str, ...], JournalMessage]] = deque()
         self._alike: Counter[tuple[str, ...]] = Counter()
         self._by_second: Counter[int] = Counter()
-        self._latest: deque[Message] = deque(maxlen=6)
+        self._latest: deque[JournalMessage] = deque(maxlen=6)
 
     def asked(self, request: Request, contract: str) -> None:
         message, now = request.message, request.message.real_time
@@ -97,7 +97,7 @@ class Repeats:
         if flood:
             self._runaway(f"It sent {how}, all refused ({notice.text})", cited)
 
-    def _count_alike(self, key: tuple[str, ...], message: Message) -> None:
+    def _count_alike(self, key: tuple[str, ...], message: JournalMessage) -> None:
         while self._recent and self._recent[0][1].real_time < message.real_time - IDENTICAL_WITHIN:
             self._alike[old := self._recent.popleft()[0]] -= 1
             if not self._alike[old]:
@@ -117,9 +117,9 @@ class Repeats:
             text = f"It went from at most {max(usual)} requests a second to {least} or more, and kept on"
             self._runaway(text, list(self._latest))
 
-    def _runaway(self, text: str, messages: list[Message]) -> None:
+    def _runaway(self, text: str, messages: list[JournalMessage]) -> None:
         self._findings.add("runaway_loop", self._port, text, _RULE, messages[-1].real_time, messages)
 
 
-def _span(messages: deque[Message]) -> int:
+def _span(messages: deque[JournalMessage]) -> int:
     return messages[-1].real_time - messages[0].real_time

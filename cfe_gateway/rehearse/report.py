@@ -19,7 +19,7 @@ from cfe_gateway.rehearse.findings import CHECKS, Finding
 from cfe_gateway.rehearse.reconciliation import Line
 from cfe_gateway.rehearse.rehearsal import Rehearsal
 from cfe_gateway.store.passwords import without_secrets
-from cfe_gateway.venue.journal import Message
+from cfe_gateway.venue.journal import JournalMessage
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.web.api.rehearsal import RehearsalView
 
@@ -148,7 +148,7 @@ def _position(line: Line) -> dict[str, Any]:
     }
 
 
-def _evidence(executions: Iterable[Traded]) -> list[Message]:
+def _evidence(executions: Iterable[Traded]) -> list[JournalMessage]:
     return [message for each in executions for message in (*each.reports, *each.corrections)][:MOST_CITED]
 
 

@@ -7,7 +7,7 @@ from cfe_gateway.engine.order import SIDES
 from cfe_gateway.engine.prices import exec_id_text
 from cfe_gateway.fix import codec as fix
 from cfe_gateway.fix import tags
-from cfe_gateway.venue.journal import Message
+from cfe_gateway.venue.journal import JournalMessage
 
 Asks = Literal["order", "modify", "cancel", "quote", "mass cancel"]
 Tells = Literal["accepted", "modified", "filled", "cancelled", "refused", "amendment refused", "corrected"]
@@ -21,7 +21,7 @@ _FIX_CONTRACT: Final = (tags.SYMBOL, tags.MATURITY_MONTH, tags.MATURITY_DAY, tag
 
 class Request(NamedTuple):
     asks: Asks
-    message: Message
+    message: JournalMessage
     id: str
     target: str = ""  # the order that it amends
     contract: str = ""  # as it was named
@@ -49,7 +49,7 @@ class Sent(NamedTuple):
     restarts: bool = False  # the numbers begin again with it
 
 
-def read_request(protocol: str, message: Message) -> Request | None:
+def read_request(protocol: str, message: JournalMessage) -> Request | None:
     try:
         if protocol == "boe":
             return _boe_request(boe.decode(message.data), message)
@@ -58,7 +58,7 @@ def read_request(protocol: str, message: Message) -> Request | None:
         return None
 
 
-def read_sent(protocol: str, message: Message) -> Sent:
+def read_sent(protocol: str, message: JournalMessage) -> Sent:
     """One that a fault has cut short says nothing."""
     try:
         return (
@@ -68,7 +68,7 @@ def read_sent(protocol: str, message: Message) -> Sent:
         return Sent()
 
 
-def _boe_request(sent: boe.BoeMessage, message: Message) -> Request | None:
+def _boe_request(sent: boe.BoeMessage, message: JournalMessage) -> Request | None:
     terms = f"{sent.get('OrderQty')} {sent.get('Price')}"
     match sent.name.removesuffix("Option"):
         case "NewOrder":
@@ -85,7 +85,7 @@ def _boe_request(sent: boe.BoeMessage, message: Message) -> Request | None:
     return None
 
 
-def _fix_request(fields: dict[int, str], message: Message) -> Request | None:
+def _fix_request(fields: dict[int, str], message: JournalMessage) -> Request | None:
     if (asks := _FIX_ASKS.get(fields.get(tags.MSG_TYPE, ""))) is None:
         return None
     return Request(

@@ -31,7 +31,7 @@ _FIX_START: Final = ord("8")
 _Record = tuple[int, int, int, str, int, bool, bytes]  # a plain tuple: this is on the path of every message
 
 
-class Message(NamedTuple):
+class JournalMessage(NamedTuple):
     id: int
     real_time: int
     exchange_time: int
@@ -136,19 +136,19 @@ class Journal:
         for key in [each for each in self.conduct if each[0] == port]:
             del self.conduct[key]
 
-    def messages(self, after: int = 0) -> list[Message]:
+    def messages(self, after: int = 0) -> list[JournalMessage]:
         """Among the latest, whose ids have no gaps."""
         newest = islice(reversed(self._messages), max(0, self.last_message - after))
-        return [Message(*message) for message in newest][::-1]
+        return [JournalMessage(*message) for message in newest][::-1]
 
     def entries(self, after: int = 0) -> list[Entry]:
         return list(islice(reversed(self._entries), max(0, self.last_entry - after)))[::-1]
 
-    def all_messages(self, after: int = 0) -> list[Message]:
+    def all_messages(self, after: int = 0) -> list[JournalMessage]:
         latest = self.messages(after)
         if len(latest) >= self.last_message - after:
             return latest
-        return [Message(*each) for each in sorted(self._older_messages) if each[0] > after] + latest
+        return [JournalMessage(*each) for each in sorted(self._older_messages) if each[0] > after] + latest
 
     def all_entries(self, after: int = 0) -> list[Entry]:
         latest = self.entries(after)

@@ -9,7 +9,7 @@ from cfe_gateway.certify.feeds.unit import FeedUnit
 from cfe_gateway.certify.transcript import Transcript
 from cfe_gateway.feed import messages as m
 from cfe_gateway.feed.codec import FeedMessage, decode_packet
-from cfe_gateway.venue.journal import Message
+from cfe_gateway.venue.journal import JournalMessage
 from cfe_gateway.venue.venue import Venue
 
 LONGEST_KEPT: Final = 512  # bytes; longer packets are the bulk of a start, a spin or a replay
@@ -87,15 +87,15 @@ class Traffic:
                 f"{self._unit.name}-{'replay' if to.channel == 'gap' else to.line}", 0, False, datagram
             )
 
-    def _keeps(self, message: Message) -> bool:
+    def _keeps(self, message: JournalMessage) -> bool:
         if message.endpoint in (self._unit.gap_proxy, self._unit.spin_server):
             return message.inbound or len(message.data) <= LONGEST_KEPT
         return message.endpoint.startswith(f"{self._unit.name}-")
 
-    def _tells(self, message: Message) -> bool:
+    def _tells(self, message: JournalMessage) -> bool:
         first_type = message.data[m.HEADER.size + 1 :][:1]
         return self._keeps(message) and first_type not in (b"", bytes([m.SPIN_IMAGE_AVAILABLE.type]))
 
-    def _replies(self, message: Message) -> Iterator[FeedMessage]:
+    def _replies(self, message: JournalMessage) -> Iterator[FeedMessage]:
         if not message.inbound and message.endpoint in (self._unit.gap_proxy, self._unit.spin_server):
             yield from decode_packet(self._unit.feed, message.data).messages
