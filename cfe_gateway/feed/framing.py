@@ -1,6 +1,8 @@
 """The Sequenced Unit Header: messages into packets, and packets back into messages."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
 from cfe_gateway.feed.messages import HEADER
 
@@ -24,15 +26,13 @@ def frame(
     messages: Sequence[bytes], unit: int = 0, sequence: int = 0, max_count: int = MAX_COUNT
 ) -> list[bytes]:
     """As few packets as hold the messages, the first of which has `sequence`."""
-    packets = []
-    start, size = 0, HEADER.size
-    for index, message in enumerate(messages):
-        size += len(message)
-        if size > MAX_PACKET or index - start == max_count:
-            packets.append(packet(messages[start:index], unit, sequence and sequence + start))
-            start, size = index, HEADER.size + len(message)
-    if messages:
-        packets.append(packet(messages[start:], unit, sequence and sequence + start))
+    packets, start = [], 0
+    offsets = list(accumulate(map(len, messages), initial=0))
+    while start < len(messages):
+        fitting = bisect_right(offsets, offsets[start] + MAX_PACKET - HEADER.size) - 1
+        end = min(max(fitting, start + 1), start + max_count)
+        packets.append(packet(messages[start:end], unit, sequence and sequence + start))
+        start = end
     return packets
 
 

@@ -6,9 +6,12 @@ from cfe_gateway.engine.clock import NEVER, SECOND
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.market_events import (
+    Booked,
     DayStarted,
     MidnightPassed,
     Printed,
+    Rebooked,
+    Removed,
     SessionChanged,
     Settled,
     TradeBroken,
@@ -24,6 +27,7 @@ from cfe_gateway.feed.reference import Figures
 from cfe_gateway.feed.top import TopPublisher
 
 UNITS = (1, 2, 3, 4)  # CFE's; a product that is configured onto another unit adds it
+_OF_ORDERS = (Rebooked, Booked, Removed)  # the usual events, which are looked for first
 
 
 def _session(engine: Engine) -> int:
@@ -75,8 +79,10 @@ class Hub:
         events = waiting.copy()
         waiting.clear()  # first, so that an event that cannot be published fails only once
         for event in events:
-            if type(event) is Printed:
-                publishers: Iterable[Publisher] = self._by_product[event.trade.instrument.product]
+            if isinstance(event, _OF_ORDERS):
+                publishers: Iterable[Publisher] = self._by_product[event.instrument.product]
+            elif type(event) is Printed:
+                publishers = self._by_product[event.trade.instrument.product]
             elif type(event) is TradeBroken:
                 self.record.note_break(event.trade)
                 publishers = self._by_product[event.trade.instrument.product]

@@ -169,9 +169,10 @@ class Reports:
             cached = self._echoes[key] = echo.conforming(echo.addressee(details)), fixed
         own = _own_terms(
             side, time_in_force, order.ord_type, order.price, order.stop_price, order.min_qty,
-            order.expire_time, order.modify_count if self._is_drop else None,
+            order.expire_time,
         )  # fmt: skip
-        return cached[0], f"37={order_id_text(order.order_id)}\x01{cached[1]}{own}"
+        modifies = _modify_sequence(order.modify_count) if self._is_drop else ""
+        return cached[0], f"37={order_id_text(order.order_id)}\x01{cached[1]}{own}{modifies}"
 
     def _execution(self, fill: Fill) -> str:
         trade, order, spread = fill.trade, fill.order, ""
@@ -195,9 +196,8 @@ class Reports:
 
 @lru_cache(_MOST_CACHED)
 def _own_terms(
-    side: int, time_in_force: str, ord_type: str, price: int, stop_price: int, min_qty: int, expire_time: int,
-    modify_count: int | None,
-) -> str:  # fmt: skip
+    side: int, time_in_force: str, ord_type: str, price: int, stop_price: int, min_qty: int, expire_time: int
+) -> str:
     terms = f"54={SIDE_CODES[side]}\x0159={time_in_force}\x01"
     if ord_type != MARKET:
         terms += f"44={format_price(price)}\x01"
@@ -207,9 +207,12 @@ def _own_terms(
         terms += f"110={min_qty}\x01"
     if expire_time:
         terms += f"126={format_timestamp(expire_time)}\x01"
-    if modify_count is not None:
-        terms += f"9617={base36(modify_count, 4)}\x01"
     return terms
+
+
+@lru_cache(_MOST_CACHED)
+def _modify_sequence(count: int) -> str:
+    return f"9617={base36(count, 4)}\x01"
 
 
 @lru_cache(_MOST_CACHED)

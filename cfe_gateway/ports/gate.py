@@ -81,7 +81,7 @@ class Gate:
             self.check_unit_up(instrument.product.unit)
 
     def check_unit_up(self, unit: int) -> None:
-        if self._units.is_down(unit):
+        if self._units.outages and self._units.is_down(unit):
             text = "Matching unit is failing over"
             raise Refusal(Reason.ADMIN, text, "Rule 513A(k)(iii)", "MatchingUnit", unit)
 

@@ -121,7 +121,10 @@ class PortQuotes:
         first = instruments[0]
         gate.check_unit_up(first.product.unit)
         # Rule 513A(h)(vii)(C): a message of plain cancels is counted, and passes any limit.
-        if all(_cancels(first, price, quantity, size_modifier == REDUCE) for *_, price, quantity in quotes):
+        for _, _, _, price, quantity in quotes:
+            if not _cancels(first, price, quantity, size_modifier == REDUCE):
+                break
+        else:
             gate.count_in(*instruments)
             return checked
         if over_rate := over_rate or gate.count_in(*instruments):

@@ -72,7 +72,7 @@ class StateWatch:
     ) -> dict[str, Raw | None]:
         """The changes that came with these orders and these ports' messages."""
         engine, venue = self._engine, self._venue
-        state: State = {f"port/{port.name}": _port(port) for port in ports}
+        state: State = {f"port/{port.name}": _port(port) for port in dict.fromkeys(ports)}
         instruments = {order.instrument for order in orders}
         if venue.playback:  # a recorded trade may have no order
             state |= venue.playback.changes()

@@ -131,12 +131,8 @@ class OrderEntry:
         modified = Modified(order, order.cl_ord_id, leaves, order.filled, order.notional, keeps)
         self.events.append(modified)
         self._resize(order, leaves, keeps)
-        order.cl_ord_id, order.quantity, order.price, order.stop_price = (
-            cl_ord_id,
-            quantity,
-            price,
-            stop_price,
-        )
+        order.cl_ord_id, order.quantity = cl_ord_id, quantity
+        order.price, order.stop_price = price, stop_price
         order.modify_count += 1
         if details is not order.details or ord_type != order.ord_type:
             self._refile(order, details, ord_type)

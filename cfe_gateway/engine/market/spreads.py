@@ -108,8 +108,11 @@ class Spreads:
         """Queue or open each spread. None trades with its legs until all have opened (Rule 405A(b))."""
         pending = set(self.pending)
         for book in sorted(spreads, key=in_sequence):
+            was_open = book.announced == TRADING and not book.awaiting_opening
             if book.watching and self._queue_or_open(book):
                 pending.add(book)
+                if was_open:
+                    continue
             self._ledger.announce(book)
         self.pending[:] = sorted(pending, key=in_sequence, reverse=True)
 
