@@ -194,7 +194,8 @@ class FindsASpreadByItsLegs:
         super().new_order(count, **terms)
 
 
-@passes(*ORDERS, only=["match-prevention", "self-trade"])
+@passes(FIX_ORDERS, only=["match-prevention", "self-trade"])
+@passes(BOE_ORDERS, only=["match-prevention"])
 class AlwaysPreventsMatchesInItsGroup:
     def order_fields(self, terms):
         return super().order_fields(terms | {"prevent_match": terms.get("prevent_match", "OF") + "7"})

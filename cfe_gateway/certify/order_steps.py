@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Final
 
 from cfe_gateway.certify.answer_key import AnswerKey, Ticket
-from cfe_gateway.certify.comparing import hold_to
+from cfe_gateway.certify.comparing import hold_to, is_tidying
 from cfe_gateway.certify.errors import Failed, compare, show
 from cfe_gateway.certify.exchange import side_word
 from cfe_gateway.certify.requests import Request, label
@@ -97,7 +97,7 @@ class OrderSteps:
         """An order that never reaches the exchange. The client may later send it again."""
         text, parameters, expected = self._new_order(instrument, side, quantity, price, {})
         with self._steps.step("lost-order", text, "new_order", parameters | {"count": 1}):
-            request = await self._lose("a new order")
+            request = await self._lose("new_order")
             hold_to(self._protocol, request, "new_order", expected)
         ticket = Ticket(request.values["id"], instrument, side, quantity, price)
         self._allow_again(ticket, expected)
@@ -187,7 +187,7 @@ class OrderSteps:
         steps, order = self._steps, ticket.order
         current = order.cl_ord_id if order else ticket.id
         with steps.step(step, text, action, {"order": ticket.id, "efid": ticket.efid or self._efid, **terms}):
-            request = await (self._lose(f"a {action}") if lost else steps.next_request(f"a {action}", action))
+            request = await (self._lose(action) if lost else steps.next_request(f"a {action}", action))
             named = request.values.get("orig_cl_ord_id")
             target = {"orig_cl_ord_id": named if refused and named == ticket.unanswered_id else current}
             if order and "order_id" in request.values:  # over FIX it takes precedence
@@ -199,9 +199,11 @@ class OrderSteps:
         if lost or ticket.refusal:  # a client may try again, or give the order up
             steps.allowed.append(lambda again: again.action in (action, "cancel"))
 
-    async def _lose(self, what: str) -> Request:
-        self._runtime.intercept = loss = LoseInbound(self._port)
-        await self._steps.until(lambda: loss.lost, what)
+    async def _lose(self, action: str) -> Request:
+        """A client may still be tidying up after its login, and that is not the request to lose."""
+        loss = LoseInbound(self._port, lambda request: request.action != action and is_tidying(request))
+        self._runtime.intercept = loss
+        await self._steps.until(lambda: loss.lost, f"a {action.replace('_', ' ')}")
         assert loss.lost is not None
         return loss.lost
 

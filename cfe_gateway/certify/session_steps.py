@@ -66,6 +66,7 @@ class SessionSteps:
             end = trio.current_time() + seconds
             await steps.until(lambda: trio.current_time() >= end, "the end of the refusals")
             await self._exchange.fault("refuse_login", count=0)
+            steps.restart_timer()  # a client that backs off is not to blame for the attempts that we refused
             await self._logged_in()
             await self.settled()
 

@@ -1,5 +1,7 @@
 """Loses a client's next application message on its way, so that the exchange never sees it."""
 
+from collections.abc import Callable
+
 from cfe_gateway.boe import framer as boe
 from cfe_gateway.certify.requests import Request, read_request
 from cfe_gateway.fix import framing as fix
@@ -8,10 +10,10 @@ from cfe_gateway.venue.wire import Wire
 
 
 class LoseInbound:
-    """A `Runtime.intercept`. Session messages pass, and so does all that follows the loss."""
+    """A `Runtime.intercept`. It lets by session messages, what `passes`, and all that follows the loss."""
 
-    def __init__(self, port: Port) -> None:
-        self._port = port
+    def __init__(self, port: Port, passes: Callable[[Request], bool]) -> None:
+        self._port, self._passes = port, passes
         self._framer = boe.Framer("TPH") if port.settings.protocol == "boe" else fix.Framer()
         self.lost: Request | None = None
 
@@ -23,7 +25,8 @@ class LoseInbound:
             for frame in self._framer.feed(data):
                 if not isinstance(frame, bytes):
                     return whole  # the exchange explains what is wrong with it
-                if self.lost is None and (request := read_request(self._port, 0, frame)):
+                request = None if self.lost else read_request(self._port, 0, frame)
+                if request and not self._passes(request):
                     self.lost = request
                 else:
                     passed += frame

@@ -45,6 +45,12 @@ class DropsThePriceSign:
         super().new_order(count, price=abs(Decimal(price)), **terms)
 
 
+@fails_in_both(ORDERS, "negative-price", "modify", "drops its sign")
+class DropsAModifysPriceSign:
+    def modify(self, price, **terms):
+        super().modify(price=abs(Decimal(price)), **terms)
+
+
 @fails_in_both(ORDERS, "price-precision", "order", "through a float")
 class TruncatesThroughAFloat:
     def new_order(self, count, price, **terms):
@@ -164,14 +170,14 @@ class TakesEveryRatioForOne(harness.Blotter):
         super().filled(order, key, fill, is_leg)
 
 
-@fails_in_both(ORDERS, "self-trade", "questions", "only with its side")
 class DedupesByExecIdAlone(harness.Blotter):
     def filled(self, order, key, fill, is_leg=False):
         if all(key[0] != exec_id for exec_id, _ in self.fills):
             super().filled(order, key, fill, is_leg)
 
 
-fails("fix-drop", "wash-trade", "questions", "only with its side")(making(DedupesByExecIdAlone, Fix))
+for script, test in (("fix-order-entry", "self-trade"), ("fix-drop", "wash-trade")):
+    fails(script, test, "questions", "only with its side")(making(DedupesByExecIdAlone, Fix))
 
 
 class _Fills(dict):
@@ -271,6 +277,12 @@ class WaitsForEachCancel(harness.Blotter):
 class MassCancelsWithoutTheProduct:
     def mass_cancel(self, instruction, efid, product, groups):
         super().mass_cancel(instruction, efid, "", groups)
+
+
+@fails_in_both(ORDERS, "mass-cancel-filters", "after-day-only", "ignores a filter")
+class PreservesGtcButNotGtd(harness.Blotter):
+    def entered(self, cl_ord_id, terms):
+        super().entered(cl_ord_id, terms | ({"time_in_force": "day"} if "expire_time" in terms else {}))
 
 
 @fails_in_both("purge", "purge-all", "purge", "spares orders")

@@ -124,6 +124,13 @@ class DiscardsLongerExecutions(Boe):
             super().on_OrderExecution(message)
 
 
+@fails(ORDERS, "framing", "questions", "not by their length")
+class DiscardsLongerModifies(Boe):
+    def on_OrderModified(self, message):
+        if not message.trailing:
+            super().on_OrderModified(message)
+
+
 @fails(ORDERS, "framing", "in-small-pieces", "if they are longer")
 class DiscardsLongerBusts(Boe):
     def on_TradeCancelCorrect(self, message):
@@ -230,6 +237,17 @@ class TrustsClientSequence(Boe):
         self.awaited.clear()
 
 
+@fails(ORDERS, "replayed-modify", "questions", "forgets an unanswered modify")
+class ForgetsAModifyOnDisconnect(Boe):
+    def login(self, host, ports, new_day):
+        self.modifies.clear()
+        super().login(host, ports, new_day)
+
+    def on_OrderModified(self, message):
+        if message.OrigClOrdId in self.modifies:
+            super().on_OrderModified(message)
+
+
 def dropping_in_replay(*names):
     class DropsInReplay(Boe):
         def on_message(self, message):
@@ -244,6 +262,7 @@ for script, test, step, name in (
     (ORDERS, "missed-fill", "questions", "OrderExecution"),
     (ORDERS, "replay", "trades", "TradeCancelCorrect"),
     (ORDERS, "replay", "orders", "OrderCancelled"),
+    (ORDERS, "replayed-modify", "questions", "OrderModified"),
     (ORDERS, "tas-in-replay", "restated", "TASRestatement"),
     ("boe-quoting", "lost-reply", "questions", "QuoteExecution"),
     ("boe-quoting", "cancel-on-disconnect", "questions", "QuoteCancelled"),

@@ -73,6 +73,7 @@ _ORDER_ENTRY: Final = [
     recovery.lost_order,
     recovery.lost_amendment,
     recovery.lost_reply,
+    recovery.replayed_modify,
 ]
 _SESSIONS: Final = [
     session.refused_login,
@@ -207,19 +208,22 @@ _BOE_ONLY: Final = (
     session.disaster_recovery,
     options.option_quotes,
 )
+_FIX_ONLY: Final = (
+    recovery.gap,  # TCP leaves no gap in a BOEv3 connection
+    orders.self_trade,  # BOEv3 calls an ExecId unique, and never says that the two sides share one
+)
 
 
 def _boe(tests: list[Test]) -> list[Test]:
-    """TCP leaves no gap in a BOEv3 connection."""
-    return [each for each in tests if each is not recovery.gap]
+    return [each for each in tests if each not in _FIX_ONLY]
 
 
 def _fix(tests: list[Test]) -> list[Test]:
     return [each for each in tests if each not in _BOE_ONLY]
 
 
-# A throttled modify has no reply of its own. A harness that waits for one does so until it next logs in over
-# BOEv3, and for ever over FIX, so the test comes where that delays the fewest others.
+# A throttled modify has no reply of its own. Over FIX a harness may wait for one at every later question, so
+# the test comes where that delays the fewest others.
 _BOE_ORDERS: Final = _boe([*_ORDER_ENTRY, rejects.throttled_modify, *_SESSIONS, *_LAST])
 _FIX_ORDERS: Final = _fix([*_ORDER_ENTRY, *_SESSIONS, rejects.throttled_modify, *_LAST])
 

@@ -10,6 +10,7 @@ from cfe_gateway.certify.exam import Exam
 from cfe_gateway.certify.script import test
 from cfe_gateway.certify.scripts.rejects import OUTAGE_SECONDS
 from cfe_gateway.certify.scripts.values import other_efid
+from cfe_gateway.engine.clock import MINUTE
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.order import BUY
 
@@ -93,6 +94,9 @@ async def mass_cancel_filters(t: Exam) -> None:
             await enter(future)
     if orders and t.uses("gtc") and "1" in future.product.times_in_force:
         await enter(future, step="gtc", time_in_force="gtc")
+        if t.uses("gtd") and "6" in future.product.times_in_force:
+            expiry = (t.exchange.time // MINUTE + 60) * MINUTE
+            await enter(future, step="gtd", time_in_force="gtd", expire_time=expiry)
         await cancel("day-only", "ASNBP")
     await cancel("everything", "AS")
 

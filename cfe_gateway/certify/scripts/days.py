@@ -1,5 +1,6 @@
 """The daily restart: what is carried over it, and what is not."""
 
+import re
 from typing import Any, Final
 
 from cfe_gateway.certify import questions as q
@@ -11,6 +12,8 @@ from cfe_gateway.certify.scripts.trades import BUST, DESK_ACTED
 from cfe_gateway.engine.clock import MINUTE
 from cfe_gateway.engine.instrument import TRADING
 from cfe_gateway.engine.order import BUY, SELL
+from cfe_gateway.engine.products.calendar import DAY
+from cfe_gateway.engine.products.chicago import chicago_date
 
 _CARRIED: Final = "BOEv3 Carried Order and Quote Restatements | CFE FIX, ExecRestatementReason(378)"
 _KEEPING: Final[dict[str, Any]] = {"cancel_on_disconnect": "none", "carried_order_restatements": True}
@@ -89,8 +92,21 @@ async def carried_ids(t: Exam) -> None:
     orders = await t.client.orders(3, *terms, "gtc", terms={"time_in_force": "gtc"})
     await t.ask(q.live_orders(orders), step="entered")
     await t.next_day()
-    orders += await t.client.orders(2, future, side, t.quantity(), t.price(future, -side), "new")
-    await t.ask(q.live_orders(orders))
+    if dated := _holds_the_real_date(t, orders[0].id):
+        t.tolerate("reused_cl_ord_id")
+    new = await t.client.orders(2, future, side, t.quantity(), t.price(future, -side), "new", refused=dated)
+    if any(each.refusal == "D" for each in new):
+        raise NotApplicable(
+            "The client's ClOrdIds hold the real date, which a run cannot move to the next day"
+        )
+    t.check("The number of new orders refused", 0, sum(bool(each.refusal) for each in new))
+    await t.ask(q.live_orders(orders + new))
+
+
+def _holds_the_real_date(t: Exam, cl_ord_id: str) -> bool:
+    """In any time zone. Such ids differ from day to day at CFE, even if their counter starts again."""
+    today, digits = chicago_date(t.port.clock.wall), re.sub(r"[-./_]", "", cl_ord_id)
+    return any(f"{day:%y%m%d}" in digits for day in (today - DAY, today, today + DAY))
 
 
 @test(
@@ -152,8 +168,12 @@ async def over_a_holiday(t: Exam) -> Ticket:
     order = await t.resting(future, t.side(), t.quantity(21, 60), t.price(future, 0))
     await t.exchange.fill(order, t.quantity(1, 20))
     await t.ask(q.open_quantity(order), step="hit")
-    await t.session.pause()
-    t.tolerate("wrong_recovery_number")  # a client may come back by itself before it is told of the restart
+    if t.kind == "order":
+        await t.exchange.configure(cancel_on_disconnect="none")
+        await t.session.logout("The system is about to restart.")
+    else:  # a logout would cancel the quote, and the client may come back before it is told of the restart
+        await t.session.pause()
+        t.tolerate("wrong_recovery_number")
     await t.exchange.restart()
     await t.exchange.advance_until(lambda: future.state == TRADING)
     await t.session.login("next-segment", "The system has restarted within the holiday.", new_day=True)

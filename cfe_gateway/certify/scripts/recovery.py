@@ -218,3 +218,19 @@ async def lost_reply(t: Exam) -> None:
     await t.session.reconnect("The reply was lost.", "login-again")
     cause = "It takes an order for live because the exchange processed its sequence number. It was refused"
     await t.ask(q.open_quantity(order), step="never-acknowledged", cause=cause)
+
+
+@test(_RECOVERY, feature="modify")
+async def replayed_modify(t: Exam) -> None:
+    """A modify arrived, and only the replay says that it was accepted"""
+    future, quantity = t.future(), t.quantity()
+    await keep_orders(t)
+    order = await t.client.order(future, t.side(), quantity, t.price(future, 0))
+    await t.ask(q.open_quantity(order), step="entered")
+    async with _losing(t):
+        await t.client.modify(order, quantity + t.quantity(2, 9), t.price(future, 0))
+    await t.session.reconnect("The reply was lost.")
+    cause = "It forgets an unanswered modify when the connection drops, or drops its reply in a replay"
+    await t.ask(q.open_quantity(order), cause=cause)
+    if order.open_quantity:
+        await t.client.cancel(order)

@@ -8,6 +8,7 @@ from cfe_gateway.certify import questions as q
 from cfe_gateway.certify.exam import Exam
 from cfe_gateway.certify.script import test
 from cfe_gateway.certify.scripts.orders import CANCEL, MODIFY
+from cfe_gateway.certify.scripts.recovery import keep_orders
 from cfe_gateway.engine.clock import SECOND
 
 _REASONS: Final = "BOEv3 Order Reason Codes | CFE FIX, Text(58)"
@@ -85,11 +86,14 @@ async def throttled_modify(t: Exam) -> None:
     """Over the rate limit a modify is carried out as a cancel"""
     t.require("modify")
     future, quantity = t.future(), t.quantity()
+    await keep_orders(t)
     why = await lower_rate_limit(t, 1)
     order = await t.client.order(future, t.side(), quantity, t.price(future, 0), why=why)
     for more in (1, 2):  # of two in quick succession, one is over the limit
         if order.open_quantity:
             await t.client.modify(order, quantity + more, t.price(future, 0), refused=True)
+    if t.protocol == "boe":  # a harness that awaits each request's reply gives this one up at Replay Complete
+        await t.session.reconnect("Cancel on disconnect is off.")
     cause = "It waits for the modify's own reply, and drops a cancel that names the order's earlier ClOrdId"
     await t.ask(q.open_quantity(order), cause=cause)
 

@@ -60,6 +60,8 @@ async def negative_price(t: Exam) -> None:
     await t.exchange.set_price(far, "prior_settlement", t.price(near, -t.random.randint(6, 15)))
     await t.exchange.make_market(instrument)
     order = await t.resting(instrument, t.side(), t.quantity(), t.price(instrument))
+    if t.kind == "order" and t.uses("modify"):
+        await t.client.modify(order, order.quantity + t.quantity(1, 9), t.price(instrument))
     await t.exchange.fill(order)
     cause = "It reads a price as unsigned, or takes a leg's price for the spread's"
     await t.ask(q.trade_price(order), q.position(near), q.position(far), cause=cause)
@@ -125,8 +127,8 @@ async def spread_bust(t: Exam) -> None:
     cause = (
         "It does not keep the executions of legs, or books the bust of a spread as well as those of its legs"
     )
-    positions = (*leg_positions(instrument), q.position(instrument))
-    await t.ask(*positions, q.open_quantity(order), why=DESK_ACTED, cause=cause)
+    # The spread's own position is not asked for: that CFE busts its execution too is only assumed.
+    await t.ask(*leg_positions(instrument), q.open_quantity(order), why=DESK_ACTED, cause=cause)
 
 
 @test(_TAS, feature="tas")

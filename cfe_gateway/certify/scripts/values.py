@@ -114,6 +114,8 @@ async def framing(t: Exam) -> None:
     await t.exchange.fault("split_writes", bytes=t.random.randint(23, 61))
     order = await t.resting(contract, t.side(), quantity, t.price(contract))
     await t.exchange.fill(order, t.quantity(1, 10))
+    if t.kind == "order" and t.uses("modify"):
+        await t.client.modify(order, quantity + t.quantity(1, 9), t.price(contract))
     cause = (
         "It takes a read for a whole message, or cuts messages by their known size and not by their length"
     )
