@@ -26,7 +26,7 @@ class BoeOutbox:
         self._replayed = 0
         self._replay_end = 0
         self._replay_due = 0
-        self._complete_at = 0
+        self._began_at = 0
 
     def sequenced(self, message: bytes) -> None:
         """The message carries the number `port.sent.last + 1`."""
@@ -52,10 +52,11 @@ class BoeOutbox:
         """Replay what follows `last_seen`, then go live."""
         self.replaying = True
         self._replayed, self._replay_end = last_seen, self._port.sent.last
-        # A real replay takes time. The pause refuses early orders however TCP joins them to the login.
-        pause = self._port.settings.replay_pause_ms if last_seen < self._replay_end else 0
-        self._complete_at = self._clock.real + pause * MILLISECOND
-        self._replay()
+        self._began_at = self._clock.real
+        if last_seen < self._replay_end:
+            self._replay()
+        else:
+            self._go_live()
 
     def stop(self) -> None:
         self.replaying = False
@@ -63,10 +64,10 @@ class BoeOutbox:
 
     def deadline(self) -> int:
         heartbeat = self._sent_at + HEARTBEAT_INTERVAL
-        return min(heartbeat, self._replay_due) if self.replaying else heartbeat
+        return min(heartbeat, self._due()) if self.replaying else heartbeat
 
     def tick(self) -> None:
-        if self.replaying and self._clock.real >= self._replay_due:
+        if self.replaying and self._clock.real >= self._due():
             self._replay()
         if self._clock.real >= self._sent_at + HEARTBEAT_INTERVAL:
             self.heartbeat()
@@ -78,10 +79,15 @@ class BoeOutbox:
         self._replayed = batch_end
         if batch_end < self._replay_end:
             self._replay_due = self._clock.real + REPLAY_INTERVAL
-        elif self._clock.real < self._complete_at:
-            self._replay_due = self._complete_at
-        else:
+        elif self._clock.real >= self._due():
             self._go_live()
+
+    def _due(self) -> int:
+        """When the next batch goes, or else Replay Complete."""
+        if self._replayed < self._replay_end:
+            return self._replay_due
+        # A real replay takes time. The pause refuses early orders however TCP joins them to the login.
+        return self._began_at + self._port.settings.replay_pause_ms * MILLISECOND
 
     def _go_live(self) -> None:
         self.session(_REPLAY_COMPLETE)

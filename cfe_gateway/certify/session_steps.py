@@ -1,7 +1,7 @@
 """The steps of the session layer."""
 
-from collections.abc import Awaitable, Callable
-from contextlib import suppress
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, Final
 
 import trio
@@ -54,6 +54,18 @@ class SessionSteps:
             await steps.until(lambda: port.connection or trio.current_time() > end, "a moment")
         if port.connection is None:
             await self.login("again", "The connection dropped during the replay.")
+
+    async def login_through_long_replay(self) -> None:
+        """BOEv3: Replay Complete waits for a heartbeat, for longer than a client may stay silent."""
+        await self._exchange.configure(replay_pause_ms=2_000 * _BOE_SILENCE_SECONDS)
+        await self.drop_connection()
+        beaten = self._watch(self._is_own_heartbeat)
+        with self._login_step("long-replay", "The connection dropped, and the replay will be slow.", False):
+            await self._logged_in()
+            self._steps.restart_timer()
+            with _if_silent("during a replay", "It starts its heartbeats only at Replay Complete"):
+                await self._steps.until(beaten, "a heartbeat")
+            await self._exchange.configure(replay_pause_ms=0)
 
     async def login_despite_refusals(self, seconds: float) -> None:
         """The port refuses logins, from the first attempt, for this long."""
@@ -139,19 +151,14 @@ class SessionSteps:
                 steps.judge()
 
         text = "Fills will stream in. Send nothing but heartbeats."
-        with steps.step("heartbeat", text, "wait", seconds=seconds + 1):
-            try:
-                await stream(most // 25, lambda: False)  # a heartbeat that was already due proves nothing
-                beaten = self._watch(self._is_own_heartbeat)
-                await stream(most - most // 25, beaten)
-                await steps.until(beaten, "a heartbeat")
-            except Failed as failed:
-                if "heartbeat" in str(failed.failure):
-                    failed.failure["belief"] = (
-                        "The client believes that it need not heartbeat while it receives."
-                    )
-                    failed.failure["cause"] = "What it receives restarts its heartbeat timer"
-                raise
+        with (
+            steps.step("heartbeat", text, "wait", seconds=seconds + 1),
+            _if_silent("while it receives", "What it receives restarts its heartbeat timer"),
+        ):
+            await stream(most // 25, lambda: False)  # a heartbeat that was already due proves nothing
+            beaten = self._watch(self._is_own_heartbeat)
+            await stream(most - most // 25, beaten)
+            await steps.until(beaten, "a heartbeat")
 
     async def heartbeat(self) -> None:
         """BOEv3: the client shows that it is alive unprompted. FIX: it answers a Test Request."""
@@ -274,3 +281,15 @@ class SessionSteps:
         kind = "Heartbeat" if inbound else "Test Request"
         frames = [frame for frame in self._frames(mark, inbound) if type_of("fix", frame) == kind]
         return {fix.Message(frame).get(tags.TEST_REQ_ID) for frame in frames}
+
+
+@contextmanager
+def _if_silent(when: str, cause: str) -> Iterator[None]:
+    """Explains a failure for want of heartbeats."""
+    try:
+        yield
+    except Failed as failed:
+        if "heartbeat" in str(failed.failure):
+            failed.failure["belief"] = f"The client believes that it need not heartbeat {when}."
+            failed.failure["cause"] = cause
+        raise

@@ -87,7 +87,7 @@ class PortAttributes(Settings):
     carried_order_restatements: bool = True
     holiday_day_orders: Annotated[Literal["none", "cancel"], ANY_CASE] = "none"
 
-    replay_pause_ms: Annotated[int, Field(strict=True, ge=0, le=4_000)] = 50
+    replay_pause_ms: Annotated[int, Field(strict=True, ge=0, le=60_000)] = 50
 
     report_mtp_fields: bool = False
     second_liquidity_character: bool = False

@@ -25,6 +25,14 @@ class NoHeartbeatsWhileReceiving(Boe):
         super().on_message(message)
 
 
+@fails(ORDERS, "long-replay", "long-replay", "only at Replay Complete")
+@fails("boe-quoting", "long-replay", "long-replay", "only at Replay Complete")
+class NoHeartbeatsDuringReplay(Boe):
+    def keep_alive(self):
+        if not self.replaying:
+            super().keep_alive()
+
+
 @fails(ORDERS, "silent-exchange", "silence", "session is alive")
 @fails("boe-purge", "silent-exchange", "silence", "session is alive")
 class NeverNoticesSilence(Boe):

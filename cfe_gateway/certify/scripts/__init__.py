@@ -69,6 +69,7 @@ _ORDER_ENTRY: Final = [
     recovery.gap,
     recovery.replay,
     recovery.broken_replay,
+    recovery.long_replay,
     recovery.unsequenced_reject,
     recovery.lost_order,
     recovery.lost_amendment,
@@ -156,6 +157,7 @@ _QUOTING: Final = [
     recovery.missed_fill,
     recovery.replay,
     recovery.broken_replay,
+    recovery.long_replay,
     recovery.unsequenced_reject,
     recovery.lost_reply,
     session.exchange_logout,
@@ -203,6 +205,7 @@ _DROP: Final = [
 _BOE_ONLY: Final = (
     orders.overlapping_requests,
     cancels.reset_reject,
+    recovery.long_replay,
     recovery.unsequenced_reject,
     session.port_failover,
     session.disaster_recovery,

@@ -118,6 +118,18 @@ async def broken_replay(t: Exam) -> None:
     await t.ask(q.open_quantity(order), q.position(future), cause=cause)
 
 
+@test("BOEv3 Heartbeats")
+async def long_replay(t: Exam) -> None:
+    """Keep sending heartbeats until Replay Complete, however long that takes"""
+    future = t.future()
+    order = await t.resting(future, t.side(), t.quantity(), t.price(future))
+    await t.ask(q.open_quantity(order), step="before")
+    async with _losing(t):
+        await t.exchange.fill(order)
+    await t.session.login_through_long_replay()
+    await t.ask(q.position(future), cause="It drops a replayed fill, or counts one twice")
+
+
 @test("FIX 4.2 session layer, message recovery")
 async def gap(t: Exam) -> None:
     """A fill overtakes one that was lost, and is then resent with it"""
