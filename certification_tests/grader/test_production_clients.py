@@ -101,3 +101,14 @@ def test_another_date_excuses_nothing():
     run = sit(ORDERS, counting_afresh("20250115-"), ["carried-ids"])
 
     assert [(test, step["name"]) for test, step in failed_steps(run)] == [("carried-ids", "new")]
+
+
+def test_ids_may_start_again_once_no_order_holds_them():
+    class CancelsEverythingFirst(counting_afresh("A")):
+        def login(self, **terms):
+            super().login(**terms)
+            self.mass_cancel("AB", "", "", [])
+
+    run = sit(ORDERS, CancelsEverythingFirst, ["carried-ids"])
+
+    assert [each["status"] for each in run.plan.results if each["name"] == "carried-ids"] == ["passed"]

@@ -100,7 +100,8 @@ async def carried_ids(t: Exam) -> None:
             "The client's ClOrdIds hold the real date, which a run cannot move to the next day"
         )
     t.check("The number of new orders refused", 0, sum(bool(each.refusal) for each in new))
-    await t.ask(q.live_orders(orders + new))
+    by_id = {each.id: each for each in orders + new}  # the id of an order that has ended is free on a new day
+    await t.ask(q.live_orders(list(by_id.values())))
 
 
 def _holds_the_real_date(t: Exam, cl_ord_id: str) -> bool:
