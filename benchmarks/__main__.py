@@ -1,4 +1,4 @@
-"""`python -m benchmarks [--quick] [MEASURE ...]`."""
+"""`python -m benchmarks [--quick] [--profile] [MEASURE ...]`."""
 
 import argparse
 import sys
@@ -38,6 +38,7 @@ def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure cfe-gateway.")
     parser.add_argument("measures", nargs="*", metavar="MEASURE", help=f"default: {', '.join(MEASURES)}")
     parser.add_argument("--quick", action="store_true", help="small sizes, for a rough figure")
+    parser.add_argument("--profile", action="store_true", help="show where each exchange spends its time")
     options = parser.parse_args(arguments)
     if unknown := [name for name in options.measures if name not in MEASURES]:
         parser.error(f"there is no measure {unknown[0]!r}: choose from {', '.join(MEASURES)}")
@@ -49,7 +50,7 @@ def main(arguments: list[str] | None = None) -> int:
     failed = False
     began, stolen = time.monotonic(), stolen_seconds()
     with tempfile.TemporaryDirectory(prefix="cfe-bench-") as folder:
-        run = Run(QUICK if options.quick else FULL, Path(folder))
+        run = Run(QUICK if options.quick else FULL, Path(folder), options.profile)
         for name in options.measures or MEASURES:
             print(f"Measuring {name}", file=sys.stderr, flush=True)
             try:

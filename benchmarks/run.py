@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Final
 
 from benchmarks.report import BenchmarkError
-from benchmarks.servers.watched import FULL_COLLECTION, LONGEST_PAUSE
+from benchmarks.servers.watched import FULL_COLLECTION, LONGEST_PAUSE, PROFILE
 from cfe_gateway.client.control import Control
 
 ROOT: Final = Path(__file__).resolve().parent.parent
@@ -90,6 +90,7 @@ class Exchange:
 class Run:
     sizes: Sizes
     folder: Path
+    profiling: bool = False
     pauses: list[float] = field(default_factory=list)  # the longest of each exchange that has stopped
 
     def scratch(self) -> "tempfile.TemporaryDirectory[str]":
@@ -118,13 +119,16 @@ class Run:
     def exchange(self, *flags: str, liquidity: bool = False, stored: bool = False) -> Iterator[Exchange]:
         with self.scratch() as folder:
             pauses_file = Path(folder, "pauses.json")
-            arguments = [str(pauses_file), "serve", "--any-ports", "--start-at", MONDAY_MORNING, *flags]
+            arguments = [str(pauses_file), *["--profile"] * self.profiling]
+            arguments += ["serve", "--any-ports", "--start-at", MONDAY_MORNING, *flags]
             arguments += [] if liquidity else ["--no-liquidity"]
             arguments += ["--data-dir", str(Path(folder, "data"))] if stored else []
             with self.server("benchmarks.servers.watched", *arguments) as server:
                 exchange = Exchange(server, pauses_file)
                 yield exchange
                 self.pauses.append(exchange.longest_pause())
+                if self.profiling:
+                    print(f"An exchange's CPU time:\n{Path(folder, PROFILE).read_text()}", file=sys.stderr)
 
 
 def _wait_for(file: Path, process: "subprocess.Popen[bytes]") -> Any:

@@ -87,6 +87,8 @@ def live_market(run: Run) -> Iterator[Row]:
     ):
         months = [future for future in exchange.futures if not future["weekly"]]
         streams: dict[str, Paced] = {}
+        _portal(exchange)  # both are open already: a route's first call loads its code
+        _scrape(exchange.control)
         with ExitStack() as parts:
             for (name, label), future in zip(_ORDER_PORTS.items(), months, strict=False):
                 exchange.control.patch(f"/ports/{name}", message_rate_limit=None, cancel_on_disconnect="all")

@@ -47,6 +47,12 @@ def test_each_measure_gives_a_figure_and_a_verdict(name, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_profile_names_the_modules_of_the_exchange(tmp_path, capsys):
+    with Run(TINY, tmp_path, profiling=True).exchange():
+        pass
+    assert "% engine." in capsys.readouterr().err
+
+
 def test_refused_orders_give_no_figure(tmp_path, monkeypatch):
     with Run(TINY, tmp_path).exchange() as exchange, BoeSession(exchange.ports["alpha-boe"]) as session:
         monkeypatch.setattr("benchmarks.load.PATIENCE_SECONDS", 0)
