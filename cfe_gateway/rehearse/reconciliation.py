@@ -140,6 +140,10 @@ def _mistakes(trades: Sequence[Traded], executions: Executions) -> Iterator[Expl
     yield mistake("It never recovered these fills", lambda each: each.port and not each.reports, lost)
     yield mistake("It ignored the bust of these fills", bust, again)
     yield mistake("It ignored the fills that came in a replay", executions.was_replayed, lost)
+    if any(executions.was_resent(each) and not executions.was_replayed(each) for each in trades):
+        yield mistake(
+            "It ignored the fills that came in a replay, or beyond a gap", executions.was_resent, lost
+        )
     yield mistake(
         "It counted these fills each time that they were sent",
         lambda each: len(each.reports) > 1,

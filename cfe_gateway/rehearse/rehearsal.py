@@ -12,9 +12,8 @@ from typing import Any, Final
 from cfe_gateway.certify.answer_key import AnswerKey
 from cfe_gateway.certify.transcript import Transcript
 from cfe_gateway.config.tables import TableError
-from cfe_gateway.control.counterparty import CancelCounterpartyOrders, SetLiquidity
 from cfe_gateway.control.desk import HaltProduct
-from cfe_gateway.control.faults import ClearPortFaults, Disconnect, SetPortFault
+from cfe_gateway.control.faults import ClearPortFaults, Disconnect, Probe, SetPortFault
 from cfe_gateway.control.operation import Operation
 from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.events import SystemStarted
@@ -139,17 +138,11 @@ class Rehearsal:
         elif not self.run.ended:
             self._operate(StopScenario())
         for name in filter(self._firm_of, self.record.conduct.hearings):
-            if venue.faults[name].silent and self.record.conduct.is_connected(
-                name
-            ):  # so that it asks for what it missed
-                self._operate(SetPortFault(name=name, fault=Disconnect(kind="disconnect")))
-            self._operate(ClearPortFaults(name=name))
-        self._operate(SetLiquidity.model_validate({"settings": {"enabled": False}}))
-        self._operate(CancelCounterpartyOrders())
-        for product in venue.engine.products if venue.playback else ():  # whose orders would go on trading
-            with suppress(Refusal):
+            self._mend(name)
+        for product in venue.engine.products:  # in an empty market the client could still trade with itself
+            with suppress(Refusal):  # it is closed, or halted already
                 self._operate(HaltProduct(product=product))
-        self._tell(now, "The market has gone quiet")
+        self._tell(now, "The market has gone quiet: every product is halted")
 
     def reconcile(self) -> None:
         if (path := self.terms.positions) is None:
@@ -174,6 +167,21 @@ class Rehearsal:
         if not (self._next_look and self.agrees):
             self.reconcile()
         self.stage = "finished"
+
+    def _mend(self, name: str) -> None:
+        """End a port's faults, and show its client any loss that nothing has yet revealed."""
+        port, conduct, was_silent = (
+            self._venue.ports.by_name[name],
+            self.record.conduct,
+            self._venue.faults[name].silent,
+        )
+        self._operate(ClearPortFaults(name=name))
+        if conduct.is_connected(name) and (
+            was_silent or port.sent.last > conduct.hearings[name].sequence.reached
+        ):
+            by_login = was_silent or port.settings.protocol == "boe"  # whose heartbeats have no number
+            fault = Disconnect(kind="disconnect") if by_login else Probe(kind="test_request")
+            self._operate(SetPortFault(name=name, fault=fault))
 
     def _read(self) -> None:
         venue, firm = self._venue, self.record.firm
