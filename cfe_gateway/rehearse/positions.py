@@ -49,10 +49,11 @@ def read_positions(path: Path, traded: Collection[Instrument], find: Find) -> St
 
 
 def _is_remark(row: Row) -> bool:
-    """A total, or a sentence beneath the table."""
+    """A total, or a sentence or a line of marks beneath the table."""
     first = next(filter(None, row.values))
     total = re.fullmatch(r"(grand |sub|net )?(totals?|sum)\b.*", row.text("symbol") or first, re.I)
-    return bool(total) or (not row.text("position") and " " in first and sum(map(bool, row.values)) == 1)
+    is_words = " " in first or not _plain(first)
+    return bool(total) or (is_words and not row.text("position") and sum(map(bool, row.values)) == 1)
 
 
 def _quantity(row: Row) -> int:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from cfe_gateway.config.market import spelled
+from cfe_gateway.scenario.library import shipped
 from cfe_gateway.scenario.operations import LoadScenario, current
 from cfe_gateway.scenario.reading import Scenario, read_scenario
 from cfe_gateway.server.runtime import Runtime
@@ -15,6 +16,8 @@ _Options = TypeVar("_Options", bound=Any)
 
 def with_start(options: _Options, given: Path | Scenario) -> tuple[Scenario, _Options]:
     """The scenario, and the ServeOptions with its `[start]` wherever they have their defaults."""
+    if isinstance(given, Path) and not given.exists():
+        given = shipped().get(str(given), given)
     scenario = read_scenario(given) if isinstance(given, Path) else given
     start = scenario.file.start
     return scenario, replace(

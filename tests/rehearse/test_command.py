@@ -3,6 +3,7 @@
 import inspect
 import json
 import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -16,6 +17,7 @@ from cfe_gateway.certify import signing
 from cfe_gateway.certify.errors import CannotRun
 from cfe_gateway.certify.report_folder import ReportFolder
 from cfe_gateway.rehearse import launch, loading, rendering
+from cfe_gateway.server.scripted import with_start
 from cfe_gateway.server.serve import ServeOptions
 
 SCENARIO = """
@@ -81,6 +83,11 @@ def test_what_stops_a_run_is_named(tmp_path, options, cause):
 
 def test_it_takes_every_flag_of_serve():
     assert inspect.signature(cli.serve).parameters.keys() <= inspect.signature(cli.rehearse).parameters.keys()
+
+
+def test_serve_takes_a_shipped_name():
+    _, options = with_start(ServeOptions(), Path("expiry-day"))
+    assert options.start_at == "2026-03-18T07:00:00"
 
 
 def test_the_list_names_the_shipped_scenarios():

@@ -31,6 +31,7 @@ def read(exchange, tmp_path):
         'Positions at the close\n\nContract,Net Position\nvxh26,"(1,250)"\nTotal,-1250\n',
         "symbol\tposition\nVX\t\N{MINUS SIGN}1250.0\nWritten by Acme OMS\n",
         "symbol,position\nVX 2026-03-18,short 1250\n",
+        "```\nsymbol,position\n{id},-1250\n```\n",
         "symbol,expiry,position\nVX,202603,-1250\n",
         "symbol,side,quantity\n{id},Short,1250\n",
         "account,symbol,position\nA,{id},-1300\nB,VXH6,+50\n",
