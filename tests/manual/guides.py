@@ -17,7 +17,7 @@ trap 'for job in $(jobs -p); do kill $job; wait $job; done' EXIT
 cfe-gateway() {
     case "$*" in
     init*--shared*) command cfe-gateway "$@"; sed -i.old 's/"0.0.0.0"/"127.0.0.1"/' "$2" ;;
-    certify*--list*|rehearse*--list*) command cfe-gateway "$@" ;;
+    *--list) command cfe-gateway "$@" ;;
     certify*" -- "*|rehearse*" -- "*) command cfe-gateway "$1" --any-ports "${@:2}" ;;
     certify*) command cfe-gateway "$@" --any-ports <<< stop || [ $? = 1 ] ;;
     rehearse*) command cfe-gateway "$@" --any-ports --timeout 0.1 || [ $? = 1 ] ;;
