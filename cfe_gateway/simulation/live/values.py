@@ -81,7 +81,7 @@ class Values:
 
     def begin(self, start: int) -> None:
         self.start = start
-        self.course = self.path and Course(self.path, start, self._engine.day.calendar)
+        self.course = Course(self.path, start, self._engine.day.calendar) if self.path else None
         self._starts: dict[str, float] = {}
         self.review()
 
