@@ -17,6 +17,7 @@ endif
 
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(os.cpu_count() or 1, 8) + 1)')
 BROWSERS = chromium chromium-browser google-chrome google-chrome-stable
 
 .PHONY: run test lint bench quickfix specs clean
@@ -25,10 +26,11 @@ BROWSERS = chromium chromium-browser google-chrome google-chrome-stable
 run: $(VENV)/.has-run
 	@exec $(BIN)/cfe-gateway serve $(ARGS)
 
-# The tests start many processes, which should find bytecode ready.
+# The tests start many processes, which should find bytecode ready. Those that take a whole certification
+# over sockets wait on the protocols' timers, hence the spare worker.
 test: $(VENV)/.has-test
 	@$(BIN)/python -m compileall -q cfe_gateway
-	$(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest -n $(WORKERS) --dist worksteal $(ARGS)
 	@for name in $(BROWSERS); do command -v $$name >/dev/null && exit 0; done; \
 	echo "No Chromium browser is on the PATH, and the Portal's browser tests need one: install chromium."
 

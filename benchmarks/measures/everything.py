@@ -19,6 +19,7 @@ from benchmarks.mix import Mix
 from benchmarks.report import BenchmarkError, Ratio, Row, duration
 from benchmarks.run import Exchange, Run
 from benchmarks.stack import Stack, attached, repeating
+from cfe_gateway.boe.codec import encode
 from cfe_gateway.client.control import Control
 from cfe_gateway.ports.settings import ORDER_PORT_RATE
 
@@ -90,9 +91,11 @@ def live_market(run: Run) -> Iterator[Row]:
         _portal(exchange)  # both are open already: a route's first call loads its code
         _scrape(exchange.control)
         with ExitStack() as parts:
-            for (name, label), future in zip(_ORDER_PORTS.items(), months, strict=False):
-                exchange.control.patch(f"/ports/{name}", message_rate_limit=None, cancel_on_disconnect="all")
-                streams[label] = _stream(parts, exchange.ports[name], stack, future, orders)
+            with ExitStack() as waiting:
+                for (name, label), future in zip(_ORDER_PORTS.items(), months, strict=False):
+                    patch = partial(exchange.control.patch, f"/ports/{name}")
+                    patch(message_rate_limit=None, cancel_on_disconnect="all")
+                    streams[label] = _stream(parts, waiting, exchange.ports[name], stack, future, orders)
             parts.enter_context(repeating(partial(_portal, exchange), _PORTAL_REST_SECONDS))
             parts.enter_context(repeating(partial(_scrape, exchange.control), _SCRAPE_SECONDS))
             paced(list(streams.values()))
@@ -101,12 +104,19 @@ def live_market(run: Run) -> Iterator[Row]:
 
 
 def _stream(
-    parts: ExitStack, port: Mapping[str, Any], stack: Stack, future: Mapping[str, Any], orders: int
+    parts: ExitStack,
+    waiting: ExitStack,
+    port: Mapping[str, Any],
+    stack: Stack,
+    future: Mapping[str, Any],
+    orders: int,
 ) -> Paced:
     """The market trades with some of the orders and leaves others resting, so fills are not foreseen."""
     is_fix = "sender_comp_id" in port
     protocol = fix_flows if is_fix else boe_flows
     session = parts.enter_context(FixSession(port) if is_fix else BoeSession(port))
+    if not is_fix:  # building a minute's messages takes longer than BOE lets a client be silent
+        waiting.enter_context(repeating(partial(session.socket.sendall, encode("ClientHeartbeat")), 1))
     numbers = range(session.sequence + 1, session.sequence + 1 + orders)
     flow = session.trades(future["symbol"], orders, Decimal(future["bid"] or future["offer"]))
 
