@@ -14,7 +14,7 @@ from cfe_gateway.server.commentary import commentary
 from cfe_gateway.server.console import Console
 from cfe_gateway.server.runtime import Runtime
 from cfe_gateway.server.serve import Routers, ServeOptions, running, single_error
-from cfe_gateway.server.tuning import collect_rarely, tune_process
+from cfe_gateway.server.tuning import collect_rarely, collect_young, tune_process
 
 
 def stop_signals() -> list[signal.Signals]:
@@ -61,6 +61,7 @@ async def in_foreground(
             console.write(json_banner(runtime) if console.as_json else banner(runtime))
             tune_process()
             nursery.start_soon(collect_rarely, runtime.venue)
+            nursery.start_soon(collect_young, runtime.venue)
             nursery.start_soon(_count_seconds, console)
             yield runtime
             nursery.cancel_scope.cancel()

@@ -12,6 +12,7 @@ from cfe_gateway.venue.venue import Venue
 OPEN_FILES: Final = 8_192
 SMALL_HEAP_BLOCKS: Final = 1_000_000  # beyond those of start-up; about a tenth of a second to visit
 _YOUNG_OBJECTS: Final = 12_000  # more than one read makes, so most have gone before they could be visited
+_YOUNG_SECONDS: Final = 0.2
 _NEVER: Final = 2**31 - 1
 
 
@@ -43,3 +44,11 @@ async def collect_rarely(venue: Venue) -> NoReturn:
                 break
         if any(gc.get_count()[1:]) and (not venue.wires or sys.getallocatedblocks() < small_heap):
             gc.collect()
+
+
+async def collect_young(venue: Venue) -> NoReturn:
+    """Python waits for a net gain of objects. While old ones are freed as fast, the young would pile up."""
+    while True:
+        await trio.sleep(_YOUNG_SECONDS)
+        if venue.wires:
+            gc.collect(0)

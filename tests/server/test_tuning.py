@@ -30,3 +30,16 @@ def test_when_the_first_full_collection_comes(clients, growth, minutes, monkeypa
 
     trio.run(three_hours, clock=MockClock(autojump_threshold=0))
     assert collected[:1] == ([minutes * 60] if minutes else [])
+
+
+@pytest.mark.parametrize(("clients", "generations"), [(0, []), (1, [0] * 5)])
+def test_the_young_are_collected_on_a_timer_among_clients(clients, generations, monkeypatch):
+    collected = []
+    monkeypatch.setattr(tuning, "gc", SimpleNamespace(collect=collected.append))
+
+    async def a_second():
+        with trio.move_on_after(1.1):
+            await tuning.collect_young(SimpleNamespace(wires=dict.fromkeys(range(clients))))
+
+    trio.run(a_second, clock=MockClock(autojump_threshold=0))
+    assert collected == generations
