@@ -4,7 +4,7 @@ import os
 import signal
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import asynccontextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Final
@@ -17,6 +17,7 @@ from cfe_gateway.certify.client_process import client_process, exit_of
 from cfe_gateway.certify.errors import CannotRun
 from cfe_gateway.certify.headline import headline
 from cfe_gateway.certify.loading import load
+from cfe_gateway.certify.options import GradingOptions, require_new_exchange
 from cfe_gateway.certify.plan import Plan, Sitting
 from cfe_gateway.certify.report_folder import HTML, PROGRESS, REPLACED, ReportFolder
 from cfe_gateway.certify.run import Run
@@ -44,24 +45,16 @@ Ending = Callable[[], Awaitable[str | None]]
 
 
 @dataclass(frozen=True)
-class CertifyOptions:
-    script: str
-    report: Path
-    serve: ServeOptions = field(default_factory=ServeOptions)
-    command: Sequence[str] = ()
-    timeout: float | None = None
+class CertifyOptions(GradingOptions):
     step_timeout: float | None = None
-    port: str | None = None
     features: Sequence[str] = ()
     only: Sequence[str] = ()
-    keyboard: int | None = None  # the descriptor on which a person types
     resume: bool = False
-    software: str = ""
 
 
 async def certify(options: CertifyOptions, say: Say) -> bool:
     """Whether the client passed. Raises CannotRun; once the tests have begun, after writing the reports."""
-    loaded = load(options.script)
+    loaded = load(options.subject)
     script, key = loaded.script, signing.own_key()
     sitting = Sitting(
         script.declared(options.features), script.selected(options.only), options.software, options.port
@@ -164,8 +157,7 @@ async def _exchange(options: ServeOptions) -> AsyncIterator[Runtime]:
     except ValueError as error:
         raise CannotRun(str(error)) from error
     start_at = options.start_at or f"{chicago_date(RealClock().now())}T09:00"
-    if options.data_dir is not None and options.data_dir.is_dir() and any(options.data_dir.iterdir()):
-        raise CannotRun(f"--data-dir {options.data_dir} is not empty: a run starts with a new exchange")
+    require_new_exchange(options)
     try:
         async with running(replace(options, start_at=start_at, liquidity=False, ready_file=None)) as runtime:
             yield runtime

@@ -1,9 +1,7 @@
 """`cfe-gateway certify`."""
 
-import math
 import sys
 import traceback
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -11,40 +9,32 @@ from typer import Argument, Option
 
 from cfe_gateway.cli import flags
 from cfe_gateway.cli.errors import fail
-
-FAILED, COULD_NOT_RUN = 1, 2
-LONGEST_NAME = 200
+from cfe_gateway.cli.flags import COULD_NOT_RUN, FAILED, positive_seconds
 
 
-def positive_seconds(value: float | None) -> float | None:
-    if value is not None and not (math.isfinite(value) and value > 0):
-        raise typer.BadParameter("must be a number of seconds above zero")
-    return value
-
-
-def one_line(text: str | None) -> str | None:
-    if text is not None and not (text.strip() and text.isprintable() and len(text) <= LONGEST_NAME):
-        raise typer.BadParameter(f"must be one line of 1 to {LONGEST_NAME} printable characters")
-    return text
-
-
+@flags.starts_exchange(
+    data_dir=flags.NEW_DATA_DIR,
+    start_at="Follow the calendar from this time, or from the next regular hours. "
+    "Default: 09:00 in Chicago, today or on a capture's trade date.",
+    seed="Seeds the contracts, sizes and prices of the steps.",
+    market="A live market trades where no test does. A capture gives only its day and ids.",
+    no_liquidity="Always so: tests need clean books.",
+    speed=None,
+    scenario=None,
+    log_format=None,
+    keep_days=None,
+)
 def certify(
+    exchange: flags.ExchangeFlags,
     script: Annotated[
         str | None, Argument(metavar="SCRIPT", help="A built-in script, or a Python file of your own.")
     ] = None,
-    command: Annotated[
-        list[str] | None, Argument(metavar="[-- COMMAND]", help="Start this client, and run unattended.")
-    ] = None,
-    report: Annotated[
-        Path | None, Option(metavar="DIR", help="Where report.json, junit.xml and report.html go.")
-    ] = None,
+    command: flags.ClientCommand = None,
+    report: flags.ReportDir = None,
     resume: Annotated[
         bool, Option("--resume", help="Take only what has not passed, and add to the report in DIR.")
     ] = False,
-    software: Annotated[
-        str | None,
-        Option(metavar="TEXT", callback=one_line, help="The name and version of the software tested."),
-    ] = None,
+    software: flags.Software = None,
     listing: Annotated[
         bool, Option("--list", help="Describe the scripts, or the tests of SCRIPT, and exit.")
     ] = False,
@@ -56,38 +46,13 @@ def certify(
     port: Annotated[
         str | None, Option(metavar="NAME", help="The port under test. Default: the first that suits.")
     ] = None,
-    timeout: Annotated[
-        float | None,
-        Option(metavar="SECONDS", callback=positive_seconds, help="Fail a run that takes longer."),
-    ] = None,
+    timeout: flags.Timeout = None,
     step_timeout: Annotated[
         float | None,
         Option(
             metavar="SECONDS",
             callback=positive_seconds,
             help="Fail a slower step. With COMMAND, 15 by default.",
-        ),
-    ] = None,
-    config: flags.ConfigFile = None,
-    data_dir: Annotated[
-        Path | None,
-        Option(metavar="DIR", help="Store the run in this new folder, for `replay` and `export`."),
-    ] = None,
-    start_at: Annotated[
-        str | None, Option(metavar="TIME", help="Follow the calendar from this time. Default: 09:00 today.")
-    ] = None,
-    clock: flags.ClockMode = "running",
-    seed: Annotated[int, Option(metavar="N", help="Seeds the contracts, sizes and prices of the steps.")] = 0,
-    no_liquidity: Annotated[bool, Option("--no-liquidity", help="Always so: tests need clean books.")] = True,
-    any_ports: flags.AnyPorts = False,
-    ready_file: flags.ReadyFile = None,
-    symbols: flags.Symbols = None,
-    settlements: flags.Settlements = None,
-    market: Annotated[
-        str | None,
-        Option(
-            metavar="calm|live|FILE",
-            help="A live market trades where no test does. A capture gives only its day and ids.",
         ),
     ] = None,
 ) -> None:
@@ -97,7 +62,6 @@ def certify(
     from cfe_gateway.certify.listing import describe
     from cfe_gateway.server import clocks
     from cfe_gateway.server.console import Console
-    from cfe_gateway.server.serve import ServeOptions
 
     console = Console(sys.stdout.fileno(), sys.stdout.encoding)
     try:
@@ -106,31 +70,19 @@ def certify(
             return
         if script is None or report is None:
             raise CannotRun("give SCRIPT and --report DIR, or --list to see the scripts")
-        serve = ServeOptions(
-            config=config,
-            data_dir=data_dir,
-            start_at=start_at,
-            clock=clock,
-            seed=seed,
-            any_ports=any_ports,
-            ready_file=ready_file,
-            symbols=symbols or (),
-            settlements=settlements,
-            market=market,
-        )
         options = launch.CertifyOptions(
-            script=script,
+            subject=script,
             report=report,
-            serve=serve,
+            serve=exchange.serve_options(),
             command=command or (),
             timeout=timeout,
             step_timeout=step_timeout,
             port=port,
             features=features or (),
             only=only or (),
-            keyboard=sys.stdin.fileno(),
+            keyboard=sys.stdin.fileno() if sys.stdin else None,
             resume=resume,
-            software=(software or "").strip(),
+            software=software or "",
         )
         passed = clocks.run(launch.certify, options, console.write)
     except CannotRun as error:

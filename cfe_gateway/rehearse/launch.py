@@ -2,9 +2,9 @@
 
 import os
 import select
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Final
@@ -15,6 +15,7 @@ from cfe_gateway.certify import signing
 from cfe_gateway.certify.client_process import LAST_WORDS_SECONDS, client_process
 from cfe_gateway.certify.errors import CannotRun
 from cfe_gateway.certify.launch import Ending, Say, first_to_end, interruption, timeout_after
+from cfe_gateway.certify.options import GradingOptions, require_new_exchange
 from cfe_gateway.certify.report_folder import HTML, ReportFolder
 from cfe_gateway.control.faults import LogOut, SetPortFault
 from cfe_gateway.engine.clock import NEVER, SECOND
@@ -41,22 +42,14 @@ MOST_DETAILS: Final = 14  # lines in the terminal for one failure
 
 
 @dataclass(frozen=True)
-class RehearseOptions:
-    scenario: str
-    report: Path
-    serve: ServeOptions = field(default_factory=ServeOptions)
-    command: Sequence[str] = ()
-    port: str | None = None
+class RehearseOptions(GradingOptions):
     seconds: float | None = None
     positions: Path | None = None
-    timeout: float | None = None
-    software: str = ""
-    keyboard: int | None = None  # the descriptor on which a person types
 
 
 async def rehearse(options: RehearseOptions, say: Say) -> bool:
     """Whether the client passed. Raises CannotRun."""
-    scenario = load(options.scenario, options.seconds)
+    scenario = load(options.subject, options.seconds)
     if options.positions is not None and options.positions.is_dir():
         raise CannotRun(f"--positions {options.positions} is a folder; name the file that will be written")
     folder = ReportFolder(options.report, signing.own_key(), rendering.render)
@@ -71,7 +64,7 @@ async def rehearse(options: RehearseOptions, say: Say) -> bool:
             )
             _introduce(options, runtime, scenario, say)
             await _attend(options, runtime, rehearsal, port, signals, say)
-            is_shipped = options.scenario in shipped()
+            is_shipped = options.subject in shipped()
             content = report.content(
                 rehearsal, runtime.venue.options, shipped=is_shipped, software=options.software
             )
@@ -145,8 +138,7 @@ def _has_pressed_enter(keyboard: int) -> bool:
 @asynccontextmanager
 async def _exchange(options: ServeOptions, scenario: Scenario) -> AsyncIterator[Runtime]:
     """The market is live, unless a flag, the scenario or the configuration says otherwise."""
-    if options.data_dir is not None and options.data_dir.is_dir() and any(options.data_dir.iterdir()):
-        raise CannotRun(f"--data-dir {options.data_dir} is not empty: a run starts with a new exchange")
+    require_new_exchange(options)
     _, options = with_start(options, scenario)
     try:
         if options.market is None and options.read_config().market == "calm":
