@@ -2,8 +2,8 @@
 
 from cfe_gateway.client.boe import BoeClient
 from cfe_gateway.client.boe_connection import Disconnected, LoginRefused
+from cfe_gateway.client.errors import UnexpectedMessage
 from cfe_gateway.client.fix import FixClient
-from cfe_gateway.client.fix_session import UnexpectedMessage
 from cfe_gateway.client.pitch import PitchClient
 from cfe_gateway.client.pitch_book import PitchBook
 

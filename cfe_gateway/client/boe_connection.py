@@ -14,7 +14,7 @@ from cfe_gateway.boe import codec
 from cfe_gateway.boe.codec import BoeMessage
 from cfe_gateway.boe.framer import Framer
 from cfe_gateway.boe.messages import BY_NAME
-from cfe_gateway.client.fix_session import UnexpectedMessage
+from cfe_gateway.client.errors import UnexpectedMessage
 from cfe_gateway.client.sockets import open_socket
 
 HEARTBEAT_SECONDS = 1.0

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 
-from cfe_gateway.client.fix_session import FixInitiator, Frame, UnexpectedMessage, utc_timestamp
+from cfe_gateway.client.errors import UnexpectedMessage
+from cfe_gateway.client.fix_connection import Frame
+from cfe_gateway.client.fix_session import FixInitiator, utc_timestamp
 from cfe_gateway.fix import tags
 from cfe_gateway.fix.codec import Message
 

@@ -1,38 +1,26 @@
-"""The initiator's side of the FIX session layer, on a blocking socket."""
+"""The initiator's side of the FIX session layer."""
 
-import socket
 import ssl
 import threading
 import time
-from collections import deque
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
-from cfe_gateway.client.sockets import open_socket
+from cfe_gateway.client.fix_connection import POLL_SECONDS, FixConnection
 from cfe_gateway.fix import tags
-from cfe_gateway.fix.codec import Fields, Framer, Garbled, Message, encode
-from cfe_gateway.fix.messages import HEADER, MESSAGES
+from cfe_gateway.fix.codec import Fields, Message, encode
+from cfe_gateway.fix.messages import HEADER
 
 _HEADER_TAGS = frozenset(HEADER.required + HEADER.optional)
-_POLL_SECONDS = 0.25
-
-
-class UnexpectedMessage(AssertionError):
-    """The exchange sent something other than what `expect` was told."""
-
-
-class Frame(NamedTuple):
-    direction: str  # "sent" or "received"
-    data: bytes
 
 
 def utc_timestamp(moment: datetime | None = None) -> str:
     return (moment or datetime.now(UTC)).astimezone(UTC).strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
 
 
-class FixInitiator:
+class FixInitiator(FixConnection):
     """One FIX session, whose sequence numbers outlive its connections. For use from one thread.
 
     With `auto_heartbeat` it sends Heartbeats and answers Test Requests, also while the caller is busy
@@ -55,23 +43,18 @@ class FixInitiator:
         auto_heartbeat: bool = True,
         auto_recover: bool = True,
     ) -> None:
-        self.host, self.port, self.ssl_context, self.timeout = host, port, ssl_context, timeout
+        super().__init__(
+            host, port, "/".join(filter(None, (sender_comp_id, sender_sub_id))), ssl_context, timeout
+        )
         self.sender_comp_id, self.sender_sub_id = sender_comp_id, sender_sub_id
         self.target_comp_id, self.target_sub_id = target_comp_id, target_sub_id
-        self.port_name = "/".join(filter(None, (sender_comp_id, sender_sub_id)))  # for errors
         self.heartbeat_interval = heartbeat_interval
         self.auto_heartbeat, self.auto_recover = auto_heartbeat, auto_recover
         self.next_outgoing = self.next_incoming = 1
         self.logged_on = False
-        self.frames: list[Frame] = []
-        self._socket: socket.socket | None = None
-        self._lock = threading.RLock()
         self._closed = threading.Event()
-        self._framer = Framer()
-        self._inbox: deque[Message] = deque()
         self._held: dict[int, Message | None] = {}  # beyond a gap; None if already delivered
         self._requested_through = 0
-        self._last_sent = 0.0
 
     @classmethod
     def from_ready(cls, entry: Mapping[str, Any], **options: Any) -> Self:
@@ -88,24 +71,17 @@ class FixInitiator:
                 self.logout()
         self.close()
 
-    @property
-    def connected(self) -> bool:
-        return self._socket is not None
-
     def connect(self) -> None:
-        self.close()
-        connection = open_socket(self.host, self.port, self.timeout, self.ssl_context)
         with self._lock:
-            self._socket, self._framer, self._closed = connection, Framer(), threading.Event()
-            self._held, self._requested_through = {}, 0
+            super().connect()
+            self._held, self._requested_through, self._closed = {}, 0, threading.Event()
         threading.Thread(target=self._keep_alive, args=(self._closed,), daemon=True).start()
 
     def close(self) -> None:
         """Drop the connection without a Logout."""
         with self._lock:
-            if self._socket:
-                self._socket.close()
-            self._socket, self.logged_on = None, False
+            super().close()
+            self.logged_on = False
             self._closed.set()
 
     def reset_sequence_numbers(self) -> None:
@@ -172,104 +148,17 @@ class FixInitiator:
                 self.next_outgoing += 1
         return Message(frame)
 
-    def send_raw(self, data: bytes) -> None:
-        with self._lock:
-            connection = self._connection()
-            connection.settimeout(self.timeout)
-            connection.sendall(data)
-            self._last_sent = time.monotonic()
-            self.frames.append(Frame("sent", data))
-
-    def receive(self, timeout: float | None = None) -> Message | None:
-        """The next message of any type, or None on timeout. ConnectionError once no more can come."""
-        deadline = self._deadline(timeout)
-        with self._lock:
-            while not self._inbox:
-                if not self._read_until(deadline):
-                    return None
-            return self._inbox.popleft()
-
-    def expect(
-        self, msg_type: str, fields: Mapping[int, object] | None = None, timeout: float | None = None
-    ) -> Message:
-        """The next message, which must match. Passes over the session upkeep that was not asked for."""
-        deadline, wanted = self._deadline(timeout), _wanted(msg_type, fields)
-        with self._awaiting(wanted):
-            while message := self.receive(max(0.0, deadline - time.monotonic())):
-                if _matches(message, msg_type, fields):
-                    return message
-                if message.msg_type not in ("0", "1", "2", "4"):
-                    differences = _differences(message, fields) if message.msg_type == msg_type else ""
-                    raise UnexpectedMessage(
-                        f"{self._where}: {differences}Expected {wanted}, received {message}"
-                    )
-        seconds = self.timeout if timeout is None else timeout
-        raise TimeoutError(f"No {wanted} arrived from {self._where} in {seconds:g} s")
-
-    def wait_for(
-        self, msg_type: str, fields: Mapping[int, object] | None = None, timeout: float | None = None
-    ) -> Message:
-        """The first message that matches. The others stay queued."""
-        deadline, seen, wanted = self._deadline(timeout), 0, _wanted(msg_type, fields)
-        with self._lock, self._awaiting(wanted):
-            while True:
-                for index in range(seen, len(self._inbox)):
-                    if _matches(message := self._inbox[index], msg_type, fields):
-                        del self._inbox[index]
-                        return message
-                seen = len(self._inbox)
-                if not self._read_until(deadline):
-                    raise TimeoutError(f"No {wanted} from {self._where} among {list(self._inbox)[-5:]}")
-
-    @property
-    def _where(self) -> str:
-        return f"{self.port_name} at {self.host}:{self.port}"
-
-    @contextmanager
-    def _awaiting(self, wanted: str) -> Iterator[None]:
-        try:
-            yield
-        except ConnectionError as error:
-            raise type(error)(f"{error}. Expected {wanted}") from None
-
-    def _deadline(self, timeout: float | None) -> float:
-        return time.monotonic() + (self.timeout if timeout is None else timeout)
-
-    def _connection(self) -> socket.socket:
-        if self._socket is None:
-            raise ConnectionError(f"The connection to {self._where} is closed")
-        return self._socket
-
     def _keep_alive(self, closed: threading.Event) -> None:
-        while not closed.wait(_POLL_SECONDS):
+        while not closed.wait(POLL_SECONDS):
             with self._lock, suppress(OSError):
                 while self.auto_heartbeat and self.logged_on and self._read_until(0):
                     pass
 
-    def _read_until(self, deadline: float) -> bool:
-        """Read once. False if nothing came by the deadline."""
-        while True:
-            idle = time.monotonic() - self._last_sent
-            if self.auto_heartbeat and self.logged_on and idle >= self.heartbeat_interval:
-                with suppress(OSError):
-                    self.heartbeat()
-            connection = self._connection()
-            connection.settimeout(min(_POLL_SECONDS, max(0.0, deadline - time.monotonic())))
-            try:
-                data = connection.recv(65536)
-            except (TimeoutError, BlockingIOError, ssl.SSLWantReadError):
-                if time.monotonic() >= deadline:
-                    return False
-                continue
-            except OSError:
-                data = b""
-            if not data:
-                self.close()
-            for frame in self._framer.feed(data):
-                self.frames.append(Frame("received", frame.data if isinstance(frame, Garbled) else frame))
-                if isinstance(frame, bytes):
-                    self._on_message(Message(frame))
-            return True
+    def _before_read(self) -> None:
+        idle = time.monotonic() - self._last_sent
+        if self.auto_heartbeat and self.logged_on and idle >= self.heartbeat_interval:
+            with suppress(OSError):
+                self.heartbeat()
 
     def _on_message(self, message: Message) -> None:
         number = message.seq_num
@@ -328,25 +217,3 @@ class FixInitiator:
 
 def _following(message: Message) -> int:
     return int(message[tags.NEW_SEQ_NO]) if message.msg_type == "4" else message.seq_num + 1
-
-
-def _matches(message: Message, msg_type: str, fields: Mapping[int, object] | None) -> bool:
-    """A value of None stands for an absent tag."""
-    wanted = {tag: None if value is None else str(value) for tag, value in (fields or {}).items()}
-    return message.msg_type == msg_type and all(message.get(tag) == value for tag, value in wanted.items())
-
-
-def _wanted(msg_type: str, fields: Mapping[int, object] | None) -> str:
-    name = f" ({MESSAGES[msg_type].name})" if msg_type in MESSAGES else ""
-    return f"35={msg_type} {dict(fields or {})}{name}"
-
-
-def _differences(message: Message, fields: Mapping[int, object] | None) -> str:
-    def shown(value: object) -> str:
-        return "absent" if value is None else repr(str(value))
-
-    return "".join(
-        f"{tags.label(tag)} is {shown(message.get(tag))}, not {shown(value)}. "
-        for tag, value in (fields or {}).items()
-        if not _matches(message, message.msg_type, {tag: value})
-    )
