@@ -12,14 +12,15 @@ from cfe_gateway.certify.requests import full_instruction
 from cfe_gateway.certify.steps import Steps, undoable
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.prices import format_price
+from cfe_gateway.ports.port import Port
 from cfe_gateway.server.runtime import Runtime
 
 Quote = tuple[Instrument, int, int, int]  # side, quantity and price follow the instrument
 
 
 class BulkSteps(OrderSteps):
-    def __init__(self, runtime: Runtime, steps: Steps, key: AnswerKey, efid: str) -> None:
-        super().__init__(runtime, steps, key, efid)
+    def __init__(self, runtime: Runtime, steps: Steps, port: Port, key: AnswerKey, efid: str) -> None:
+        super().__init__(runtime, steps, port, key, efid)
         self._quotes: list[Ticket] = []
         self._uncounted: set[str] = set()  # mass cancels for which the client wanted no acknowledgement
 

@@ -14,6 +14,7 @@ from cfe_gateway.certify.stand_in import StandIn
 from cfe_gateway.certify.steps import Steps, undoable
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.ports.notices import Conduct
+from cfe_gateway.ports.port import Port
 from cfe_gateway.server.runtime import Runtime
 
 
@@ -22,19 +23,20 @@ class Exam(Draws):
         self,
         runtime: Runtime,
         steps: Steps,
+        port: Port,
         key: AnswerKey,
         stand_in: StandIn,
         seed: str,
         features: Collection[str] | None = None,
     ) -> None:
         """`features` are those declared; None is all."""
-        self.exchange = Exchange(runtime, steps.port, key, stand_in)
-        super().__init__(runtime.venue.engine, steps.port, self.exchange.efid, key, seed)
+        self.exchange = Exchange(runtime, port, key, stand_in)
+        super().__init__(runtime.venue.engine, port, self.exchange.efid, key, seed)
         self._steps, self._features = steps, features
         self._wrong_positions: dict[str, int] = {}  # by how much, in the last answers
-        self.protocol, self.kind = steps.port.settings.protocol, steps.port.settings.kind
-        self.session = SessionSteps(runtime, steps, self.exchange)
-        self.client = BulkSteps(runtime, steps, key, self.exchange.efid)
+        self.protocol, self.kind = port.settings.protocol, port.settings.kind
+        self.session = SessionSteps(runtime, steps, port, self.exchange)
+        self.client = BulkSteps(runtime, steps, port, key, self.exchange.efid)
 
     @undoable
     async def ask(

@@ -1,6 +1,6 @@
 """One attempt at a test: opening it, hearing it out, and recording how it ended."""
 
-from typing import Final, Literal, cast
+from typing import Final, Literal
 
 import trio
 
@@ -10,8 +10,8 @@ from cfe_gateway.certify.attendance import Attendance
 from cfe_gateway.certify.diagnosis import diagnose, explanation
 from cfe_gateway.certify.errors import CannotRun, Failed, NotApplicable
 from cfe_gateway.certify.exam import Exam
+from cfe_gateway.certify.feed_unit import FeedUnit
 from cfe_gateway.certify.feeds.exam import FeedExam
-from cfe_gateway.certify.feeds.unit import FeedUnit
 from cfe_gateway.certify.loading import explain
 from cfe_gateway.certify.plan import Plan, Turn
 from cfe_gateway.certify.script import Test
@@ -49,11 +49,11 @@ class Examiner:
         self.steps.conduct += plan.sitting.conduct
         self.steps.undone = self._offer_undo
         self.steps.begin(first.result, first.port)
-        self.stand_in = StandIn(runtime, plan.port.settings.firm)
-        self._key = AnswerKey(plan.port.settings.firm)
+        self.stand_in = StandIn(runtime, plan.firm)
+        self._key = AnswerKey(plan.firm)
         self._slips = Slips(runtime, self.steps)
         self._exam = self._exam_for(first)
-        self._login_days: dict[Port, int] = {}
+        self._login_days: dict[Port | FeedUnit, int] = {}
         self._judging = True
         self._conduct_heard = len(self.steps.conduct)
         # These are of the latest attempt.
@@ -187,7 +187,7 @@ class Examiner:
         self._scope, self._mark = trio.CancelScope(), self._runtime.venue.journal.last_message
         self._ending, self._failure, self._questions = "failed", None, []
 
-    async def _open(self, test: Test, exam: Exam) -> None:
+    async def _open(self, test: Test, exam: Exam | FeedExam) -> None:
         self._opening = True
         if test.trades:
             await exam.exchange.advance_until(exam.in_regular_hours)
@@ -258,10 +258,11 @@ class Examiner:
         await self._slips.undo()
         return True
 
-    def _exam_for(self, turn: Turn) -> Exam:
+    def _exam_for(self, turn: Turn) -> Exam | FeedExam:
         """A failure shows the right answers, so each attempt has values of its own."""
         again = f" {count}" if (count := len(turn.result["earlier"])) else ""
         seed = f"{self._runtime.venue.options.seed} {self._plan.script.name} {turn.test.name}{again}"
-        if isinstance(turn.port, FeedUnit):  # a feed script's tests take this kind
-            return cast(Exam, FeedExam(self._runtime, self.steps, self._key, turn.port, seed))
-        return Exam(self._runtime, self.steps, self._key, self.stand_in, seed, self._plan.sitting.features)
+        if isinstance(turn.port, FeedUnit):
+            return FeedExam(self._runtime, self.steps, self._key, turn.port, seed)
+        features = self._plan.sitting.features
+        return Exam(self._runtime, self.steps, turn.port, self._key, self.stand_in, seed, features)

@@ -71,7 +71,7 @@ async def certify(options: CertifyOptions, say: Say) -> bool:
             )
         async with _exchange(options.serve) as runtime:
             plan = Plan(runtime.venue.ports, script, sitting)
-            if earlier and earlier["firm"] != plan.port.settings.firm:
+            if earlier and earlier["firm"] != plan.firm:
                 raise CannotRun(
                     f"cannot resume: the report is {earlier['firm']}'s, and {plan.port.name} is not"
                 )
@@ -106,7 +106,7 @@ async def _sit(
         return report.content(origin, plan, run.steps, reason, runtime.now())
 
     await run.examiner.prepare()
-    await _start_live_market(runtime, plan.port.settings.unit, feed=plan.script.kind == "feed")
+    await _start_live_market(runtime, plan.unit, feed=plan.script.kind == "feed")
     if by_hand:
         say(banner(runtime).rpartition("\n")[0])
     elif runtime.venue.given:

@@ -38,6 +38,8 @@ def load(name: str) -> Loaded:
     script = getattr(module, "script", None)
     if not isinstance(script, Script) or not script.tests:
         raise CannotRun(f"{name} must set `script` to a Script with at least one test")
+    if script.kind == "feed":  # what a feed's test is given is internal
+        raise CannotRun(f"{name}: the protocol of your own script must be boe or fix")
     if script.name in SCRIPTS:
         raise CannotRun(f"{name}: {script.name} is the name of a built-in script")
     return Loaded(script, hashlib.sha256(source).hexdigest())

@@ -14,6 +14,7 @@ from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.prices import format_price, order_id_text
 from cfe_gateway.fix import echo, tags
+from cfe_gateway.ports.port import Port
 from cfe_gateway.server.runtime import Runtime
 
 _IN_THE_SENTENCE: Final = ("symbol", "side", "quantity", "type", "price", "time_in_force", "efid")
@@ -41,10 +42,9 @@ def leg_terms(instrument: Instrument, ratio: int) -> dict[str, Any]:
 class OrderSteps:
     """`refused` says that the exchange may refuse the request, through no fault of the client's."""
 
-    def __init__(self, runtime: Runtime, steps: Steps, key: AnswerKey, efid: str) -> None:
+    def __init__(self, runtime: Runtime, steps: Steps, port: Port, key: AnswerKey, efid: str) -> None:
         self._runtime, self._steps, self._key, self._efid = runtime, steps, key, efid
-        self._port = steps.port
-        self._protocol = steps.port.settings.protocol
+        self._port, self._protocol = port, port.settings.protocol
 
     async def order(
         self,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cfe_gateway.certify import results
 from cfe_gateway.certify.errors import CannotRun
-from cfe_gateway.certify.feeds.unit import FeedUnit
+from cfe_gateway.certify.feed_unit import FeedUnit
 from cfe_gateway.certify.script import Script, Test
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.ports import STANDBY_SUFFIX, Ports
@@ -29,7 +29,7 @@ class Sitting:
 class Turn(NamedTuple):
     test: Test
     result: TestResult
-    port: Port
+    port: Port | FeedUnit
 
 
 class Plan:
@@ -38,7 +38,14 @@ class Plan:
     def __init__(self, ports: Ports, script: Script, sitting: Sitting) -> None:
         self._ports = ports
         self.script, self.sitting = script, sitting
-        self.port = self._find_port(script.kind, name=sitting.port)
+        self.port: Port | FeedUnit
+        self.unit: int | None  # a FIX port reaches them all
+        if script.protocol == "pitch" or script.protocol == "top":
+            self.port = FeedUnit(script.protocol, sitting.port)
+            self.firm, self.unit = next(iter(ports.firms), ""), self.port.unit
+        else:
+            self.port = self._find_port(script.kind, name=sitting.port)
+            self.firm, self.unit = self.port.settings.firm, self.port.settings.unit
         self.results = list(sitting.tests) or [results.untaken(test) for test in script.tests]
         self.turns: dict[str, Turn] = {}
         self.obstacles: list[str] = []  # to the tests asked for
@@ -58,21 +65,19 @@ class Plan:
             return f"The feature {test.feature} was not declared"
         if test.name not in self.sitting.only:
             return "Left out by --only"
-        if test.needs and getattr(self.port.settings, test.needs) is None:
+        if test.needs and isinstance(self.port, Port) and getattr(self.port.settings, test.needs) is None:
             return f"{self.port.name} has no {test.needs}"
         return ""
 
-    def _port_for(self, test: Test) -> Port:
+    def _port_for(self, test: Test) -> Port | FeedUnit:
         if test.needs == "dr_port":
             return self._ports.by_name[self.port.name + STANDBY_SUFFIX]
-        if test.kind in (None, self.script.kind):
+        if isinstance(self.port, FeedUnit) or test.kind in (None, self.script.kind):
             return self.port
         return self._find_port(test.kind or "", like=self.port)
 
     def _find_port(self, kind: str, *, name: str | None = None, like: Port | None = None) -> Port:
         script = self.script
-        if script.protocol == "pitch" or script.protocol == "top":
-            return FeedUnit(script.protocol, name, self._ports.firms)
         suitable = [
             port
             for port in self._ports

@@ -65,7 +65,7 @@ def content(origin: Origin, plan: Plan, steps: Steps, reason: str, now: int) -> 
         "reason": reason,
         "complete": results.complete(tests, sitting.features),
         "counts": results.counts(tests),
-        "firm": plan.port.settings.firm,
+        "firm": plan.firm,
         "ports": list(dict.fromkeys((*(earlier["ports"] if earlier else ()), *steps.ports))),
         "features": {
             "declared": list(sitting.features),

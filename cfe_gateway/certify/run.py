@@ -38,7 +38,7 @@ class Run:
         self, runtime: Runtime, plan: Plan, screen: Screen, *, step_seconds: float | None, by_hand: bool
     ) -> None:
         self._runtime, self._screen = runtime, screen
-        self.plan = plan
+        self.plan, self.firm = plan, plan.firm
         self.state: RunState = "running"
         self.attendance = Attendance(by_hand, screen.held)
         self.examiner = Examiner(runtime, plan, screen, self.attendance, step_seconds)

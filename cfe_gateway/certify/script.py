@@ -4,7 +4,7 @@ import inspect
 import re
 from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from cfe_gateway.certify.errors import CannotRun, rule_for
 from cfe_gateway.certify.exam import Exam
@@ -24,7 +24,7 @@ _KINDS = {
 class Test:
     name: str
     title: str
-    body: Body
+    body: Callable[[Any], Awaitable[None]]  # it takes an Exam, or in a feed's script a FeedExam
     rule: str = ""
     feature: str | None = None  # None is a test that every client takes
     kind: str | None = None  # of the port, where it is not the script's

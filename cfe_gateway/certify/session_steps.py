@@ -14,6 +14,7 @@ from cfe_gateway.control.frames import type_of
 from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.fix import codec as fix
 from cfe_gateway.fix import tags
+from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.ports import STANDBY_SUFFIX
 from cfe_gateway.server.description import host_and_port
 from cfe_gateway.server.runtime import Runtime
@@ -28,10 +29,9 @@ _LONGEST_HEART_BT_INT: Final = 10  # that a test will wait for
 
 
 class SessionSteps:
-    def __init__(self, runtime: Runtime, steps: Steps, exchange: Exchange) -> None:
+    def __init__(self, runtime: Runtime, steps: Steps, port: Port, exchange: Exchange) -> None:
         self._runtime, self._steps, self._exchange = runtime, steps, exchange
-        self._port = steps.port
-        self._protocol = steps.port.settings.protocol
+        self._port, self._protocol = port, port.settings.protocol
 
     async def login(self, name: str = "login", why: str = "", *, new_day: bool = False) -> None:
         with self._login_step(name, why, new_day):

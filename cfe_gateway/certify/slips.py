@@ -9,6 +9,7 @@ from cfe_gateway.control.faults import faults_view
 from cfe_gateway.control.orders import CancelOrders, OrderSelection
 from cfe_gateway.engine.events import Accepted, Cancelled, Modified
 from cfe_gateway.engine.prices import order_id_text
+from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.quotes import PortEvent
 from cfe_gateway.server.runtime import Runtime
 
@@ -44,7 +45,7 @@ class Slips:
         requests = [
             request
             for each in steps.transcript.after(self._mark)
-            if each.inbound and each.endpoint == steps.port.name
+            if each.inbound and each.endpoint == steps.port.name and isinstance(steps.port, Port)
             if (request := read_request(steps.port, each.id, each.data))
         ]
         return (
@@ -76,4 +77,5 @@ class Slips:
 
     def _scene(self) -> object:
         """A stray request may use up a fault that was meant for the right one."""
-        return self._steps.port.connection, faults_view(self._runtime.venue, self._steps.port)
+        port = self._steps.port
+        return (port.connection, faults_view(self._runtime.venue, port)) if isinstance(port, Port) else None

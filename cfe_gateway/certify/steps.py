@@ -10,6 +10,7 @@ import trio
 
 from cfe_gateway.certify.comparing import is_tidying
 from cfe_gateway.certify.errors import Failed, compare
+from cfe_gateway.certify.feed_unit import FeedUnit
 from cfe_gateway.certify.questions import Question
 from cfe_gateway.certify.requests import Request, read_request
 from cfe_gateway.certify.transcript import Transcript
@@ -56,7 +57,7 @@ class Audience(Protocol):
 class Steps:
     """Only the ports that a test has used are judged."""
 
-    port: Port  # both set by `begin`
+    port: Port | FeedUnit  # both set by `begin`
     test: TestResult
 
     def __init__(self, venue: Venue, audience: Audience, step_seconds: float | None) -> None:
@@ -65,7 +66,7 @@ class Steps:
         self.current: StepView | None = None
         self.changed = trio.Event()
         self.conduct: list[ConductResult] = []
-        self.ports: dict[str, Port] = {}
+        self.ports: dict[str, Port | FeedUnit] = {}
         self.tolerated: set[str] = set()
         self.refusals: dict[int, list[Notice]] = {}  # by the id of the message refused
         self.allowed: list[Callable[[Request], bool]] = []  # what may be sent unasked in this test
@@ -81,7 +82,7 @@ class Steps:
         self._seconds = step_seconds  # for the current step
         self._expects_session = True
 
-    def begin(self, test: TestResult, port: Port) -> None:
+    def begin(self, test: TestResult, port: Port | FeedUnit) -> None:
         self.test, self.port = test, port
         self.ports[port.name] = port
         self.allowed, self.tidying = [], True
@@ -110,8 +111,12 @@ class Steps:
         *,
         in_session: bool = True,
         seconds: float | None = None,
+        sequence: int = 0,
     ) -> Iterator[StepResult]:
-        """`seconds` replaces the step timeout, for a step that waits on one of the protocol's timers."""
+        """`seconds` replaces the step timeout, for a step that waits on one of the protocol's timers.
+
+        `sequence` is how far a feed has got. A port says that itself.
+        """
         self._seconds = seconds or self._step_seconds
         result = self.add_result(name, instruction)
         self._questions, self.answers, self._expects_session = _named(questions), None, in_session
@@ -128,7 +133,7 @@ class Steps:
                 QuestionView(name=key, text=each.text, type=each.type, ask=each.ask, about=each.about)
                 for key, each in self._questions.items()
             ],
-            sequence=self.port.sent.last,
+            sequence=self.port.sent.last if isinstance(self.port, Port) else sequence,
         )
         self._audience.step_began(self.current)
         self.announce()
@@ -277,7 +282,7 @@ class Steps:
 
     def _read_wire(self) -> None:
         for message in self.transcript.catch_up():
-            if message.inbound and (port := self.ports.get(message.endpoint)):
+            if message.inbound and isinstance(port := self.ports.get(message.endpoint), Port):
                 request = read_request(port, message.id, message.data)
                 if request is not None:
                     self._requests.append(request)

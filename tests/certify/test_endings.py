@@ -114,6 +114,7 @@ def test_a_wrong_flag_is_explained_and_leaves_no_report(options, words, tmp_path
         (HEAD, "at least one test"),
         (HEAD + "@script.test()\ndef plain(t): ...", "line 3: the test plain must be an `async def`"),
         (HEAD + "@script.test()\nasync def typo(t):\n    t.futur()", "typo: ours.py, line 5: AttributeError"),
+        (HEAD.replace("'boe'", "'top', 'feed'") + "@script.test()\nasync def easy(t): ...", "boe or fix"),
         (HEAD.replace("ours", "fix-drop") + "@script.test()\nasync def easy(t): ...", "a built-in script"),
     ],
 )

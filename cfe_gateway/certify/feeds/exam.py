@@ -7,10 +7,10 @@ from typing import Final
 from cfe_gateway.certify.answer_key import AnswerKey
 from cfe_gateway.certify.errors import CannotRun, NotApplicable
 from cfe_gateway.certify.exchange import reference_price
+from cfe_gateway.certify.feed_unit import FeedUnit
 from cfe_gateway.certify.feeds.handler import HandlerSteps
 from cfe_gateway.certify.feeds.market import FeedMarket
 from cfe_gateway.certify.feeds.questions import FeedQuestions
-from cfe_gateway.certify.feeds.unit import FeedUnit
 from cfe_gateway.certify.steps import Steps
 from cfe_gateway.control.desk import CreateSpread
 from cfe_gateway.engine.instrument import TRADING, Instrument
@@ -22,7 +22,7 @@ _OUTLIVES_THE_RUN: Final = timedelta(days=8)
 
 
 class FeedExam:
-    """To the examiner it is an `Exam`, whose `session` is the handler."""
+    """The examiner opens and ends its tests as those of an `Exam`. Its `session` is the handler."""
 
     def __init__(self, runtime: Runtime, steps: Steps, key: AnswerKey, unit: FeedUnit, seed: str) -> None:
         self.engine, self.port, self.random = runtime.venue.engine, unit, Random(seed)

@@ -9,9 +9,9 @@ import trio
 
 from cfe_gateway.certify.answer_key import AnswerKey
 from cfe_gateway.certify.errors import Failed, compare
+from cfe_gateway.certify.feed_unit import FeedUnit
 from cfe_gateway.certify.feeds.market import FeedMarket
 from cfe_gateway.certify.feeds.traffic import Traffic
-from cfe_gateway.certify.feeds.unit import FeedUnit
 from cfe_gateway.certify.questions import Question, value
 from cfe_gateway.certify.steps import Steps, undoable
 from cfe_gateway.config.feeds import Destination
@@ -113,8 +113,10 @@ class HandlerSteps:
     def _step(
         self, name: str, text: str, action: str, parameters: Any = None, questions: Sequence[Question] = ()
     ) -> Iterator[StepResult]:
-        self._unit.sent.last = self._feeds.outlet(self._unit.feed, self._unit.unit).publisher.sequence
-        with self._steps.step(name, text, action, parameters, questions, in_session=False) as result:
+        sequence = self._feeds.outlet(self._unit.feed, self._unit.unit).publisher.sequence
+        with self._steps.step(
+            name, text, action, parameters, questions, in_session=False, sequence=sequence
+        ) as result:
             yield result
 
     async def _subscribe(self) -> None:

@@ -6,7 +6,7 @@ from typing import Any, Final
 
 from cfe_gateway.certify.errors import CannotRun
 from cfe_gateway.certify.exchange import side_word
-from cfe_gateway.certify.feeds.unit import FeedUnit
+from cfe_gateway.certify.feed_unit import FeedUnit
 from cfe_gateway.control import counterparty, desk, feeds, orders
 from cfe_gateway.control.clock import MoveClock
 from cfe_gateway.control.operation import Operation

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from cfe_gateway.certify.feeds.unit import FeedUnit
+from cfe_gateway.certify.feed_unit import FeedUnit
 from cfe_gateway.certify.questions import Question, Type
 from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.events import Trade

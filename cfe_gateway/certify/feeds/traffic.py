@@ -5,7 +5,7 @@ from typing import Final
 
 from cfe_gateway.capture.writer import Address
 from cfe_gateway.certify.errors import Failed, compare
-from cfe_gateway.certify.feeds.unit import FeedUnit
+from cfe_gateway.certify.feed_unit import FeedUnit
 from cfe_gateway.certify.transcript import Transcript
 from cfe_gateway.feed import messages as m
 from cfe_gateway.feed.codec import FeedMessage, decode_packet

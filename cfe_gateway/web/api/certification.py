@@ -164,6 +164,8 @@ class Retry(Settings):
 
 
 class Certification(Protocol):
+    firm: str
+
     def view(self, by_hand: bool) -> RunView: ...
 
     def glance(self) -> RunView: ...
@@ -189,7 +191,7 @@ class Certification(Protocol):
 
 def _is_running(runtime: Runtime, caller: Caller) -> bool:
     """Another firm's run is none."""
-    return runtime.certification is not None and caller.owns(runtime.certification.plan.port.settings.firm)
+    return runtime.certification is not None and caller.owns(runtime.certification.firm)
 
 
 def _run(runtime: Runtime, caller: Caller, by_hand: bool = False) -> Certification:

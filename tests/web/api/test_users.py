@@ -1,7 +1,6 @@
 """What each role can do with its own affairs, and the ways in which one firm could reach another's."""
 
 import json
-from types import SimpleNamespace
 from unittest.mock import Mock
 
 import pytest
@@ -200,9 +199,7 @@ def test_a_certification_run_is_its_firms_and_a_viewer_only_watches():
             for name in ("alpha-team", "bravo-team", "auditor")
         )
         running = alpha.get("/certification") | {"state": "running"}
-        live.runtime.certification = run = Mock(
-            plan=SimpleNamespace(port=live.venue.ports.by_name["alpha-boe"])
-        )
+        live.runtime.certification = run = Mock(firm="alpha")
         run.glance.return_value = run.view.return_value = running
         assert bravo.get("/certification")["state"] == bravo.get("/certification/step")["state"] == "none"
         assert refused(bravo.post, "/certification/stop").status == 404
