@@ -12,6 +12,11 @@ def keys_of_its_own(tmp_path_factory):
 
 
 def pytest_collection_finish():
-    """Most tests build a whole exchange, and would spend a quarter of their time in the collector."""
     gc.freeze()
-    gc.set_threshold(50_000, 10, 10)
+    gc.set_threshold(300_000, 10, 10)
+
+
+def pytest_runtest_logfinish():
+    """Most tests build a whole exchange. Collected as each ends, it is visited once and not in every age."""
+    if gc.get_count()[0] > 5_000:
+        gc.collect(1)

@@ -1,8 +1,10 @@
 """An exchange in this process, with no sockets and both clocks in the test's hands."""
 
 import tomllib
+from copy import deepcopy
+from functools import cache
 
-from cfe_gateway.config.builtin import builtin_config, builtin_text
+from cfe_gateway.config.builtin import builtin_text
 from cfe_gateway.config.model import Config
 from cfe_gateway.control.operation import Operation
 from cfe_gateway.engine.clock import MILLISECOND, SECOND
@@ -17,6 +19,24 @@ from cfe_gateway.venue.venue import Venue
 START = "2026-03-02T09:00:00"
 # Real time starts here: 2026-03-02 15:00:00 UTC.
 REAL = 1_772_463_600 * SECOND
+# Every pair of months is a spread, so these products' twenty would be most of what a test costs.
+_FEW_MONTHS = {"weeks": 2, "serial_months": 8, "cycle_months": 0}
+_OF_TWENTY = ("VX", "VXM", "ZVX", "ZVXM")
+
+
+def config_with(toml="", edit=None, *, all_months=False):
+    """The built-in configuration with `toml` appended, and then `edit` made to its tables."""
+    tables = deepcopy(_tables(toml))
+    for name in () if all_months else _OF_TWENTY:
+        tables.setdefault("products", {}).setdefault(name, {}).setdefault("listing", _FEW_MONTHS)
+    if edit:
+        edit(tables)
+    return Config.model_validate(tables)
+
+
+@cache
+def _tables(toml):
+    return tomllib.loads(f"{builtin_text()}\n{toml}")
 
 
 class Link:
@@ -51,12 +71,10 @@ class _Call(Operation):
 
 
 class Exchange:
-    """The built-in exchange, with `toml` appended to its file. Exchange time stands still."""
+    """The exchange of `config_with`. Exchange time stands still."""
 
-    def __init__(self, start=START, *, toml="", seed=0, liquidity=False):
-        config = (
-            Config.model_validate(tomllib.loads(f"{builtin_text()}\n{toml}")) if toml else builtin_config()
-        )
+    def __init__(self, start=START, *, toml="", seed=0, liquidity=False, all_months=False):
+        config = config_with(toml, all_months=all_months)
         options = RunOptions(start and parse_time(start), manual_clock=True, seed=seed, liquidity=liquidity)
         self.real = REAL
         self.venue = Venue(config, options, self.real)

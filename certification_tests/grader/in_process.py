@@ -35,6 +35,7 @@ import boe_client
 import harness
 
 TURN_SECONDS = 0.02
+TEN_CONTRACTS = {"weeks": 2, "serial_months": 8, "cycle_months": 0}  # enough for a full Quote Update
 EPOCH_NS = 1_772_463_600 * 10**9
 TIME = SimpleNamespace(
     sleep=lambda seconds: greenlet.getcurrent().parent.switch(seconds),
@@ -84,11 +85,13 @@ class Quiet:
 
 
 @cache
-def small_exchange(products=("VX", "VXM", "VXT"), toml=""):
+def small_exchange(products=("VX", "VXM", "VXT"), toml="", all_months=True):
     """Listing thousands of contracts would cost more than the tests do."""
     values = tomllib.loads(f"{builtin_text()}\n{toml}")
     listed = load_products(Config.model_validate(values).products)
     tables = values.setdefault("products", {})
+    if not all_months:
+        tables |= {name: {"listing": TEN_CONTRACTS} for name in ("VX", "VXM")}
     tables |= {name: {"enabled": False} for name in listed if name not in products}
     units = {None, *(listed[name].unit for name in products)}
     values["ports"] = {
@@ -99,10 +102,14 @@ def small_exchange(products=("VX", "VXM", "VXT"), toml=""):
     return Config.model_validate(values)
 
 
+def exchange_for(script, all_months):
+    return small_exchange(("VX", "VXM", "VXT", *(["UX"] if "options" in script else [])), "", all_months)
+
+
 def sit(script, client, only=(), *, features=(), port=None, config=None, seed=0, start=START, **serve):
     """Take the tests, and return the run. `script` is a name or a Script; `client` makes a session."""
     script = SCRIPTS[script] if isinstance(script, str) else script
-    config = config or small_exchange(("VX", "VXM", "VXT", *(["UX"] if "options" in script.name else [])))
+    config = config or exchange_for(script.name, all_months=False)
     options = ServeOptions(config, start, seed=seed, liquidity=False, any_ports=True, **serve)
     sitting = Sitting(script.declared(features), script.selected(only), port=port)
     with (

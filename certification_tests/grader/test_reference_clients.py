@@ -6,7 +6,7 @@ import pytest
 
 from certification_tests.grader.boe_model import Boe
 from certification_tests.grader.fix_model import Fix
-from certification_tests.grader.in_process import failed_steps, sit, small_exchange
+from certification_tests.grader.in_process import exchange_for, failed_steps, sit, small_exchange
 from certification_tests.grader.running import client, failures, grade
 from cfe_gateway.certify.script import Script
 from cfe_gateway.certify.scripts import SCRIPTS
@@ -49,7 +49,10 @@ def test_the_reference_client_passes_in_a_process_of_its_own(script, tmp_path):
 )
 @pytest.mark.parametrize("script", OF_PORTS)
 def test_every_test_passes(script, start):
-    assert not_attempted(sit(script, model(script), start=start, seed=len(start + script))) == {}
+    config = exchange_for(script, all_months=True)
+    assert (
+        not_attempted(sit(script, model(script), config=config, start=start, seed=len(start + script))) == {}
+    )
 
 
 def test_the_protocols_timers_leave_boe_order_entry_well_under_a_minute():

@@ -59,10 +59,14 @@ class Instrument:
 
     def __post_init__(self) -> None:
         self.maturity = date_number(self.expiration)
-        ratios = [leg.ratio for leg in self.legs] or [1]
-        self.bought = sum(ratio for ratio in ratios if ratio > 0)
-        self.sold = self.bought - sum(ratios)
-        self.largest_leg = max(map(abs, ratios))
+        self.bought, self.sold, self.largest_leg = 0 if self.legs else 1, 0, 1
+        for _, ratio in self.legs:
+            if ratio > 0:
+                self.bought += ratio
+            else:
+                self.sold -= ratio
+            if abs(ratio) > self.largest_leg:
+                self.largest_leg = abs(ratio)
 
     @property
     def kind(self) -> Literal["future", "spread", "option"]:

@@ -1,6 +1,7 @@
 """Whether a message may reach its handler: its ids, its type and its form. The log is told why not."""
 
 from collections.abc import Iterable
+from functools import cache
 
 from cfe_gateway.fix import tags
 from cfe_gateway.fix.advice import RULE, Advice, said
@@ -13,12 +14,13 @@ from cfe_gateway.fix.validation import Form, RejectReason, SessionFault, empty
 from cfe_gateway.ports.port import Port
 
 BEGIN_STRING = "FIX.4.2"
+_form_of = cache(Form)  # a form holds no state, so all ports share it
 
 
 class Screening:
     def __init__(self, port: Port, accepted: Iterable[Definition], advice: Advice) -> None:
         self._port, self._advice = port, advice
-        self._forms = {definition.msg_type: Form(definition) for definition in accepted}
+        self._forms = {definition.msg_type: _form_of(definition) for definition in accepted}
         self._identity = inbound_identity(port.settings)
 
     def faults(self, message: Message) -> list[SessionFault]:

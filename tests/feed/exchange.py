@@ -18,7 +18,7 @@ WIDE = {"max_order_size": 999_999, "net_long": 10**8, "net_short": 10**8}
 APRIL = 20260415
 
 # Four months of each, so that a test stays quick.
-FEW_MONTHS = "".join(
+FOUR_MONTHS = "".join(
     f"[products.{name}.listing]\nweeks = 0\nserial_months = 4\ncycle_months = 0\n" for name in ("VX", "VXM")
 )
 
@@ -72,7 +72,7 @@ class Session:
 
 class FeedExchange(Exchange):
     def __init__(self, start=START, *, toml="", **options):
-        super().__init__(start, toml=FEW_MONTHS + toml, **options)
+        super().__init__(start, toml=FOUR_MONTHS + toml, **options)
         self.sent = defaultdict(list)
         self._numbers = count(1)
         self.march, self.april = self.future(), self.future(maturity=APRIL)

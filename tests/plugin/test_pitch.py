@@ -5,9 +5,9 @@ from decimal import Decimal as D
 import pytest
 
 from cfe_gateway.client import PitchBook
-from tests.feed.exchange import FEW_MONTHS
+from tests.feed.exchange import FOUR_MONTHS
 
-pytestmark = pytest.mark.cfe_exchange(start_at="2026-03-02T09:00", clock="manual", toml=FEW_MONTHS)
+pytestmark = pytest.mark.cfe_exchange(start_at="2026-03-02T09:00", clock="manual", toml=FOUR_MONTHS)
 
 
 def order(exchange, symbol, side, quantity, price, **terms):

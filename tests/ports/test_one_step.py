@@ -7,8 +7,8 @@ from cfe_gateway.control.operation import ShutDown
 from cfe_gateway.engine.day.times import parse_time
 from cfe_gateway.store.reload import Reload
 from tests.boe.firm import BUY, SELL, Firm, names
-from tests.harness import Exchange
-from tests.store.stored import Stored, config_with
+from tests.harness import Exchange, config_with
+from tests.store.stored import Stored
 
 APRIL = 20260415
 

@@ -5,7 +5,6 @@ from collections import Counter
 from cfe_gateway.capture import writer
 from cfe_gateway.capture.files import CaptureFile
 from cfe_gateway.client.pitch_book import PitchBook
-from cfe_gateway.config.builtin import builtin_config
 from cfe_gateway.control.feeds import AddFeedSubscriber
 from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.day.times import format_time, parse_time
@@ -16,7 +15,7 @@ from cfe_gateway.feed.codec import encode
 from cfe_gateway.feed.framing import packet
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.venue import Venue
-from tests.harness import REAL, START, Exchange
+from tests.harness import REAL, START, Exchange, config_with
 
 MARCH, APRIL, SPREAD = "000XIZ", "000ZE5", "000ZEF"
 A, B, GAP, TOP = (
@@ -136,7 +135,7 @@ class Plays:
 class Played(Plays, Exchange):
     def __init__(self, path, start=None, manual=True, speed=1):
         options = RunOptions(start and parse_time(start), manual_clock=manual)
-        config = builtin_config().model_copy(update={"speed": speed})
+        config = config_with().model_copy(update={"speed": speed})
         self.real = REAL
         self.venue = Venue(config, options, self.real, capture=CaptureFile(path))
         self.engine = self.venue.engine

@@ -8,7 +8,6 @@ from statistics import correlation, pstdev
 
 import pytest
 
-from cfe_gateway.config.builtin import builtin_config
 from cfe_gateway.config.live import LiveSettings
 from cfe_gateway.control.operation import stored_operations
 from cfe_gateway.engine.clock import MINUTE, SECOND
@@ -20,10 +19,10 @@ from cfe_gateway.store.replay import replay
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.venue import Venue
 from tests.boe.firm import Firm, names
-from tests.harness import REAL, START, Exchange
+from tests.harness import REAL, START, Exchange, config_with
 from tests.store.stored import Stored
 
-LIVE = builtin_config().model_copy(update={"market": "live"})
+LIVE = config_with(toml="[products.VX.listing]\n[products.VXM.listing]").model_copy(update={"market": "live"})
 TICK = 500
 
 
@@ -190,7 +189,7 @@ def test_what_cannot_be_shocked():
     with pytest.raises(Refusal, match="Shock a future"):
         Market().do("ShockMarket", product="VXT", percent=5)
     with pytest.raises(Refusal, match="--market live"):
-        Market(builtin_config()).do("ShockMarket", percent=5)
+        Market(config_with()).do("ShockMarket", percent=5)
 
 
 def test_it_follows_a_new_price_a_halt_a_cleared_book_and_its_switch():
@@ -236,7 +235,7 @@ def test_a_restart_goes_on_as_if_there_had_been_none_and_the_folder_replays(tmp_
         steady = Market()
         steady.move_to = lambda time: steady.do("MoveClock", to=time)
         assert play(stored, stored.restart) == play(steady, lambda: None)
-        stored.restart(builtin_config())  # and the kind of market may change with the flag
+        stored.restart(config_with())  # and the kind of market may change with the flag
         assert stored.book(stored.future())[0][0][1] == "17.10"
         stored.restart(LIVE)
         stored.move_to("2026-03-02T09:00:12")

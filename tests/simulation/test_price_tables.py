@@ -2,12 +2,11 @@
 
 import pytest
 
-from cfe_gateway.config.builtin import builtin_config
 from cfe_gateway.config.market import with_market
 from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.simulation.live.course import Course
 from cfe_gateway.store.replay import replay
-from tests.harness import REAL
+from tests.harness import REAL, config_with
 from tests.simulation.test_live_market import TICK, Market
 from tests.store.stored import Stored
 
@@ -24,7 +23,7 @@ HISTORY = (
 def read(tmp_path):
     def read(text, name="prices.csv"):
         (tmp_path / name).write_text(text)
-        return with_market(builtin_config(), str(tmp_path / name))
+        return with_market(config_with(), str(tmp_path / name))
 
     return read
 

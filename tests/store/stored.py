@@ -1,24 +1,14 @@
 """The in-process exchange of `tests.harness`, with a data folder. Each input is one batch."""
 
-import tomllib
 from dataclasses import fields
 
-from cfe_gateway.config.builtin import builtin_config, builtin_text
-from cfe_gateway.config.model import Config
 from cfe_gateway.control.operation import stored_operations
 from cfe_gateway.engine.day.times import parse_time
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.order import Details, Order
 from cfe_gateway.store.recorder import Recorder
 from cfe_gateway.venue.options import RunOptions
-from tests.harness import REAL, START, Exchange
-
-
-def config_with(toml="", edit=None):
-    tables = tomllib.loads(f"{builtin_text()}\n{toml}")
-    if edit:
-        edit(tables)
-    return Config.model_validate(tables)
+from tests.harness import REAL, START, Exchange, config_with
 
 
 class _Inputs:
@@ -61,7 +51,7 @@ class Stored(Exchange):
     def __init__(self, folder, start=START, *, config=None, manual=True, seed=0, liquidity=False, real=REAL):
         self.folder, self.real = folder, real
         self._options = RunOptions(start and parse_time(start), manual, seed, liquidity)
-        self._open(config or builtin_config())
+        self._open(config or config_with())
 
     def __enter__(self):
         return self

@@ -11,7 +11,8 @@ from cfe_gateway.store.reload import Reload
 from cfe_gateway.store.replay import replay
 from tests.boe.firm import BUY, SELL, Firm, check, names
 from tests.fix.peer import Peer, has
-from tests.store.stored import Stored, config_with, whole_state
+from tests.harness import config_with
+from tests.store.stored import Stored, whole_state
 from tests.store.test_restart import EXTRA, GTC, back
 
 CHARLIE = {"efids": {"CHAR": {"clearing_member": "clearco"}}}
@@ -255,7 +256,7 @@ def test_an_efid_that_a_reload_removes_is_refused_at_once(exchange):
         (lambda tables: tables.update(market="live"), "restart: market"),
         (lambda tables: tables.update(feeds={"multicast_ttl": 3}), "restart: feeds.multicast_ttl"),
         (lambda tables: tables.update(calendar={"closures": ["2026-03-04"]}), "restart: calendar.closures"),
-        (lambda tables: tables.update(products={"UX": {"enabled": False}}), "restart: products.UX"),
+        (lambda tables: tables["products"].update(UX={"enabled": False}), "restart: products.UX"),
         (with_port("alpha-purge", unit=2), "ports.alpha-purge.unit was 1"),
         (with_port("new", **EXTRA | {"password": "p", "unit": 9}), "ports.new.unit: no product"),
         (with_port("pitch-gap", **EXTRA | {"password": "p"}), "ports.pitch-gap: the name"),

@@ -12,7 +12,8 @@ from cfe_gateway.store.database import Database
 from cfe_gateway.store.errors import StoreError
 from cfe_gateway.store.replay import replay
 from tests.boe.firm import Firm
-from tests.store.stored import Stored, config_with
+from tests.harness import config_with
+from tests.store.stored import Stored
 
 
 @pytest.fixture

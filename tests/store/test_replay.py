@@ -14,7 +14,8 @@ from cfe_gateway.store.export import export
 from cfe_gateway.store.replay import replay
 from tests.boe.firm import SELL, Firm, check
 from tests.fix.peer import Peer, has
-from tests.store.stored import Stored, config_with
+from tests.harness import config_with
+from tests.store.stored import Stored
 
 
 def run(*arguments):

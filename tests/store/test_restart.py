@@ -18,8 +18,8 @@ from cfe_gateway.store.errors import StoreError
 from cfe_gateway.store.replay import replay
 from tests.boe.firm import BUY, SELL, Firm, check, names
 from tests.fix.peer import Peer, has
-from tests.harness import REAL, START
-from tests.store.stored import Stored, config_with
+from tests.harness import REAL, START, config_with
+from tests.store.stored import Stored
 
 GTC = "1"
 EXTRA = {"firm": "alpha", "protocol": "boe", "unit": 1, "session_id": "ALFA", "session_sub_id": "0077"}

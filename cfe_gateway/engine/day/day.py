@@ -17,6 +17,7 @@ from cfe_gateway.engine.day.timetable import Action, Segment, Step, segment_at, 
 from cfe_gateway.engine.events import SystemStarted, SystemStopped
 from cfe_gateway.engine.instrument import QUEUING, SUSPENDED, TRADING, Instrument
 from cfe_gateway.engine.market.market import Market
+from cfe_gateway.engine.market.sequence import rank
 from cfe_gateway.engine.market_events import DayEnded, DayStarted, MarketEvent, MidnightPassed, SessionChanged
 from cfe_gateway.engine.products.calendar import DAY, Calendar
 from cfe_gateway.engine.products.chicago import chicago_date, chicago_time
@@ -267,8 +268,9 @@ class TradingDay:
         self.limits.refresh(product)
 
     def _mark_terminated(self, product: Product, now: int) -> list[Instrument]:
-        listed = self._instruments.of(product.name)
+        listed = self._instruments.unordered(product.name)
         ended = [each for each in listed if each.last_trading_time <= now and not each.terminated]
+        ended.sort(key=rank)
         for instrument in ended:
             instrument.terminated = True
         return ended

@@ -69,7 +69,7 @@ class States:
 
     def set_regular_hours(self, name: str, regular: bool) -> None:
         self.of[name].regular_hours = regular
-        for instrument in self._instruments.of(name):
+        for instrument in self._instruments.unordered(name):
             instrument.regular_hours = regular
 
     def set_orders_loaded(self, name: str, loaded: bool) -> None:

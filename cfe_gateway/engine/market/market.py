@@ -141,13 +141,12 @@ class Market(OrderEntry):
                 )
 
     def reload(self, outrights: Iterable[Instrument]) -> None:
-        orders = [order for book in self._switch_loaded(outrights, loaded=True) for order in book.orders()]
-        for order in sorted(orders, key=by_time):
-            if self.publishing and order.booked:
-                booked = Booked(
-                    order.instrument, order.order_id, order.side, order.working_price, order.leaves
-                )
-                self.market_events.append(booked)
+        books = self._switch_loaded(outrights, loaded=True)
+        if self.publishing:
+            self.market_events.extend(
+                Booked(order.instrument, order.order_id, order.side, order.working_price, order.leaves)
+                for order in sorted((order for book in books for order in book.displayed()), key=by_time)
+            )
 
     def restate(self, product: Product) -> None:
         """Tell the owners of the product's carried orders, in priority order."""

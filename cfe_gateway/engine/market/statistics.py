@@ -1,5 +1,6 @@
 """What one instrument has done this Business Day, for settlement and the End of Day Summary."""
 
+from operator import attrgetter
 from typing import Any
 
 from cfe_gateway.engine.events import Trade
@@ -54,6 +55,8 @@ class Statistics:
 
     def figures(self) -> dict[str, Any]:
         """Those that differ from a new day's."""
+        if _values_of(self) == _BLANK_VALUES:  # as most of the thousands of spreads are
+            return {}
         return {name: value for name, blank in _BLANK.items() if (value := getattr(self, name)) != blank}
 
     def restore_figures(self, figures: dict[str, Any]) -> None:
@@ -62,3 +65,5 @@ class Statistics:
 
 
 _BLANK = {name: getattr(Statistics(), name) for name in Statistics.__slots__}
+_values_of = attrgetter(*_BLANK)
+_BLANK_VALUES = tuple(_BLANK.values())

@@ -42,7 +42,7 @@ def load_products(
         if not isinstance(enabled, bool):
             raise ValueError(f"products.{name}.enabled: must be true or false, not {enabled!r}")
         if enabled or name in overrides:
-            product = _read(name, table)
+            product = _read(name, table) if name in overrides else _shipped_product(name, edition)
             if enabled:
                 products[name] = product
     for product in products.values():
@@ -61,6 +61,11 @@ def _shipped(edition: Edition) -> dict[str, Table]:
     if edition == "0.1":
         tables = _resolve(_release_0_1()["replayed"], tables)
     return tables if edition == "current" else _resolve(_release_0_1()["kept"], tables)
+
+
+@cache
+def _shipped_product(name: str, edition: Edition) -> Product:
+    return _read(name, _shipped(edition)[name])
 
 
 @cache

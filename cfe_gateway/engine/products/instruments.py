@@ -57,6 +57,10 @@ class Instruments:
             self._sequences[product_name] = self._outrights[product_name] + spreads
         return list(self._sequences.get(product_name, ()))
 
+    def unordered(self, product_name: str) -> list[Instrument]:
+        """As `of`, without the cost of putting the spreads in sequence."""
+        return [*self._outrights[product_name], *self._spreads[product_name].values()]
+
     def future(self, product_name: str, maturity: int) -> Instrument | None:
         return self._futures.get((product_name, maturity))
 
@@ -106,8 +110,9 @@ class Instruments:
             for contract in self._due(product, first_day):
                 self._list_outright(product, contract)
             if not product.is_option:
-                for near, far in combinations(self._outrights[product.name], 2):
-                    self.list_spread((Leg(near, -1), Leg(far, 1)))
+                legs = [(Leg(each, -1), Leg(each, 1)) for each in self._outrights[product.name]]
+                for (near, _), (_, far) in combinations(legs, 2):
+                    self.list_spread((near, far))
 
     def list_given(self, given: GivenContract, symbol: str, today: date) -> Instrument:
         """An outright that is not listed, whether or not its schedule calls for it."""

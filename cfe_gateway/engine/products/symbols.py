@@ -2,6 +2,7 @@
 
 from collections.abc import Container
 from datetime import date
+from functools import lru_cache
 from hashlib import blake2b
 
 BASE_62 = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
@@ -13,12 +14,18 @@ def symbol_id(identity: str, taken: Container[str] = ()) -> str:
 
     Two identities share an id once in 57 billion pairs; the later one is then hashed again.
     """
+    symbol = _hashed(identity)
+    return symbol_id(identity + "+", taken) if symbol in taken else symbol
+
+
+@lru_cache(maxsize=8_192)  # a test suite builds the same exchange again and again
+def _hashed(identity: str) -> str:
     number = int.from_bytes(blake2b(identity.encode(), digest_size=8).digest())
     symbol = ""
     for _ in range(6):
         number, digit = divmod(number, 62)
         symbol += BASE_62[digit]
-    return symbol_id(identity + "+", taken) if symbol in taken else symbol
+    return symbol
 
 
 def month_code(day: date) -> str:

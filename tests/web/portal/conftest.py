@@ -1,5 +1,7 @@
 import os
 import shutil
+from contextlib import ExitStack
+from functools import cache
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -9,18 +11,36 @@ from tests.web.portal.portal import Portal
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 PATIENCE_MS = 20_000
+FRUGAL = ["--disable-gpu", "--disable-software-rasterizer"]  # or it emulates a graphics card, at great cost
 
 
-# Playwright keeps an asyncio loop running while it lives, so it must not outlast the module.
-@pytest.fixture(scope="module")
-def browser():
+_running = ExitStack()
+
+
+@cache
+def _launched():
     executable = next(filter(None, map(shutil.which, BROWSERS)), None)
     if executable is None:
         give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
         give_up("The Portal's tests need a browser on the PATH: install chromium")
     expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable)
+    _running.callback(_launched.cache_clear)
+    return _running.enter_context(sync_playwright()).chromium.launch(executable_path=executable, args=FRUGAL)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_teardown(item, nextitem):
+    """Playwright keeps an asyncio loop running while it lives, so it must not outlast this folder's tests."""
+    try:
+        return (yield)
+    finally:
+        if nextitem is None or nextitem.path.parent != item.path.parent:
+            _running.close()
+
+
+@pytest.fixture
+def browser():
+    return _launched()
 
 
 @pytest.fixture

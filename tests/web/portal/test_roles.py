@@ -28,6 +28,7 @@ def sign_in(portal, user):
     portal.page.get_by_label("Token").fill(token_of(user))
     portal.press("Open the Portal")
     expect(portal.page.get_by_role("contentinfo")).to_contain_text(user)
+    expect(portal.page.get_by_role("navigation").get_by_role("link", name="Market")).to_be_visible()
 
 
 def tour(portal):
