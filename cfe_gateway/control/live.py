@@ -84,7 +84,10 @@ class SetLiveMarket(Operation):
 
 
 class ShockMarket(Operation):
-    """Move `symbol`, or else the front month of `product`, by `percent`. Its whole curve goes with it."""
+    """Move `symbol`, or else the front month of `product`, by `percent`. Its whole curve goes with it.
+
+    A product of options or TAS stands for the futures that it follows.
+    """
 
     percent: Annotated[float, Field(ge=-90, le=500)]
     product: Text = "VX"
@@ -108,7 +111,9 @@ class ShockMarket(Operation):
         if self.symbol is not None:
             listed = [find.instrument(venue, self.symbol)]
         else:
-            outrights = venue.engine.instruments.outrights(find.product(venue, self.product).name)
+            product = find.product(venue, self.product)
+            followed = product.tas_of or (product.chain and product.chain.underlying)
+            outrights = venue.engine.instruments.outrights(followed or product.name)
             listed = sorted(outrights, key=lambda each: (each.terminated, each.weekly))
         if not listed or listed[0].kind != "future" or listed[0].product.tas_of:
             field, value = ("symbol", self.symbol) if self.symbol else ("product", self.product)

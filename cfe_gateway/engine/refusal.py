@@ -13,8 +13,10 @@ class Reason(StrEnum):
     HALTED = "H"
     WRONG_DATA_CENTER = "I"
     RATE_EXCEEDED = "K"
+    EXCESS_LIQUIDITY = "M"  # this, P, h, o and z come only from a fault or a scenario
     NO_LIQUIDITY = "N"
     UNKNOWN_ORDER = "O"
+    PENDING = "P"
     USER_REQUESTED = "U"
     WOULD_WASH = "V"
     EXPIRED = "X"
@@ -22,11 +24,14 @@ class Reason(StrEnum):
     UNFORESEEN = "Z"
     CLOSE_ONLY = "c"
     RISK_EFID = "f"
+    PERSISTED = "h"
     RISK_LIMIT = "m"
     RISK_UNCONFIGURED = "n"
+    TOO_MANY_ORDERS = "o"
     RISK_PRODUCT = "s"
     PRICE_LIMIT = "u"  # since BOEv3 1.1.36
     DURING_REPLAY = "y"
+    SESSION_END = "z"
 
 
 class Refusal(Exception):

@@ -26,9 +26,10 @@ from cfe_gateway.rehearse.positions import read_positions
 from cfe_gateway.rehearse.reconciliation import Line, reconcile
 from cfe_gateway.rehearse.timeline import Event, Timeline
 from cfe_gateway.scenario.actions import Operate
+from cfe_gateway.scenario.log import Happening
 from cfe_gateway.scenario.operations import LoadScenario, StopScenario, find_run
 from cfe_gateway.scenario.reading import Scenario
-from cfe_gateway.scenario.run import Happening, Run
+from cfe_gateway.scenario.run import Run
 from cfe_gateway.venue.journal import Entry
 from cfe_gateway.venue.venue import Venue
 from cfe_gateway.venue.wire import Wire
@@ -102,9 +103,9 @@ class Rehearsal:
         ports = tuple(name for name, each in self._venue.ports.settings.items() if each.firm == firm)
         self._operate(LoadScenario.of(self.terms.scenario, ports))
         self.run = find_run(self._venue)
-        self.run.listeners.append(self._happened)
+        self.run.log.listeners.append(self._happened)
         self.began = self._venue.clock.wall
-        for happening in self.run.happenings:
+        for happening in self.run.log.happenings:
             self._happened(happening)
 
     def poll(self, now: int) -> None:

@@ -22,8 +22,17 @@ from cfe_gateway.scenario.values import as_text, fold
 from cfe_gateway.scenario.where import contract
 from cfe_gateway.venue.venue import Venue
 
-SHORT_NAMES: Final = {"halt": "halt_product", "resume": "resume_product", "clear_faults": "clear_port_faults"}
+_SHORT_NAMES: Final = {
+    "halt_product": "halt",
+    "resume_product": "resume",
+    "clear_port_faults": "clear_faults",
+}
 _NOT_ROUTES: Final = ("operation", "skips")  # modules whose operations are the server's own
+# These serve `certify` or a firm's user, or are a batch of another.
+_NOT_ACTIONS: Final = (
+    "QueueCounterpartyOrders", "ModifyCounterpartyOrder", "FillOwnOrder", "AddFeedSubscribers",
+)  # fmt: skip
+_NOT_KEYS: Final = ("spares_others", "for_firm", "own_kills_only")
 _IMPLIED: Final = ("port", "firm", "efid", "unit", "product", "symbol", "exec_id", "reference_id")
 
 
@@ -49,6 +58,7 @@ class Form:
     keys: Mapping[str, Key]
     description: str
     fixed: tuple[tuple[str, ...], str] | None = None  # a fault's kind, and its place
+    tables: tuple[Key, ...] = ()  # of the operation, whose keys a step gives beside its own
 
     def implied(self, key: str) -> str | None:
         """The fact that stands in for a required key that is left out."""
@@ -59,8 +69,8 @@ class Form:
     def build(self, given: Mapping[str, Any]) -> Any:
         """Raises ValidationError."""
         values: dict[str, Any] = {}
-        for key in self.keys.values():
-            if key.field.is_required() and len(key.path) == 1 and _is_table(key.kind):
+        for key in self.tables:
+            if key.field.is_required():
                 takes_none = NoneType in get_args(key.field.annotation)
                 inner = any(self.keys[name].path[0] == key.path[0] for name in given)
                 values[key.path[0]] = None if takes_none and not inner else {}
@@ -125,18 +135,14 @@ def forms() -> dict[str, Form]:
     found: dict[str, Form] = {}
     for name, model in stored_operations().items():
         package, _, module = model.__module__.rpartition(".")
-        if (
-            package == "cfe_gateway.control"
-            and module not in _NOT_ROUTES
-            and model.apply is not Operation.apply
-        ):
-            found |= {
-                form.name: form for form in _forms_of(re.sub(r"(?<=.)([A-Z])", r"_\1", name).lower(), model)
-            }
+        is_route = package == "cfe_gateway.control" and module not in _NOT_ROUTES and name not in _NOT_ACTIONS
+        if is_route and model.apply is not Operation.apply:
+            spelt = re.sub(r"(?<=.)([A-Z])", r"_\1", name).lower()
+            found |= {form.name: form for form in _forms_of(_SHORT_NAMES.get(spelt, spelt), model)}
     for name, answer in ANSWERS.items():
         keys = {key: Key((key,), field, False) for key, field in answer.model_fields.items()}
         found[name] = Form(name, answer, keys, answer.__doc__ or "")
-    return found | {short: found[name] for short, name in SHORT_NAMES.items()}
+    return found
 
 
 def action_of(form: Form, given: Mapping[str, Any]) -> Action:
@@ -144,7 +150,7 @@ def action_of(form: Form, given: Mapping[str, Any]) -> Action:
     if issubclass(form.model, Action):
         answer: Action = form.build(given)
         return answer
-    is_fault = form.fixed is not None or form.name == "clear_port_faults"
+    is_fault = form.fixed is not None or form.name == "clear_faults"
     action = (PortFault if is_fault else Operate)(name=form.name, given=dict(given))
     action.operation(SAMPLES)
     return action
@@ -162,13 +168,16 @@ def _forms_of(name: str, model: type[Operation]) -> Iterator[Form]:
     for key, field in model.model_fields.items():
         if field.discriminator:
             choice = key, field
-        else:
+        elif key not in _NOT_KEYS:
             keys[_name_of(name) if key == "name" else key] = Key((key,), field, field.is_required())
-    for outer in list(keys.values()):
-        if _is_table(outer.kind):
-            keys = _inner_keys(outer.path[0], outer.kind, outer.required) | keys
+    tables = {key: each for key, each in keys.items() if _is_table(each.kind)}
+    for key, table in tables.items():
+        inner = _inner_keys(key, table.kind, table.required)
+        if inner.keys().isdisjoint(keys):  # or else the table's own name is the only way to that key
+            del keys[key]
+        keys = inner | keys
     if choice is None:
-        yield Form(name, model, keys, vars(model).get("__doc__") or "")
+        yield Form(name, model, keys, vars(model).get("__doc__") or "", tables=tuple(tables.values()))
         return
     place, tag = choice[0], str(choice[1].discriminator)
     for member in _members(choice[1].annotation):

@@ -20,9 +20,9 @@ from cfe_gateway.ports.fields import MAX_QUANTITY
 from cfe_gateway.ports.notices import STAGED
 from cfe_gateway.ports.settings import Settings
 from cfe_gateway.scenario.facts import Facts, recent_fills
+from cfe_gateway.scenario.meeting import clear_legs, meet, would_trade
 from cfe_gateway.scenario.values import Moment, Price, Seconds, fold, moment, nanoseconds
 from cfe_gateway.scenario.where import Several, several
-from cfe_gateway.simulation.trader import HOUSE
 from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.venue.venue import Venue
 
@@ -86,43 +86,26 @@ class Fill(Action):
     def act(self, venue: Venue, facts: Facts, part: int) -> str:
         order = _live_order(venue, facts)
         before, counterparty = order.filled, venue.house.counterparty
+        clear_legs(counterparty, order.instrument, -order.side, order.working_price)
         fill = counterparty.fill if self.in_turn else counterparty.fill_alone
         fill(order, _contracts(self.quantity[part], order.leaves))
         facts["exec_id"] = _latest_trade(venue, facts)
         return f"filled {order.filled - before}"
 
-    def meet(self, venue: Venue, facts: Facts) -> Order | None:
-        """An order that would not rest is met as it arrives, by an order put there in the house's place."""
+    def meet(self, venue: Venue, facts: Facts) -> list[Order]:
+        """Place the orders that give its first part to a new order that would not rest."""
         instrument = venue.engine.instruments.by_symbol.get(facts.get("symbol", ""))
-        if instrument is None or instrument.legs or instrument.state != TRADING or "side" not in facts:
-            return None
-        side, market = SIDES[facts["side"]], facts.get("type") == "market"
-        best = instrument.book.best(-side)
-        limit = parse_price(facts["price"]) if "price" in facts else best and best[0]
-        if limit is None or facts.get("type") == "stop_limit" or not 0 < facts["quantity"] <= MAX_QUANTITY:
-            return None
+        kind, lasts = facts.get("type"), facts.get("time_in_force")
+        is_sound = "side" in facts and 0 < facts["quantity"] <= MAX_QUANTITY
+        is_priced = (kind, "price" in facts) in (("limit", True), ("market", False))
+        if not (instrument and instrument.book.state == TRADING and is_sound and is_priced):
+            return []
+        side, limit = SIDES[facts["side"]], parse_price(facts["price"]) if kind == "limit" else None
         quantity = _contracts(self.quantity[0], facts["quantity"])
-        if facts.get("time_in_force") == "fok" and quantity < facts["quantity"]:
-            return None
-        crosses = best is not None and (limit - best[0]) * side >= 0
-        if not (crosses or market or facts.get("time_in_force") in ("ioc", "fok")):
-            return None
-        price = best[0] if best and crosses else limit
-        in_the_way = [
-            order
-            for order in instrument.book.orders()
-            if order.booked
-            and (
-                (order.price - price) * side >= 0
-                if order.side == side
-                else market or (limit - order.price) * side >= 0
-            )
-        ]
-        if any(order.details.port != HOUSE for order in in_the_way):
-            return None
-        counterparty = venue.house.counterparty
-        counterparty.cancel(in_the_way)
-        return counterparty.send(instrument, -side, quantity, price)
+        rests = limit is not None and lasts not in ("ioc", "fok") and not would_trade(instrument, side, limit)
+        if rests or (lasts == "fok" and quantity < facts["quantity"]) or (instrument.legs and limit is None):
+            return []
+        return meet(venue.house.counterparty, instrument, side, limit, quantity, in_turn=self.in_turn)
 
 
 class Race(Action):
@@ -199,10 +182,11 @@ class Correct(Action, Grounds):
 
     def act(self, venue: Venue, facts: Facts, part: int) -> str:
         exec_id = facts["exec_id"] = facts.get("exec_id") or _latest_trade(venue, facts)
-        entry = venue.engine.market.trades.get(find.number(exec_id, "trade"))
-        if entry is None:
+        trades = venue.engine.market.trades
+        if (entry := trades.get(find.number(exec_id, "trade"))) is None:
             raise NotFound(f"Trade {exec_id} is of an earlier day")
-        trade = entry[0]
+        trade = (trades.legs_of(entry[0].exec_id) or [entry])[0][0]  # Policy III.C adjusts no net price
+        exec_id = exec_id_text(trade.exec_id)
         price = self.price or format_price(trade.price + (self.ticks or 0) * trade.instrument.product.tick)
         adjustment = Adjustment(price=price, ground=self.ground, market_price=self.market_price)
         AdjustTrade(exec_id=exec_id, adjustment=adjustment).apply(venue)

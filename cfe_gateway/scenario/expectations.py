@@ -49,6 +49,10 @@ class Judge:
         grace = GRACE_SECONDS * follows_news if expectation.grace is None else expectation.grace
         self._grace = nanoseconds(grace)
 
+    @property
+    def has_applied(self) -> bool:
+        return bool(self.record.met or self.record.failed or self.record.windows)
+
     def verdict(self, ended: bool) -> Verdict:
         record = self.record
         if record.failed:
@@ -64,9 +68,10 @@ class Judge:
             return record.cause + (f" (and {record.failed - 1} times more)" if record.failed > 1 else "")
         if expectation.must and record.windows and (self._within == NEVER or not record.met):
             return self._missing(record.windows[0], "by the end")
-        if not (record.met or record.windows) and expectation.required:
-            opening = f"step {expectation.after!r}" if expectation.after else _either(expectation.on or ())
-            return f"It never came to apply: there was no {opening}"
+        if not self.has_applied and expectation.required:
+            after, on = expectation.after, _either(expectation.on or ())
+            why = f"step {after!r} did not happen" if after else f"there was no {on}"
+            return f"It never came to apply: {why}"
         return None
 
     def deadline(self) -> int:
@@ -104,7 +109,15 @@ class Judge:
         while self.deadline() <= now:
             self._close(self.record.windows.pop(0), f"within {self.expectation.within:g} s")
 
-    def close_all(self, when: str) -> None:
+    def follow(self, now: int, step: str, facts: Facts) -> None:
+        """That step has happened."""
+        if self.expectation.until == step:
+            self.pass_time(now)
+            self._close_all(f"before {step}")
+        if self.expectation.after == step:
+            self.open(now, facts)
+
+    def _close_all(self, when: str) -> None:
         while self.record.windows:
             self._close(self.record.windows.pop(0), when)
 
@@ -112,7 +125,7 @@ class Judge:
         """A client that still had time, and was prompt the other times, has not failed."""
         if self.expectation.must and self._within != NEVER and self.record.met:
             self.record.windows.clear()
-        self.close_all("by the end")
+        self._close_all("by the end")
 
     def _close(self, window: Window, when: str) -> None:
         if self.expectation.must:

@@ -123,7 +123,7 @@ def scenario_view(run: Run, now: Clock | None = None) -> ScenarioView:
                 "acted": each.acted,
                 "message_id": each.message_id or None,
             }
-            for each in run.happenings
+            for each in run.log.happenings
         ],
     }
 

@@ -32,6 +32,7 @@ _MEANT: Final = {
     "trigger": "on", "filter": "where", "first": "nth", "reject": "refuse", "code": "reason",
     "delay": "delay_reply", "order": "new_order", "replace": "modify", "logon": "login", "fill": "trade",
     "start_at": "at", "expectation": "expect", "count": "times", "efid": "target",
+    "halt_product": "halt", "resume_product": "resume",
 }  # fmt: skip
 _MOST_DEPTH: Final = 10
 

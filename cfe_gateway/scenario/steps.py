@@ -54,6 +54,11 @@ class Cue:
     def is_armed(self) -> bool:
         return self._earlier() > 0 and not self.is_over
 
+    @property
+    def acts_first(self) -> bool:
+        """As the request arrives, and before it is handled."""
+        return self.step.before or self.action.needs == "request"
+
     def follow(self, facts: Facts) -> bool:
         """One of its `after` steps has happened. Returns whether that fires it."""
         tally, step = self.tally, self.step

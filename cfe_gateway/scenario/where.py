@@ -125,11 +125,12 @@ def same_key(same: str) -> str:
 
 
 def contract(venue: Venue, name: str) -> Instrument:
-    """As the API finds it, or by its place in the product's listing: `VX#1`. Raises NotFound."""
+    """As the API finds it, or by its place among the product's months: `VX#1`. Raises NotFound."""
     product, mark, place = name.partition("#")
     if not mark:
         return find.instrument(venue, name)
     listed_now = venue.engine.instruments.outrights(find.product(venue, product).name)
+    listed_now = [each for each in listed_now if not each.weekly] or listed_now
     if not (place.isdecimal() and 1 <= int(place[:9]) <= len(listed_now)):
         raise NotFound(f"There is no instrument {name!r}: {product} lists {len(listed_now)}")
     return listed_now[int(place) - 1]

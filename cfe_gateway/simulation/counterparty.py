@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Final
 
 from cfe_gateway.engine.engine import Engine
-from cfe_gateway.engine.instrument import TRADING
+from cfe_gateway.engine.instrument import TRADING, Instrument
 from cfe_gateway.engine.market.implied import Implied
 from cfe_gateway.engine.order import IOC, LIMIT, Order
 from cfe_gateway.engine.prices import format_price, order_id_text
@@ -62,6 +62,12 @@ class Counterparty(Trader):
                 self.efid, order.instrument, self._details, -order.side, quantity, order.price, LIMIT, IOC
             )
             self._market.take_out_of_turn(order, taker)
+
+    def rest_out_of_turn(self, instrument: Instrument, side: int, quantity: int, price: int) -> Order:
+        """A simple order that waits for the next to arrive, even if it crosses some that rest."""
+        order = Order(self.efid, instrument, self._details, side, quantity, price)
+        self._market.rest_out_of_turn(order)
+        return order
 
     def _check(self, order: Order, quantity: int, sweep: bool) -> list[Order]:
         name, state = order_id_text(order.order_id), order.instrument.book.state

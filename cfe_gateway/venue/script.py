@@ -4,7 +4,9 @@ from typing import Any, Protocol
 
 
 class Script(Protocol):
-    changes: int  # grows whenever it may have changed any of the exchange's state
+    @property
+    def changes(self) -> int:
+        """It grows whenever the script may have changed any of the exchange's state."""
 
     def deadline(self) -> int:
         """The real time at which `act` next has work, or NEVER."""

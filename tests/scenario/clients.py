@@ -34,8 +34,13 @@ class Boe:
     def link(self):
         return self.firm.link
 
-    def order_frame(self, name, side="buy", quantity=10, price="17.00", tif="0", account="ACCT1"):
-        return self.firm.order_frame(name, SIDES[side], quantity, price, TimeInForce=tif, Account=account)
+    def order_frame(
+        self, name, side="buy", quantity=10, price="17.00", tif="0", account="ACCT1", spread=None
+    ):
+        """With no price it is a market order."""
+        more = {"TimeInForce": tif, "Account": account, "OrdType": "2" if price else "1"}
+        more |= {"Symbol": spread.symbol} if spread else {}
+        return self.firm.order_frame(name, SIDES[side], quantity, price or "0", **more)
 
     def order(self, *terms, **more):
         return self.send(self.order_frame(*terms, **more))
@@ -77,6 +82,8 @@ class Boe:
                 return "ack"
             case "OrderModified":
                 return "modified"
+            case "OrderExecution" if message["MultilegReportingType"] == "2":
+                return f"leg at {price_text(message['LastPx'])}"
             case "OrderExecution" | "QuoteExecution":
                 return f"fill {message['LastShares']}, {message['LeavesQty']} left"
             case "OrderCancelled" | "QuoteCancelled":
@@ -106,8 +113,13 @@ class Fix:
     def link(self):
         return self.peer.link
 
-    def order_frame(self, name, side="buy", quantity=10, price="17.00", tif="0", account="ACCT1"):
-        changes = f"54={SIDES[side]}|38={quantity}|44={price}|59={tif}|1={account}|"
+    def order_frame(
+        self, name, side="buy", quantity=10, price="17.00", tif="0", account="ACCT1", spread=None
+    ):
+        changes = (
+            f"54={SIDES[side]}|38={quantity}|44={price or ''}|40={2 if price else 1}|59={tif}|1={account}|"
+        )
+        changes += f"167=MLEG|55={spread.symbol}|200=|205=|" if spread else ""
         return self.peer.frame("D", f"11={name}|{merged(ORDER, changes)}")
 
     def order(self, *terms, **more):
@@ -151,6 +163,8 @@ class Fix:
                 return "ack"
             case "5":
                 return "modified"
+            case "1" | "2" if message.get(442) == "2":
+                return f"leg at {price_text(message[31])}"
             case "1" | "2":
                 return f"fill {message[32]}, {message[151]} left"
             case "4":

@@ -1,5 +1,11 @@
 """What a step does to the order that fired it, over both protocols."""
 
+import pytest
+
+from cfe_gateway.engine.market.implied import Implied
+from cfe_gateway.engine.order import BUY, SELL
+from cfe_gateway.engine.prices import format_price, parse_price
+from cfe_gateway.scenario.where import contract
 from tests.harness import Exchange
 from tests.scenario.clients import Boe, load, progress
 
@@ -34,6 +40,74 @@ def test_an_order_that_would_trade_with_the_market_gets_the_steps_fill(connect):
     load(exchange, FILL_BUYS)
     assert client.order("A", price=bids[-1][1], tif="3") == ["ack", "fill 2, 8 left", "cancelled N"]
     assert client.order("B", price=offers[1][1]) == ["ack", "fill 2, 8 left"]
+
+
+TWO_AND_NO_MORE = ["ack", "fill 2, 8 left", "cancelled N"]
+
+
+@pytest.mark.parametrize("resting", [(), ("buy",), ("sell",), ("buy", "sell")])
+def test_a_market_order_is_filled_whatever_the_book_holds(exchange, client, resting):
+    for side in resting:
+        client.order(side, side, price={"buy": "17.00", "sell": "19.00"}[side])
+    before = exchange.book(exchange.future())
+    load(exchange, FILL_BUYS)
+    assert client.order("A", price=None) == TWO_AND_NO_MORE
+    if not resting:
+        load(exchange, FILL_BUYS.replace("buy", "sell"))
+        assert client.order("B", "sell", price=None) == TWO_AND_NO_MORE
+    assert exchange.book(exchange.future()) == before
+
+
+def test_an_order_that_cannot_rest_is_filled_past_those_ahead_unless_it_is_in_turn(exchange, client):
+    client.order("A", price="17.05")
+    load(exchange, FILL_BUYS)
+    assert client.order("B", price="17.05", tif="3") == client.order("C", tif="3") == TWO_AND_NO_MORE
+    assert exchange.book(exchange.future()) == ([("A", "17.05", 10)], [])
+    load(exchange, FILL_BUYS + "\nin_turn = true")
+    assert client.order("D", tif="3") == ["fill 10, 0 left", *TWO_AND_NO_MORE]
+
+
+def test_a_firms_order_that_it_crosses_comes_first(exchange, connect):
+    connect(exchange, "bravo").order("A", "sell", 3)
+    load(exchange, FILL_BUYS)
+    assert connect(exchange).order("B", tif="3") == ["ack", "fill 3, 7 left", "cancelled N"]
+
+
+def calendar_spread(exchange):
+    legs = [exchange.future(), contract(exchange.venue, "VX#2")]
+    return next(
+        each for each in exchange.engine.instruments.of("VX") if [leg for leg, _ in each.legs] == legs
+    )
+
+
+@pytest.mark.parametrize("tif", ["0", "3"])
+def test_a_spread_is_filled_on_either_side_of_its_legs_market(connect, tif):
+    exchange = Exchange(liquidity=True)  # with empty legs a spread does not open
+    client, spread = connect(exchange), calendar_spread(exchange)
+    load(exchange, FILL_BUYS)
+    for name, side, beyond in (("A", SELL, 0), ("B", SELL, 1), ("C", SELL, -1), ("D", BUY, 0), ("E", BUY, 1)):
+        price = format_price(Implied(spread).facing(side) + beyond * parse_price("0.05"))
+        replies = client.order(name, price=price, tif=tif, spread=spread)
+        assert [each for each in replies if "leg" not in each] == TWO_AND_NO_MORE[: 2 + (tif == "3")]
+        assert sum("leg" in each for each in replies) == 2
+        client.cancel(name)
+        exchange.wait(2)
+
+
+def test_a_spread_is_corrected_in_its_first_leg(connect):
+    client = connect(exchange := Exchange(liquidity=True))
+    steps = '{ on = "new_order", do = "fill" }, { on = "trade", do = "correct", ticks = 1 }'
+    load(exchange, f"step = [{steps}]")
+    _, _, first, _, corrected = client.order("A", price="0.80", spread=calendar_spread(exchange))
+    assert corrected == f"corrected {format_price(parse_price(first.split()[-1]) + parse_price('0.05'))}"
+
+
+def test_every_order_reason_code_can_refuse_and_cancel(exchange, client):
+    for code in "ABCDHIKMNOPUVXYZcfhmnosuyz":  # BOEv3, Order Reason Codes
+        load(exchange, f'step = [{{ on = "new_order", do = "refuse", reason = "{code}" }}]')
+        assert client.order(f"R{code}") == [f"refused {code}"]
+        load(exchange, f'step = [{{ on = "new_order", do = "cancel", reason = "{code}" }}]')
+        assert client.order(f"C{code}") == ["ack", f"cancelled {code}"]
 
 
 def test_a_fill_comes_before_the_next_message_of_the_same_read(exchange, client):

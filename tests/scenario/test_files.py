@@ -27,7 +27,7 @@ def venue():
         ('on = "new_ordr"', 1, "on: there is no such choice as 'new_ordr'; did you mean new_order?"),
         ('on = "logon"', 1, "did you mean login?"),
         ('on = "cancel"|do = "reject"', 2, "do: there is no action 'reject'; did you mean refuse?"),
-        ('do = "halt_prodct"', 1, "did you mean halt_product?"),
+        ('do = "hatl"', 1, "did you mean halt?"),
         ('on = "new_order"|do = "fill"|quantty = 2', 3, "quantty: unknown key; did you mean quantity?"),
         ('on = "new_order"|do = "fill"|quantity = 0', 3, "quantity: must be 1 to 999999 contracts"),
         ('on = "new_order"|side = "buy"', 2, "write where = { side = ... }"),
@@ -106,6 +106,8 @@ def test_the_manuals_examples_are_sound(venue):
     assert len(examples) > 4
     for example in examples:
         check_names(parse_scenario(example), venue)
+    tables = manual.partition("## What a step does")[2].partition("## Expectations")[0]
+    assert set(forms()) <= set(re.findall(r"`(\w+)`", tables))
     assert {each for each in re.findall(r"`(\w+)`", manual) if each.startswith(("set_", "add_"))} <= set(
         forms()
     )

@@ -3,14 +3,17 @@
 import pytest
 
 from cfe_gateway.control.operation import Operation, stored_operations
+from cfe_gateway.engine.products.names import contract_name
 from cfe_gateway.scenario.actions import forms
+from cfe_gateway.scenario.model import Step
 from cfe_gateway.scenario.operations import StopScenario, current
+from cfe_gateway.scenario.where import contract
 from tests.harness import Exchange
 from tests.scenario.clients import Boe, Fix, load, progress
 
 
 def acted_on(exchange):
-    return "".join(each.facts["cl_ord_id"] for each in current(exchange.venue).happenings)
+    return "".join(each.facts["cl_ord_id"] for each in current(exchange.venue).log.happenings)
 
 
 def state_of_vx(exchange):
@@ -24,7 +27,7 @@ def test_filters_and_counts(exchange, connect):
         'where = { firm = "alpha", side = "sell" }': "C",
         'where = { product = ["VXM", "IBHY"] }': "",
         'where = { product = "VX", symbol = "VX/H6", efid = "ALFA" }': "ABCE",
-        'where = { symbol = "VX#9" }': "",
+        'where = { symbol = "VX#2" }': "",
         "where = { quantity = { min = 5, max = 10 } }": "BC",
         "where = { price = 17.05 }": "B",
         'where = { price = { max = "17.00" } }': "ADE",
@@ -46,7 +49,7 @@ def test_filters_and_counts(exchange, connect):
     alpha.order("C", "sell", price="19.00", tif="1")
     bravo.order("D", quantity=2)
     alpha.order("E", quantity=20, price="16.99")
-    happenings = current(exchange.venue).happenings
+    happenings = current(exchange.venue).log.happenings
     found = {
         case: "".join(each.facts["cl_ord_id"] for each in happenings if each.step == f"step {number}")
         for number, case in enumerate(cases, 1)
@@ -219,7 +222,20 @@ def test_every_operation_of_the_api_is_an_action():
         and model.apply is not Operation.apply
         and model not in models
     }
-    assert left_out == {"ShutDown", "TimeSkipped", "MoveClock"}  # move_clock also takes seconds
+    assert left_out == {
+        *("ShutDown", "TimeSkipped", "QueueCounterpartyOrders", "ModifyCounterpartyOrder"),  # no routes
+        *("MoveClock", "FillOwnOrder", "AddFeedSubscribers"),  # other actions do as much
+    }
+
+
+def test_no_key_of_an_action_is_hidden_by_a_steps_own_or_is_the_servers():
+    keys = {key for form in forms().values() for key in form.keys}
+    assert keys.isdisjoint([*Step.model_fields, "spares_others", "for_firm", "terms", "grounds", "limits"])
+
+
+def test_a_place_counts_months_and_not_weeks():
+    venue = Exchange().venue  # on 2 March 2026, with weekly contracts on the 4th and the 11th
+    assert [contract_name(contract(venue, f"VX#{place}")) for place in (1, 2)] == ["VX/H6", "VX/J6"]
 
 
 @pytest.mark.parametrize("ending", ["stop", "replace"])

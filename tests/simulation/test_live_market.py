@@ -186,8 +186,11 @@ def test_a_shock_that_does_not_last_halves_in_thirty_seconds():
 
 
 def test_what_cannot_be_shocked():
+    market = Market()
     with pytest.raises(Refusal, match="Shock a future"):
-        Market().do("ShockMarket", product="VXT", percent=5)
+        market.do("ShockMarket", symbol="VXT/H6", percent=5)
+    for product in ("VXT", "UX"):  # each stands for the futures that it follows
+        assert market.do("ShockMarket", product=product, percent=5)["contract"] == "VX/H6"
     with pytest.raises(Refusal, match="--market live"):
         Market(config_with()).do("ShockMarket", percent=5)
 

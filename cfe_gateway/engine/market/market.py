@@ -12,6 +12,7 @@ from cfe_gateway.engine.instrument import HALTED, QUEUING, SUSPENDED, TRADING, I
 from cfe_gateway.engine.market import snapshot
 from cfe_gateway.engine.market.auction import open_single_leg
 from cfe_gateway.engine.market.book import Book
+from cfe_gateway.engine.market.checks import check_new
 from cfe_gateway.engine.market.entry import OrderEntry
 from cfe_gateway.engine.market.protection import check_price_limit, price_limit
 from cfe_gateway.engine.market.recorded import RecordedMarket
@@ -181,12 +182,23 @@ class Market(OrderEntry):
 
     def take_out_of_turn(self, resting: Order, taker: Order) -> None:
         """Trade all of `taker` with one resting simple order, whatever is ahead of it. CFE never does."""
-        taker.risk = self._risk.line(taker.details.efid, taker.instrument.product)
-        taker.risk.admit(taker)
-        taker.order_id, taker.leaves = self.next_order_id(), taker.quantity
+        self._admit(taker)
         trade_pair(self._ledger, taker, resting, taker.quantity)
         self._ledger.changed[resting.instrument.book] = None
         self._follow_through()
+
+    def rest_out_of_turn(self, order: Order) -> None:
+        """Book a simple order unmatched, for the next order to trade with. CFE never does."""
+        check_new(order, self._clock.exchange)
+        check_price_limit(order, order.price)
+        self._admit(order)
+        self._ledger.rest(order, order.price)
+        self.orders.add(order)
+
+    def _admit(self, order: Order) -> None:
+        order.risk = self._risk.line(order.details.efid, order.instrument.product)
+        order.risk.admit(order)
+        order.order_id, order.leaves = self.next_order_id(), order.quantity
 
     def record(self, trade: Trade, fills: Iterable[Fill]) -> None:
         """Log, report and publish a trade made off the book. It triggers no stops (Rule 404(a)(iv))."""
