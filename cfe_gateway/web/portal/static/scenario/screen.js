@@ -53,7 +53,7 @@ export function scenarioScreen() {
     ["Line", (each) => each.line, "number"],
     ["Expectation", (each) => each.name, "wrap"],
     ["State", state],
-    ["Why not met", (each) => each.problem, "wrap"],
+    ["Why not met", (each) => (each.state === "waiting" ? null : each.problem), "wrap"],
   );
   const happenings = listed(
     "What happened",
