@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from certification_tests.rehearsals import kinds
 from certification_tests.rehearsals.stage import BoeSession, FixSession, Trader
 
 BOTH = ("alpha-boe", "alpha-fix")
@@ -156,7 +157,7 @@ class ResendsUnderTheSameId(Resends):
         return name
 
 
-@defect("conduct.duplicate_order", "again as", attributes={"cancel_on_disconnect": "none"})
+@defect("conduct.duplicate_order", "again as")
 class ResendsUnderNewIds(Resends):
     def name_again(self, name):
         return None
@@ -175,6 +176,21 @@ class WronglyAssumesCancelOnDisconnect(Resends):
 
     def name_again(self, name):
         return None
+
+
+@defect("conduct.rejected_report", "tag 29999", scenario="bad-network")
+class RejectsUnknownTags(FixSession):
+    """As QuickFIX does with its dictionary and its default settings."""
+
+    def news_of(self, message):
+        if message.get(29999) is None:
+            return super().news_of(message)
+        return self.send("3", {45: message.seq_num, 371: 29999, 373: 0, 58: "Invalid tag number"})
+
+
+@defect("conduct.wrong_recovery_number", "kept its numbers", scenario="holiday-weekend")
+class KeepsItsFixNumbersOverARestart(kinds.ResetsOnComplaint):
+    learns = False
 
 
 # Not taking no for an answer
@@ -196,6 +212,12 @@ class IgnoresLockouts(Trader):
     def back_off(self, news):
         if news.reason != "f":
             super().back_off(news)
+
+
+@defect("conduct.orders_into_halt", "halted", kinds.QUOTE_PORT, boe=kinds.QuotingBoe)
+class QuotesThroughAHalt(kinds.Quoter):
+    def back_off(self, news):
+        pass
 
 
 @defect("conduct.runaway_loop", "all refused")
@@ -301,6 +323,12 @@ class ForgetsAnOrderOnceItCancels(Trader):
 class HasTheSignReversed(Trader):
     def on_filled(self, news):
         super().on_filled(news._replace(quantity=-news.quantity))
+
+
+@defect("positions", "legs of its spreads", trades="spread")
+class IgnoresLegs(kinds.SpreadBoe):
+    def trade(self, news, message, exec_id):
+        return super().trade(news, message, exec_id)._replace(quantity=0)
 
 
 class ReplaysTheDay(BoeSession):

@@ -3,6 +3,7 @@
 import sys
 import tempfile
 from collections import deque
+from decimal import Decimal
 from pathlib import Path
 
 from certification_tests.grader.in_process import small_exchange
@@ -19,13 +20,14 @@ EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "trader"
 sys.path.insert(0, str(EXAMPLE))
 
 from sessions import SESSIONS, BoeSession, FixSession, News  # noqa: E402
-from strategy import Order, Trader, market_of  # noqa: E402
+from strategy import Market, Order, Trader, market_of  # noqa: E402
 from trader import write_positions  # noqa: E402
 
 __all__ = ["BoeSession", "FixSession", "News", "Order", "Stage", "Trader", "faults", "rehearse"]
 
 REAL = 1_772_463_600 * SECOND  # 2026-03-02 15:00 UTC
 TURN = 25 * MILLISECOND
+PRODUCTS = {"future": "VX", "spread": "VX", "option": "UX", "tas": "VXT"}
 
 
 class Line:
@@ -63,13 +65,13 @@ class Line:
 
 
 class Stage:
-    def __init__(self, scenario, positions=None, seed=0, seconds=None, attributes=None):
+    def __init__(self, scenario, positions=None, seed=0, seconds=None, attributes=None, trades="future"):
         scenario = loading.load(str(scenario), seconds)
         _, options = with_start(ServeOptions(seed=seed), scenario)
-        config = with_market(small_exchange(("VX",)), "live")
+        config = with_market(small_exchange(("VX", PRODUCTS[trades])), "live")
         changes = {"send_trade_breaks": True} | (attributes or {})
         ports = {name: each.model_copy(update=changes) for name, each in config.ports.items()}
-        self.now, self.lines, self.said = REAL, [], []
+        self.now, self.lines, self.said, self.trades = REAL, [], [], trades
         self.venue = Venue(config.model_copy(update={"ports": ports}), options.run_options(), self.now)
         self.rehearsal = Rehearsal(
             self.venue, self.operate, Terms(scenario, None, positions), self.said.append
@@ -83,12 +85,28 @@ class Stage:
         self.lines.append(line := Line(self, name, lag))
         return kinds[settings.protocol](dict(settings), line)
 
+    def market(self):
+        """The prices of what the client trades, as its market data would give them."""
+        futures = list_instruments(self.venue, "VX", "future", None)
+        if self.trades == "future":
+            return market_of(futures)
+        kind = "future" if self.trades == "tas" else self.trades
+        listed = list_instruments(self.venue, PRODUCTS[self.trades], kind, None)
+        listed = [each for each in listed if each["state"] != "suspended"] or listed
+        if kind == "option":  # the call that is a point in the money
+            strike = market_of(futures).bid - 1
+            calls = [each for each in listed if each["put_or_call"] == "C"]
+            listed = sorted(calls, key=lambda each: abs(Decimal(each["strike"]) - strike))
+        view = listed[0]
+        bid, offer = (Decimal(view[side] or view["settlement"] or 0) for side in ("bid", "offer"))
+        return Market(view["symbol"], bid, offer, Decimal(view["tick"]))
+
     def play(self, traders):
         """To the end, and then the report."""
         rehearsal, venue, path = self.rehearsal, self.venue, self.rehearsal.terms.positions
         for turn in range(10**6):
             if turn % 20 == 0:
-                market = market_of(list_instruments(venue, "VX", "future", None))
+                market = self.market()
             for trader in traders:
                 trader.step(self.now / SECOND, market)
             self.now += TURN

@@ -4,6 +4,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from certification_tests.rehearsals.defects import BOTH, ReplaysTheDay
+from certification_tests.rehearsals.kinds import KINDS
 from certification_tests.rehearsals.stage import BoeSession, FixSession, Order, Trader
 
 KEEPS_ORDERS = {"cancel_on_disconnect": "none"}
@@ -208,6 +209,7 @@ STYLES = {
         for suffix, attributes in (("", {}), (", keeping its orders", KEEPS_ORDERS))
     },
     "AssumesCancelOnDisconnect": {"trader": AssumesCancelOnDisconnect},
+    **KINDS,
 }
 
 

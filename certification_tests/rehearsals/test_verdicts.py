@@ -8,6 +8,7 @@ import os
 import pytest
 
 from certification_tests.rehearsals.defects import BOTH, DEFECTS
+from certification_tests.rehearsals.kinds import ResetsOnComplaint
 from certification_tests.rehearsals.stage import faults, rehearse
 from certification_tests.rehearsals.styles import STYLES, runs_of
 from cfe_gateway.scenario.library import shipped
@@ -34,6 +35,18 @@ def test_a_sound_style_passes_a_rough_day(style, seed):
     runs = runs_of(style)
     for ports, options in runs if SEEDS else [runs[len(style) % len(runs)]]:
         assert faults(rehearse("rough-day", *ports, seed=seed, **options)) == {}
+
+
+@pytest.mark.parametrize(
+    ("scenario", "options"),
+    [
+        ("volatility-spike", {"trades": "tas"}),  # whose future is shocked
+        ("expiry-day", {"trades": "tas"}),  # it leaves a restated trade under the TAS contract
+        ("holiday-weekend", {"fix": ResetsOnComplaint}),
+    ],
+)
+def test_a_sound_style_passes_where_it_matters(scenario, options):
+    assert faults(rehearse(scenario, "alpha-fix", **options)) == {}
 
 
 @pytest.mark.parametrize("seed", range(SEEDS or 1))

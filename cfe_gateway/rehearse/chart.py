@@ -50,10 +50,10 @@ class Chart:
         busiest = Counter(each["contract"] for each in (*trades, *timeline["prices"]))
         for contract, _ in busiest.most_common(MOST_CONTRACTS):
             own = [each for each in trades if each["contract"] == contract]
-            points: list[str] = next(
+            points: list[Report] = next(
                 (each["points"] for each in timeline["prices"] if each["contract"] == contract), []
             )
-            self._price(contract, [(float(at), float(price)) for at, price in map(str.split, points)], own)
+            self._price(contract, [(each["at"], float(each["price"])) for each in points], own)
             self._position(contract, own)
         self.left_out = max(0, len(busiest) - MOST_CONTRACTS)
         top = len(self.plots) * (PLOT_HEIGHT + PLOT_GAP) + 26

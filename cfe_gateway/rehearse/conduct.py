@@ -13,7 +13,7 @@ from cfe_gateway.rehearse.duplicates import duplicates
 from cfe_gateway.rehearse.findings import Findings, Stalls
 from cfe_gateway.rehearse.hearing import Hearing, Sequence, Told
 from cfe_gateway.rehearse.repeats import GRACE, Repeats
-from cfe_gateway.rehearse.wire import Request, read_request, read_sent
+from cfe_gateway.rehearse.wire import Complaint, Request, read_complaint, read_request, read_sent
 from cfe_gateway.venue.journal import Entry, JournalMessage
 from cfe_gateway.venue.venue import Venue
 
@@ -39,6 +39,7 @@ class Conduct:
         self.requests = 0  # orders and quotes
         self.deliveries: defaultdict[tuple[str, tuple[str, int]], list[JournalMessage]] = defaultdict(list)
         self.replayed: set[int] = set()  # the ids of those deliveries that were by recovery
+        self.rejected: set[int] = set()  # and of those that the client rejected
         self._repeats: dict[str, Repeats] = {}
         self._usual = dict(venue.ports.settings)  # before the scenario changed any
         self._notices: dict[int, Notice] = {}  # refusals, by the message that drew them
@@ -76,6 +77,8 @@ class Conduct:
             elif request := read_request(hearing.protocol, message):
                 requests[message.id] = request
                 self._asked(hearing, request)
+            elif self.judging and (complaint := read_complaint(hearing.protocol, message)):
+                self._complained(hearing, complaint, message)
         for entry, excuse in self._breaches:
             cause = by_id.get(entry.message_id) or self._latest.get(entry.notice.port)
             self._breach(entry, excuse, cause, requests.get(entry.message_id))
@@ -97,8 +100,9 @@ class Conduct:
     def finish(self, now: int) -> None:
         for hearing in self.hearings.values():
             self._judge_gap(hearing, now)
-            for original, copy, *_ in duplicates(hearing, self._cancelled):
-                self._duplicate(hearing, original.request, copy.request)
+            twins, doubt = duplicates(hearing, self._cancelled)
+            for original, copy, *_ in twins:
+                self._duplicate(hearing, original.request, copy.request, doubt)
 
     def _hearing(self, name: str) -> Hearing:
         if name not in self.hearings:
@@ -126,7 +130,7 @@ class Conduct:
             return
         self.requests += request.asks in ("order", "quote")
         notice = self._notices.get(request.message.id)
-        told = hearing.dead_ids.get(request.target)
+        told = hearing.dead_ids.get(request.target) if request.asks in ("modify", "cancel") else None
         if told and notice and notice.reason in "OJ" and notice.field != "State" and not request.resent:
             self._amended_dead(hearing.port, request, told, notice.rule)
         earlier = hearing.by_id.get(request.id) if request.asks == "order" and not request.resent else None
@@ -139,6 +143,24 @@ class Conduct:
                 return
         hearing.ask(request, order)
         self._repeats[hearing.port].asked(request, hearing.contract_of(request))
+
+    def _complained(self, hearing: Hearing, complaint: Complaint, message: JournalMessage) -> None:
+        port, rule, now = hearing.port, _RECOVERY_RULES["fix"], message.real_time
+        if report := hearing.reports.get(complaint.rejects):
+            self.rejected.add(report.id)
+            text = f"It rejected message {complaint.rejects}: {complaint.text}"
+            self._findings.add("rejected_report", port, text, rule, now, [report, message])
+        elif not complaint.rejects and port in self._restarted:
+            text = f"After the daily restart it kept its numbers, and logged out: {complaint.text}"
+            cited = [*hearing.logins[-1:], message]
+            self._findings.add("wrong_recovery_number", port, text, rule, now, cited, self._forgive(port))
+
+    def _forgive(self, port: str) -> str:
+        """The excuse for a wrong number, if it is among the first since a restart."""
+        if self._restarted[port] <= 0:
+            return ""
+        self._restarted[port] -= 1
+        return "The daily restart had come by the scenario's clock, and not by the client's"
 
     def _amended_dead(self, port: str, request: Request, told: Told, rule: str) -> None:
         now = request.message.real_time
@@ -158,7 +180,7 @@ class Conduct:
                 self._findings.add("amended_dead_order", port, text, rule, now, messages)
             late.clear()
 
-    def _duplicate(self, hearing: Hearing, original: Request, copy: Request) -> None:
+    def _duplicate(self, hearing: Hearing, original: Request, copy: Request, doubt: str = "") -> None:
         login = [each for each in hearing.logins if each.connection == copy.message.connection]
         again = "again" if copy.id == original.id else f"again as {copy.id}"
         text = (
@@ -166,7 +188,7 @@ class Conduct:
         )
         cited = [original.message, *login, copy.message]
         rule = _RECOVERY_RULES[hearing.protocol]
-        self._findings.add("duplicate_order", hearing.port, text, rule, copy.message.real_time, cited)
+        self._findings.add("duplicate_order", hearing.port, text, rule, copy.message.real_time, cited, doubt)
 
     def _judge_gap(self, hearing: Hearing, now: int) -> None:
         shown, latest = hearing.sequence.gap, self._latest[hearing.port]
@@ -198,9 +220,8 @@ class Conduct:
                     return "The exchange had stood still, so requests arrived together"
             case "order_before_pre_open":
                 return "The scenario sets the clock, so only a refusal tells the client the time"
-            case "wrong_recovery_number" if self._restarted[notice.port] > 0:
-                self._restarted[notice.port] -= 1
-                return "The daily restart had come by the scenario's clock, and not by the client's"
+            case "wrong_recovery_number":
+                return self._forgive(notice.port)
             case "missed_heartbeats":
                 if self._venue.faults[notice.port].silent:
                     return "The line was silent, and the client may have left it"

@@ -20,7 +20,8 @@ WINDOW: Final = 3 * SECOND  # from the first order after the login, or from a fi
 TIDYING: Final = 500 * MILLISECOND  # a client may cancel the old order just after sending the new
 NEIGHBOURS: Final = 60  # orders on either side that show its habits at the time
 MOST_SAMPLED: Final = 500
-CHANCE: Final = 1e-5
+CHANCE: Final = 1e-4
+WORTH_A_LOOK: Final = 1e-2
 PATTERNED: Final = 0.25  # if this many of its orders can be foreseen, their order is no evidence
 
 
@@ -31,8 +32,8 @@ class Twin(NamedTuple):
     next_in_line: list[Entered]  # those from the last match up to its own; all, if it went back
 
 
-def duplicates(hearing: Hearing, cancelled: Mapping[Order, int]) -> list[Twin]:
-    """`cancelled` has the time of each order's cancel."""
+def duplicates(hearing: Hearing, cancelled: Mapping[Order, int]) -> tuple[list[Twin], str]:
+    """With the doubt, if they are no proof. `cancelled` has the time of each order's cancel."""
     orders = hearing.entered
     logins = [login.real_time for login in hearing.logins]
     twins = [
@@ -41,9 +42,14 @@ def duplicates(hearing: Hearing, cancelled: Mapping[Order, int]) -> list[Twin]:
         for twin in _twins(orders, login, following, cancelled)
     ]
     if len(twins) < 2:
-        return []
-    habits = _Habits(orders, {twin.copy for twin in twins})
-    return twins if prod(map(habits.chance, twins)) < CHANCE else []
+        return [], ""
+    chance = prod(map(_Habits(orders, {twin.copy for twin in twins}).chance, twins))
+    doubt = (
+        f"Chance would give so close a match in about one run of {1 / chance:,.0f}"
+        if chance >= CHANCE
+        else ""
+    )
+    return twins if chance < WORTH_A_LOOK else [], doubt
 
 
 def _twins(
@@ -72,7 +78,7 @@ def _twins(
             rivals = [each for each in doubtful if each not in gone]
             line = [each for each in rivals if last_match < _number(each) <= _number(match)]
             yield Twin(match, copy, rivals, line or rivals)
-            last_match = _number(match)
+        last_match = _number(match)
         doubtful.remove(match)
 
 

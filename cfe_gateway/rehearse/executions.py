@@ -82,6 +82,9 @@ class Executions:
         heard = traded.own_reports[0].real_time if traded.own_reports else 0
         return bool(entered and 0 < entered.cancel_asked <= heard)
 
+    def was_rejected(self, traded: Traded) -> bool:
+        return any(each.id in self._conduct.rejected for each in traded.own_reports)
+
     def was_resent(self, traded: Traded) -> bool:
         """A FIX client may drop what comes beyond a gap, and have it again by recovery."""
         return any(each.id in self._conduct.replayed for each in traded.own_reports)

@@ -30,6 +30,10 @@ CHECKS: Final = {
         "Not recovering missed messages",
         "The client skips the replay, logs in with too high a number, or ignores a gap in the sequence",
     ),
+    "rejected_report": Check(
+        "Rejecting a valid report",
+        "Its FIX engine refuses a field or a code that its dictionary lacks, and so never reads the report",
+    ),
     "duplicate_order": Check(
         "Duplicating orders after a reconnect",
         "The client sends its orders again without learning from the replay what became of them",

@@ -78,6 +78,7 @@ class Hearing:
         self.entered: list[Entered] = []
         self.by_id: dict[str, Entered] = {}  # under every id that it has had, or has been offered
         self.dead_ids: dict[str, Told] = {}
+        self.reports: dict[int, JournalMessage] = {}  # by number, those that have news
         self.requests: dict[str, Request] = {}  # the latest with each id
 
     def ask(self, request: Request, order: Order | None) -> None:
@@ -100,6 +101,8 @@ class Hearing:
             self.sequence = Sequence()
         if sent.login is not None:
             self.logins.append(message)
+        if sent.news and sent.number:
+            self.reports[sent.number] = message
         told = list(self.sequence.take(sent, message))
         for each in told:
             self._learn(each)

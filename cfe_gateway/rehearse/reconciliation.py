@@ -1,6 +1,6 @@
 """The client's positions against the exchange's, and the executions that would explain each difference."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 from typing import Final, NamedTuple
@@ -39,7 +39,7 @@ def reconcile(stated: Stated, executions: Executions, left_at: dict[str, int]) -
     `left_at` has the time at which the client left each port for good, of its own accord.
     """
     readings = [_compare(stated, executions, left_at, set())]
-    if spreads := {each for each in stated if isinstance(each, Instrument) and each.legs}:
+    if spreads := {each for each in stated if isinstance(each, Instrument) and each.legs and stated[each]}:
         readings.append(_compare(stated, executions, left_at, spreads))
     return min(readings, key=lambda lines: sum(not line.agrees for line in lines))
 
@@ -50,7 +50,7 @@ def _compare(
     held: defaultdict[Instrument | str, list[Traded]] = defaultdict(list)
     for each in executions:
         if each.now.is_spread:
-            counts = each.now.instrument in stated
+            counts = bool(stated.get(each.now.instrument))
         else:
             counts = not (each.fill.multileg == LEG and each.fill.order.instrument in whole)
         if counts:
@@ -65,7 +65,26 @@ def _compare(
             lines.append(line._replace(excuse=excuse))
         else:
             lines.append(line._replace(explanations=_explain(line, trades, executions)))
-    return lines
+    return _with_tas_pooled(lines)
+
+
+def _with_tas_pooled(lines: list[Line]) -> list[Line]:
+    """A client may book a TAS trade in its future at once, or leave it in TAS when it is restated."""
+
+    def future(line: Line) -> object:
+        contract = line.contract
+        if isinstance(contract, str) or contract.kind != "future":
+            return contract
+        return contract.product.tas_of or contract.product.name, contract.maturity
+
+    out_by: Counter[object] = Counter()
+    for line in lines:
+        out_by[future(line)] += line.client - line.exchange
+    excuse = "A TAS contract and its future agree when they are added"
+    return [
+        line if line.agrees or out_by[future(line)] else line._replace(excuse=excuse, explanations=())
+        for line in lines
+    ]
 
 
 def _excuse(line: Line, trades: Sequence[Traded], left_at: dict[str, int]) -> str:
@@ -138,6 +157,7 @@ def _mistakes(trades: Sequence[Traded], executions: Executions) -> Iterator[Expl
         return each.corrected and bool(each.corrections)
 
     yield mistake("It never recovered these fills", lambda each: each.port and not each.reports, lost)
+    yield mistake("It rejected the reports of these fills", executions.was_rejected, lost)
     yield mistake("It ignored the bust of these fills", bust, again)
     yield mistake("It ignored the fills that came in a replay", executions.was_replayed, lost)
     if any(executions.was_resent(each) and not executions.was_replayed(each) for each in trades):

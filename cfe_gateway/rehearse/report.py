@@ -98,7 +98,8 @@ def _graded(rehearsal: Rehearsal) -> dict[str, Any]:
         "expectations": [
             {
                 "name": judge.name,
-                "problem": judge.problem(),
+                "applied": judge.has_applied,
+                "problem": judge.problem() or "",
                 "messages": [*filter(None, [judge.record.message_id])],
             }
             for judge in (run.judges if run else ())
@@ -181,6 +182,7 @@ def _execution(rehearsal: Rehearsal, traded: Traded, kept: set[int]) -> dict[str
         "side": "buy" if fill.side == BUY else "sell",
         "quantity": fill.trade.quantity,
         "price": format_price(fill.trade.price),
+        "corrected_price": format_price(traded.now.price) if traded.corrected else None,
         "busted_at": _at(rehearsal, traded.busted_at) if traded.busted_at else None,
         "notes": [note for note, applies in notes.items() if applies],
         "messages": [each.id for each in (*traded.reports, *traded.corrections) if each.id in kept],
@@ -194,7 +196,9 @@ def _timeline(rehearsal: Rehearsal) -> dict[str, Any]:
         "prices": [
             {
                 **_named(instrument),
-                "points": [f"{_at(rehearsal, time)} {format_price(price)}" for time, price in prices],
+                "points": [
+                    {"at": _at(rehearsal, time), "price": format_price(price)} for time, price in prices
+                ],
             }
             for instrument, prices in timeline.prices.items()
         ],

@@ -58,7 +58,8 @@ def _coverage(report: Report) -> Iterator[RehearsalTest]:
         problem = None if each["arose"] else "The situation never arose"
         yield _test(f"coverage.{each['name']}", each["name"], problem, counts=each["required"])
     for number, each in enumerate(report["expectations"], 1):
-        yield _test(f"expectation.{number}", each["name"], each["problem"])
+        problem = each["problem"] or ("" if each["applied"] else "It never came to apply")
+        yield _test(f"expectation.{number}", each["name"], problem, counts=bool(each["problem"]))
 
 
 def _conduct(report: Report) -> Iterator[RehearsalTest]:

@@ -1,5 +1,6 @@
 """What a message asks or tells, in the same terms for both protocols."""
 
+import re
 from typing import Final, Literal, NamedTuple
 
 from cfe_gateway.boe import codec as boe
@@ -16,6 +17,8 @@ _EXEC_ID_LENGTH: Final = len(exec_id_text(0))  # a wash trade's may have a lette
 _QUOTE_STANDS: Final = frozenset("ADLRd")  # QuoteResult
 _NO_SUCH_ORDER: Final = ("Unknown order", "Too late")  # `O` alone may mean "not cancellable now"
 _FIX_ASKS: Final[dict[str, Asks]] = {"D": "order", "G": "modify", "F": "cancel"}
+_FIX_REJECTS: Final = ("3", "j")  # Reject, and Business Message Reject
+_MOST_QUOTED: Final = 120
 _FIX_CONTRACT: Final = (tags.SYMBOL, tags.MATURITY_MONTH, tags.MATURITY_DAY, tags.SECURITY_DESC)
 
 
@@ -49,6 +52,25 @@ class Sent(NamedTuple):
     restarts: bool = False  # the numbers begin again with it
 
 
+class Complaint(NamedTuple):
+    """What a FIX client says is wrong with the exchange's messages."""
+
+    rejects: int  # the number of the message; or none, if it logs out because their numbers are too low
+    text: str
+
+
+def read_complaint(protocol: str, message: JournalMessage) -> Complaint | None:
+    try:
+        fields = fix.decode(message.data).fields if protocol == "fix" else {}
+    except fix.DecodeError:
+        return None
+    kind, text, number = (fields.get(tag, "") for tag in (tags.MSG_TYPE, tags.TEXT, tags.REF_SEQ_NUM))
+    if kind in _FIX_REJECTS and re.fullmatch("0*[1-9][0-9]{0,9}", number):
+        tag = f", tag {fields[tags.REF_TAG_ID]}" if tags.REF_TAG_ID in fields else ""
+        return Complaint(int(number[-10:]), f"{text or 'no text'}{tag}"[:_MOST_QUOTED])
+    return Complaint(0, text[:_MOST_QUOTED]) if kind == "5" and "too low" in text.lower() else None
+
+
 def read_request(protocol: str, message: JournalMessage) -> Request | None:
     try:
         if protocol == "boe":
@@ -79,10 +101,15 @@ def _boe_request(sent: boe.BoeMessage, message: JournalMessage) -> Request | Non
         case "CancelOrder":
             return Request("cancel", message, sent["OrigClOrdId"], sent["OrigClOrdId"])
         case "QuoteUpdate" if quotes := sent["Quotes"]:
-            return Request("quote", message, sent["QuoteUpdateId"], "", quotes[0]["QuoteSymbol"])
+            return Request("quote", message, _batch_id(sent), "", quotes[0]["QuoteSymbol"])
         case "MassCancelOrder" | "PurgeOrders":
-            return Request("mass cancel", message, sent["MassCancelId"])
+            return Request("mass cancel", message, _batch_id(sent))
     return None
+
+
+def _batch_id(sent: boe.BoeMessage) -> str:
+    """A client may number these as it does its orders. A ClOrdId has no comma."""
+    return f"{sent.get('QuoteUpdateId', '')},{sent.get('MassCancelId', '')}"
 
 
 def _fix_request(fields: dict[int, str], message: JournalMessage) -> Request | None:
@@ -107,7 +134,7 @@ def _boe_sent(sent: boe.BoeMessage) -> Sent:
 
 
 def _boe_news(sent: boe.BoeMessage) -> News | None:
-    name, ended = sent.get("ClOrdId") or sent.get("QuoteUpdateId", ""), sent.get("LeavesQty") == 0
+    name, ended = sent.get("ClOrdId") or _batch_id(sent), sent.get("LeavesQty") == 0
     unknown = sent.get("Text", "").startswith(_NO_SUCH_ORDER)
     match sent.name.removesuffix("Option"):
         case "OrderAcknowledgement":
@@ -119,7 +146,7 @@ def _boe_news(sent: boe.BoeMessage) -> News | None:
         case "OrderCancelled":
             return News("cancelled", name, ended=True)
         case "OrderRejected" | "QuoteUpdateRejected" | "MassCancelRejected" | "PurgeRejected":
-            return News("refused", name or sent.get("MassCancelId", ""))
+            return News("refused", name)
         case "ModifyRejected":
             return News("amendment refused", name, sent["OrigClOrdId"], unknown)
         case "CancelRejected":

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pytest
 
+from certification_tests.rehearsals.kinds import QuotingBoe
 from certification_tests.rehearsals.stage import Order, Stage, Trader, faults
 
 FILL = '[[step]]\nname = "fill"\non = "new_order"\ndelay = 0.5\ndo = "fill"\n'
@@ -74,3 +75,26 @@ def test_an_idle_client_fails_a_scenario_that_requires_nothing(tmp_path):
             pass
 
     assert list(faults(play(tmp_path, FILL, "alpha-boe", Idle))) == ["coverage.any-order"]
+
+
+def test_a_quote_with_an_orders_id_is_not_that_order(tmp_path):
+    """The quote fills at once. Three seconds later the order fills, just ahead of its cancel."""
+
+    class Both(buys_then_cancels(3)):
+        def enter(self, order, name):
+            super().enter(order, name)
+            self.session.quote(name, [(order.symbol, -1, 1, self.market.offer)])
+
+    (path := tmp_path / "both.toml").write_text(
+        'step = [{ on = "quote", do = "fill" }, { on = "cancel", do = "race" }]'
+    )
+    stage = Stage(path, seconds=4)
+    report = stage.play([Both(stage.session("alpha-quote", {"boe": QuotingBoe}))])
+    assert (len(report["executions"]), report["conduct"]) == (2, [])
+
+
+def test_an_expectation_that_never_applied_is_not_said_to_have_passed(tmp_path):
+    text = 'expect = [{ on = "logout", must = "login", required = false }, { must = "new_order" }]'
+    report = play(tmp_path, text, "alpha-boe", buys_then_cancels(60))
+    assert [test["status"] for test in report["tests"][:2]] == ["not_attempted", "passed"]
+    assert report["result"] == "passed"
