@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, NotRequired, Protocol
 
-from fastapi import APIRouter, Query
+from fastapi import Query
 from pydantic import Field, StrictInt
 from typing_extensions import TypedDict
 
@@ -12,8 +12,9 @@ from cfe_gateway.ports.settings import Settings
 from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.web.api.access import allow, everyone
 from cfe_gateway.web.api.context import Asking, Runtime
+from cfe_gateway.web.api.requests import area
 
-router = APIRouter(prefix="/certification", tags=["Certification"])
+router = area("Certification", "/certification")
 
 RunState = Literal["none", "running", "passed", "failed"]
 Status = Literal["pending", "running", "passed", "failed", "not_attempted", "set_aside"]

@@ -2,7 +2,6 @@
 
 from typing import Self
 
-from fastapi import APIRouter
 from pydantic import Field, model_validator
 
 from cfe_gateway.control.clock import (
@@ -20,9 +19,9 @@ from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.ports.settings import Settings
 from cfe_gateway.web.api.access import everyone, operators
 from cfe_gateway.web.api.context import Asking, Runtime, now, operate
-from cfe_gateway.web.api.requests import time_in
+from cfe_gateway.web.api.requests import area, time_in
 
-router = APIRouter(tags=["Status"])
+router = area("Status")
 
 
 class Move(Settings):

@@ -1,15 +1,14 @@
 """The scripted counterparty and the simulated market."""
 
-from fastapi import APIRouter
-
 from cfe_gateway.config.model import LiquiditySettings
 from cfe_gateway.control import counterparty, orders
 from cfe_gateway.control.counterparty import Filled, LiquidityView, Placed, liquidity_view
 from cfe_gateway.control.orders import CancelCount, OrderView, order_view
 from cfe_gateway.web.api.access import allow, everyone, onlookers, operators
 from cfe_gateway.web.api.context import Asking, Runtime, operate
+from cfe_gateway.web.api.requests import area
 
-router = APIRouter(tags=["Counterparty"])
+router = area("Counterparty")
 
 
 @router.get("/counterparty/orders")

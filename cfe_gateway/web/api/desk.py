@@ -1,6 +1,5 @@
 """The Trade Desk."""
 
-from fastapi import APIRouter
 from pydantic import StrictInt
 
 from cfe_gateway.control import desk, off_book, trades
@@ -14,8 +13,9 @@ from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.ports.settings import Settings
 from cfe_gateway.web.api.access import allow, everyone, operators
 from cfe_gateway.web.api.context import Asking, Runtime, operate
+from cfe_gateway.web.api.requests import area
 
-router = APIRouter(tags=["Trade Desk"])
+router = area("Trade Desk")
 
 
 class InstrumentChange(Settings):

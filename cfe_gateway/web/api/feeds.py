@@ -1,6 +1,6 @@
 """Market data: subscribers, faults, symbol files and the capture."""
 
-from fastapi import APIRouter, Response
+from fastapi import Response
 
 from cfe_gateway.control import feeds
 from cfe_gateway.control.feeds import FeedFigures, FeedStatus, FeedSubscriber
@@ -9,8 +9,9 @@ from cfe_gateway.feed.symbols import SymbolFile, symbol_file
 from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.web.api.access import everyone, onlookers, operators
 from cfe_gateway.web.api.context import Runtime, operate
+from cfe_gateway.web.api.requests import area
 
-router = APIRouter(tags=["Feeds"])
+router = area("Feeds")
 
 
 @router.get("/feeds")

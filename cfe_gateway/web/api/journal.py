@@ -2,15 +2,16 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import Query
 
 from cfe_gateway.control import journal, life
 from cfe_gateway.control.journal import ConductCount, MessagePage, MessageView, NoticePage
 from cfe_gateway.control.life import LifeView
 from cfe_gateway.web.api.access import everyone
 from cfe_gateway.web.api.context import Asking
+from cfe_gateway.web.api.requests import area
 
-router = APIRouter(tags=["Journal"])
+router = area("Journal")
 
 
 @router.get("/messages")

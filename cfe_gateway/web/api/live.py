@@ -1,13 +1,12 @@
 """The live market."""
 
-from fastapi import APIRouter
-
 from cfe_gateway.config.live import LiveSettings
 from cfe_gateway.control.live import LiveView, SetLiveMarket, ShockMarket, ShockView, live_view
 from cfe_gateway.web.api.access import everyone, operators
 from cfe_gateway.web.api.context import Runtime, operate
+from cfe_gateway.web.api.requests import area
 
-router = APIRouter(tags=["Live market"])
+router = area("Live market")
 
 
 @router.get("/live-market")

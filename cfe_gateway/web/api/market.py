@@ -3,7 +3,7 @@
 from itertools import islice
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import Query
 from pydantic import Field
 
 from cfe_gateway.control import find, instruments, orders, trades
@@ -13,8 +13,9 @@ from cfe_gateway.control.trades import TradeView
 from cfe_gateway.simulation.trader import HOUSE
 from cfe_gateway.web.api.access import allow, everyone
 from cfe_gateway.web.api.context import Asking, Runtime, operate
+from cfe_gateway.web.api.requests import area
 
-router = APIRouter(tags=["Market"])
+router = area("Market")
 
 MOST_LISTED = 10_000
 

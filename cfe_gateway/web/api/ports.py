@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from fastapi import APIRouter
 from pydantic import Field
 from typing_extensions import TypedDict
 
@@ -16,8 +15,9 @@ from cfe_gateway.ports.ports import STANDBY_SUFFIX
 from cfe_gateway.ports.settings import FirmSettings, Name, Password, PortAttributes, PortSettings, Settings
 from cfe_gateway.web.api.access import allow, everyone, operators
 from cfe_gateway.web.api.context import Asking, Runtime, now, operate
+from cfe_gateway.web.api.requests import area
 
-router = APIRouter(tags=["Ports"])
+router = area("Ports")
 
 
 class PortView(PortState):

@@ -2,13 +2,13 @@
 
 from typing import Literal
 
-from fastapi import APIRouter
 from typing_extensions import TypedDict
 
 from cfe_gateway.web.api.access import onlookers
 from cfe_gateway.web.api.context import Runtime
+from cfe_gateway.web.api.requests import area
 
-router = APIRouter(tags=["Scenarios"])
+router = area("Scenarios")
 
 Stage = Literal["waiting", "trading", "quiet", "finished"]
 

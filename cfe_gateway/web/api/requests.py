@@ -10,7 +10,7 @@ from difflib import get_close_matches
 from functools import partial
 from typing import Any, Final
 
-from fastapi import Request
+from fastapi import APIRouter, Depends, Request
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
 from starlette.datastructures import QueryParams
@@ -22,8 +22,19 @@ from cfe_gateway.web.api.access import check_access
 from cfe_gateway.web.api.context import CALLER_KEY, RUNTIME_KEY, now
 from cfe_gateway.web.api.errors import Malformed, body_type
 
+PREFIX: Final = "/api"
 _EFID_KEYS: Final = ("efid", "efids", "contra_efid", "default_efid", "allowed_efids", "watch_efids")
 _PORT_KEYS: Final = ("port", "watch_ports", "drop_ports")
+
+
+def area(tag: str, prefix: str = "") -> APIRouter:
+    """Its routes are whole as they stand. FastAPI would make included ones again, while the ports wait."""
+    return APIRouter(
+        prefix=PREFIX + prefix,
+        tags=[tag],
+        dependencies=[Depends(admit)],
+        generate_unique_id_function=lambda route: route.name,
+    )
 
 
 async def admit(request: Request) -> None:
@@ -31,7 +42,7 @@ async def admit(request: Request) -> None:
     if caller is None:  # outside the guard, as the Portal's files are
         return
     route: APIRoute = request.scope["route"]
-    title = f"{request.method} {route.path_format.removeprefix('/api')}"
+    title = f"{request.method} {route.path_format.removeprefix(PREFIX)}"
     check_access(caller, route.endpoint, title)
     spell = partial(_spelled, caller, now(request.scope[RUNTIME_KEY]).exchange)
     in_path, in_query = _types(route.dependant.path_params), _types(route.dependant.query_params)

@@ -1,7 +1,5 @@
 """Risk controls."""
 
-from fastapi import APIRouter
-
 from cfe_gateway.config.model import RiskLimits
 from cfe_gateway.control import risk, risk_limits
 from cfe_gateway.control.callers import Caller, Forbidden
@@ -15,8 +13,9 @@ from cfe_gateway.ports.settings import Efid, Settings
 from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.web.api.access import allow, everyone
 from cfe_gateway.web.api.context import Asking, Runtime, now, operate
+from cfe_gateway.web.api.requests import area
 
-router = APIRouter(tags=["Risk"])
+router = area("Risk")
 
 
 class Activator(Settings):

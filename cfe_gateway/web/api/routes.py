@@ -30,10 +30,9 @@ from cfe_gateway.web.api.access import DECLARED, everyone
 from cfe_gateway.web.api.context import RUNTIME_KEY
 from cfe_gateway.web.api.errors import EXPLAINED, Problem, explain
 from cfe_gateway.web.api.guard import guard
-from cfe_gateway.web.api.requests import admit
+from cfe_gateway.web.api.requests import PREFIX, admit
 from cfe_gateway.web.running import RunningExchange
 
-PREFIX: Final = "/api"
 _GUARDED: Final = (PREFIX, "/metrics")
 _AREAS: Final = (
     market,
@@ -79,7 +78,7 @@ def build(extra: Sequence[APIRouter] = ()) -> FastAPI:
         dependencies=[Depends(admit)],
     )
     for area in _AREAS:
-        app.include_router(area.router, prefix=PREFIX)
+        app.router.routes += area.router.routes
     for router in (metrics.router, portal.router, *extra):
         app.include_router(router)
 
@@ -90,7 +89,7 @@ def build(extra: Sequence[APIRouter] = ()) -> FastAPI:
         return document_of(app)
 
     app.state.routes = {"GET /openapi.json": get_openapi_document} | {
-        f"{method} {route.path_format}": route.endpoint
+        f"{method} {route.path_format.removeprefix(PREFIX)}": route.endpoint
         for area in _AREAS
         for route in area.router.routes
         if isinstance(route, APIRoute)

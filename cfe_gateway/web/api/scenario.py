@@ -2,7 +2,6 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter
 from pydantic import Field
 
 from cfe_gateway.ports.settings import Settings
@@ -12,8 +11,9 @@ from cfe_gateway.scenario.progress import ScenarioView, scenario_view
 from cfe_gateway.scenario.reading import parse_scenario
 from cfe_gateway.web.api.access import onlookers, operators
 from cfe_gateway.web.api.context import Runtime, now, operate
+from cfe_gateway.web.api.requests import area
 
-router = APIRouter(tags=["Scenarios"])
+router = area("Scenarios")
 
 
 class ScenarioText(Settings):

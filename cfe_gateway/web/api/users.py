@@ -2,15 +2,16 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request
+from fastapi import Query, Request
 from typing_extensions import TypedDict
 
 from cfe_gateway.config.users import Role
 from cfe_gateway.control import actions
 from cfe_gateway.web.api.access import everyone, may_use
 from cfe_gateway.web.api.context import Asking
+from cfe_gateway.web.api.requests import area
 
-router = APIRouter(tags=["Users"])
+router = area("Users")
 
 
 class UserView(TypedDict):
