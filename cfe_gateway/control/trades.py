@@ -1,8 +1,7 @@
 """Trades, and busting or adjusting those made in error."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Final
 
 from pydantic import Field
 from typing_extensions import TypedDict
@@ -16,12 +15,12 @@ from cfe_gateway.control.values import Price
 from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.engine.desk.error_trades import Ground
 from cfe_gateway.engine.events import Fill, Trade, TradeKind
+from cfe_gateway.engine.order import Details
 from cfe_gateway.engine.prices import exec_id_text, format_price, parse_price
+from cfe_gateway.engine.trades import Search
 from cfe_gateway.ports.settings import Settings
 from cfe_gateway.venue.errors import NotFound
 from cfe_gateway.venue.venue import Venue
-
-TRADES_SEARCHED: Final = 10_000  # of a firm's, for those of one of its EFIDs or ports
 
 
 class TradeFilter(Settings):
@@ -97,24 +96,21 @@ def as_seen_by(caller: Caller, trade: TradeView) -> TradeView:
     return {**trade, "sides": own}
 
 
-def latest_trades(caller: Caller, wanted: TradeFilter) -> list[TradeView]:
-    """Newest first."""
+def search_trades(caller: Caller, wanted: TradeFilter) -> Iterator[list[TradeView]]:
+    """Newest first, in parts: a search may go through a week's trades, and the ports cannot wait for that."""
     venue = caller.venue
     symbol = None if wanted.symbol is None else find.instrument(venue, wanted.symbol).symbol
     product = None if wanted.product is None else find.product(venue, wanted.product).name
-    firms = _firms_asked_for(caller, wanted)
 
-    def is_wanted(fill: Fill) -> bool:
-        details = fill.order.details
-        return (
-            caller.sees(details)
-            and wanted.efid in (None, details.efid)
-            and wanted.port in (None, details.port)
-        )
+    def is_wanted(side: Details) -> bool:
+        return caller.sees(side) and wanted.efid in (None, side.efid) and wanted.port in (None, side.port)
 
-    entries = islice(venue.engine.market.trades.newest_first(firms, symbol, product), TRADES_SEARCHED)
-    kept = (entry for entry in entries if firms is None or any(map(is_wanted, entry[1])))
-    return [as_seen_by(caller, trade_view(*entry)) for entry in islice(kept, wanted.limit)]
+    search, room = Search(symbol, product, _firms_asked_for(caller, wanted), is_wanted), wanted.limit
+    for part in venue.engine.market.trades.newest_first(search):
+        found = [as_seen_by(caller, trade_view(*entry)) for entry in islice(part, room)]
+        yield found
+        if not (room := room - len(found)):
+            return
 
 
 def _firms_asked_for(caller: Caller, wanted: TradeFilter) -> set[str] | None:

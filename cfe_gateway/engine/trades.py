@@ -1,22 +1,37 @@
 """The trades of recent Business Days, with the fills that reported them."""
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from heapq import merge
-from itertools import islice
+from itertools import chain, islice
+from typing import NamedTuple
 
 from cfe_gateway.engine.events import Fill, Trade
+from cfe_gateway.engine.instrument import Instrument
+from cfe_gateway.engine.order import Details
 
 Entry = tuple[Trade, tuple[Fill, ...]]
 
 
-def meets(entry: Entry, firms: Collection[str] | None, symbol: str | None, product: str | None) -> bool:
-    trade, fills = entry
-    return (
-        symbol in (None, trade.instrument.symbol)
-        and product in (None, trade.instrument.product.name)
-        and (firms is None or any(fill.order.details.firm in firms for fill in fills))
-    )
+class Search(NamedTuple):
+    """A trade must meet each condition given."""
+
+    symbol: str | None = None
+    product: str | None = None
+    firms: Collection[str] | None = None  # one of them has a side
+    side: Callable[[Details], bool] = lambda _: True  # and this holds of that side
+
+    def admits(self, instrument: Instrument, sides: Iterable[Details]) -> bool:
+        return (
+            self.symbol in (None, instrument.symbol)
+            and self.product in (None, instrument.product.name)
+            and (self.firms is None or any(each.firm in self.firms and self.side(each) for each in sides))
+        )
+
+    def among(self, entries: Iterable[Entry]) -> Iterator[Entry]:
+        for trade, fills in entries:
+            if self.admits(trade.instrument, (fill.order.details for fill in fills)):
+                yield trade, fills
 
 
 class TradeLog:
@@ -58,13 +73,11 @@ class TradeLog:
 
     def latest(self, count: int, symbol: str | None = None) -> list[Entry]:
         """The last `count` trades, newest first."""
-        return list(islice(self.newest_first(None, symbol, None), count))
+        return list(islice(chain.from_iterable(self.newest_first(Search(symbol))), count))
 
-    def newest_first(
-        self, firms: Collection[str] | None, symbol: str | None, product: str | None
-    ) -> Iterator[Entry]:
-        """Those that meet each condition given. One of `firms` must have a side."""
-        return (each for each in reversed(self._by_exec_id.values()) if meets(each, firms, symbol, product))
+    def newest_first(self, search: Search) -> Iterator[Iterable[Entry]]:
+        """In parts, each quick to read. Between two parts the exchange may go on with its work."""
+        yield search.among(reversed(self._by_exec_id.values()))
 
     def forget_before(self, trade_date: int) -> None:
         def kept(entries: list[Entry]) -> list[Entry]:

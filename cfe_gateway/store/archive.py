@@ -29,6 +29,8 @@ Place = tuple[str, int]  # a stream and a key
 class Batches(Protocol):
     """A folder's `Database`, or the pages of a `Spill`."""
 
+    first: int  # those before it are gone
+
     def batch(self, number: int) -> Batch: ...
 
     def find(self, stream: str, key: int = 0) -> Iterator[int]: ...

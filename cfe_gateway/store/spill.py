@@ -106,7 +106,7 @@ class _Pages:
 
     def __init__(self) -> None:
         self._pages: deque[_Page] = deque()
-        self._first = 1
+        self.first = 1
         self._position = self._in_memory = 0
         self._index: defaultdict[str, tuple[array[int], array[int]]] = defaultdict(
             lambda: (array("q"), array("q"))  # keys, and the numbers of their pages
@@ -130,12 +130,12 @@ class _Pages:
         for stream, key in places:
             keys, numbers = self._index[stream]
             keys.append(key)
-            numbers.append(self._first + len(pages))
+            numbers.append(self.first + len(pages))
         streams = tuple(sys.intern(stream) for stream, _ in places)
         pages.append(_Page(position, size, None if written else data, streams, ends))
 
     def batch(self, number: int) -> Batch:
-        page = self._pages[number - self._first]
+        page = self._pages[number - self.first]
         if page.data is not None:
             return Batch(number, page.data)
         assert self._file is not None
@@ -169,11 +169,11 @@ class _Pages:
         self._in_memory -= len(page.data or b"")
         for stream in set(page.streams):
             keys, numbers = self._index[stream]
-            count = bisect_right(numbers, self._first)
+            count = bisect_right(numbers, self.first)
             del keys[:count], numbers[:count]
             if not keys:
                 del self._index[stream]
-        self._first += 1
+        self.first += 1
         for each, generation, last in page.ends:
             if each.generation == generation:
                 each.forgotten = last

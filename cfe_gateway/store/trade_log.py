@@ -1,15 +1,16 @@
 """The trades, read back from the store."""
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import UTC, datetime
 from heapq import merge
-from itertools import chain, groupby, starmap, takewhile
+from itertools import chain, starmap
 from typing import Final
 
 from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.events import Fill, Trade
-from cfe_gateway.engine.trades import Entry, TradeLog, meets
+from cfe_gateway.engine.order import Details
+from cfe_gateway.engine.trades import Entry, Search, TradeLog
 from cfe_gateway.store.archive import Archive, Page, Place, Record
 from cfe_gateway.store.records import ORDER, TRADE
 
@@ -19,6 +20,7 @@ SYMBOL, TIME, TRADE_DATE, SPREAD = (
     TRADE.index(name) + 1 for name in ("instrument", "time", "trade_date", "spread_exec_id")
 )
 _ORDER_DETAILS: Final = ORDER.index("details")
+_PART: Final = 1_000  # pending trades
 _MOST_UNINDEXED: Final = 10_000  # batches
 _LONGEST_BUSINESS_DAY_SECONDS: Final = 7 * 86_400
 
@@ -84,24 +86,18 @@ class StoredTrades(TradeLog):
             yield self._as_amended(self._archive.trade(record))
         yield from (trade for trade, _ in self._pending_since(time, product_name))
 
-    def newest_first(
-        self, firms: Collection[str] | None, symbol: str | None, product: str | None
-    ) -> Iterator[Entry]:
-        if firms is None:
-            stream = f"symbol/{symbol}" if symbol else f"product/{product}" if product else TRADES
-            numbers = self._numbers(stream)
-        else:
-            indexed = merge(*[self._numbers(f"firm/{firm}") for firm in firms], reverse=True)
-            numbers = (number for number, _ in groupby(chain(indexed, self._unindexed(firms))))
-        stored = (
-            self._entry(page, record)
-            for page in map(self._archive.page, numbers)
-            for record in reversed(page.batch.rows("trades"))
-            if symbol in (None, record[SYMBOL])
-            and (firms is None or not self._firms_in(page, record).isdisjoint(firms))
-        )
-        kept = takewhile(self._is_kept, chain(reversed(self.pending), stored))
-        return (entry for entry in kept if meets(entry, firms, symbol, product))
+    def newest_first(self, search: Search) -> Iterator[Iterable[Entry]]:
+        """Meanwhile the pending trades may be stored, the index may grow and old batches may be deleted."""
+        pending, numbers = self.pending[::-1], self._numbers_for(search)
+        number = next(numbers, 0)
+        for start in range(0, len(pending), _PART):
+            yield filter(self._is_kept, search.among(pending[start : start + _PART]))
+        while number >= self._database.first:
+            page = self._archive.page(number)
+            if page.batch.rows("trades")[-1][TRADE_DATE] < self.first_date:
+                return
+            yield filter(self._is_kept, self._found_in(page, search))
+            number = next((each for each in numbers if each < number), 0)
 
     def forget_before(self, trade_date: int) -> None:
         self.first_date = trade_date
@@ -114,9 +110,25 @@ class StoredTrades(TradeLog):
     def _numbers(self, stream: str) -> Iterator[int]:
         return (number for _, number in self._database.find_backward(stream))
 
-    def _firms_in(self, page: Page, *records: Record) -> set[str]:
+    def _numbers_for(self, search: Search) -> Iterator[int]:
+        symbol, product, firms, _ = search
+        if firms is None:
+            stream = f"symbol/{symbol}" if symbol else f"product/{product}" if product else TRADES
+            return self._numbers(stream)
+        indexed = merge(*[self._numbers(f"firm/{firm}") for firm in firms], reverse=True)
+        return chain(indexed, self._unindexed(firms))
+
+    def _found_in(self, page: Page, search: Search) -> Iterator[Entry]:
+        for record in reversed(page.batch.rows("trades")):
+            if search.admits(self._archive.instrument(record[SYMBOL]), self._sides(page, record)):
+                yield self._entry(page, record)
+
+    def _sides(self, page: Page, *records: Record) -> Iterator[Details]:
         orders = (page.order(fill[0]) for record in records for fill in record[0])
-        return {self._archive.details(order[_ORDER_DETAILS]).firm for order in orders}
+        return (self._archive.details(order[_ORDER_DETAILS]) for order in orders)
+
+    def _firms_in(self, page: Page, *records: Record) -> set[str]:
+        return {details.firm for details in self._sides(page, *records)}
 
     def _unindexed(self, firms: Collection[str]) -> Iterator[int]:
         """Release 0.1 kept no index of firms, so the latest of its batches are read through, once."""

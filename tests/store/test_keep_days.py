@@ -9,6 +9,7 @@ import pytest
 
 from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.day.times import format_time
+from cfe_gateway.engine.trades import Search
 from cfe_gateway.store import database
 from cfe_gateway.store.errors import StoreError
 from cfe_gateway.store.export import export
@@ -56,6 +57,13 @@ def traded(exchange):
     bravo.order("A", SELL, 2), bravo.order("B", SELL, 1)
     bust_latest(exchange)
     return retention
+
+
+def test_a_search_that_pauses_ends_where_the_trades_have_been_deleted(exchange, traded):
+    parts = exchange.engine.market.trades.newest_first(Search(firms={"alpha", "bravo"}))
+    assert [trade.quantity for trade, _ in next(parts)] == [1]
+    pass_days(exchange, traded, 3)
+    assert list(parts) == []
 
 
 def test_orders_and_positions_outlive_their_days(exchange, folder, traded):

@@ -5,6 +5,7 @@ ZVXT at prices that today's terms do not allow.
 """
 
 import lzma
+from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ from cfe_gateway.control.callers import Caller
 from cfe_gateway.control.risk import efid_risk
 from cfe_gateway.engine.market import ledger
 from cfe_gateway.engine.prices import parse_price as px
+from cfe_gateway.engine.trades import Search
 from cfe_gateway.store.export import export
 from cfe_gateway.store.replay import replay
 from tests.boe.firm import SELL, Firm, check
@@ -52,7 +54,9 @@ def test_orders_trades_positions_and_prices_are_whole_and_the_folder_still_repla
             (each.instrument, each.quantity, each.price) for each, _ in old.engine.market.trades.latest(9)
         ]
         assert trades == [(test, 4, px("16.95")), (variance, 3, px("15.40"))]
-        alphas = old.engine.market.trades.newest_first({"alpha"}, None, None)  # which it did not index
+        alphas = chain(
+            *old.engine.market.trades.newest_first(Search(firms={"alpha"}))
+        )  # which it did not index
         assert [(each.instrument, each.quantity, each.price) for each, _ in alphas] == trades
         assert (variance.prior_settlement, test.prior_settlement) == (px("15.35"), px("17"))
         use = efid_risk(Caller(old.venue), "ALFA", old.venue.clock)["use"]

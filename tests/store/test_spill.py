@@ -7,6 +7,7 @@ import pytest
 
 from cfe_gateway.config.builtin import builtin_config
 from cfe_gateway.engine.day.times import parse_time
+from cfe_gateway.engine.trades import Search
 from cfe_gateway.store import spill
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.venue import Venue
@@ -58,6 +59,17 @@ def test_what_is_read_back_equals_what_memory_would_hold(spilled, monkeypatch):
     assert len(ours.pending) < 70 < ours.last
     ours, theirs = spilled.engine.market.trades, memory.engine.market.trades
     assert trades(ours.since(0)) == trades(theirs.since(0)) != []
+
+
+def test_a_search_that_pauses_finds_each_trade_once_while_more_are_made_and_stored(spilled):
+    firm, log = Firm(spilled), spilled.engine.market.trades
+    spilled.trade(firm, 50)
+    expected, found = [trade.exec_id for trade, _ in log.since(0)][::-1], []
+    assert 0 < len(log.pending) < len(expected) == 50
+    for part in log.newest_first(Search(firms={"alpha"})):
+        found += [trade.exec_id for trade, _ in part]
+        spilled.trade(firm, 10)
+    assert found == expected
 
 
 def test_memory_does_not_grow_with_finished_orders(spilled, monkeypatch):

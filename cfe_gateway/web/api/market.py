@@ -3,6 +3,7 @@
 from itertools import islice
 from typing import Annotated
 
+import trio
 from fastapi import Query
 from pydantic import Field
 
@@ -18,6 +19,7 @@ from cfe_gateway.web.api.requests import area
 router = area("Market")
 
 MOST_LISTED = 10_000
+SEARCH_SECONDS = 0.002  # a long search works for so long, and then leaves as long to the ports
 
 
 class OrderQuery(OrderFilter):
@@ -104,7 +106,13 @@ async def get_order(caller: Asking, order_id: str) -> OrderView:
 @everyone
 async def list_trades(caller: Asking, query: Annotated[trades.TradeFilter, Query()]) -> list[TradeView]:
     """The latest trades, newest first."""
-    return trades.latest_trades(caller, query)
+    found, pause_at = [], trio.current_time() + SEARCH_SECONDS
+    for part in trades.search_trades(caller, query):
+        found += part
+        if trio.current_time() > pause_at:
+            await trio.sleep(SEARCH_SECONDS)
+            pause_at = trio.current_time() + SEARCH_SECONDS
+    return found
 
 
 @router.get("/trades/{exec_id}")

@@ -114,6 +114,7 @@ async def set_group(runtime: Runtime, caller: Asking, name: str, body: Members) 
     efids = tuple(map(caller.efid, body.efids))
     if name in runtime.venue.engine.risk.groups and name not in caller.groups:
         raise Refusal(Reason.DUPLICATE_ID, "The name is taken", "", "name", name)
+    _check_leaving(caller, name, set(runtime.venue.engine.risk.groups.get(name, ())) - set(efids))
     return await operate(runtime, risk_limits.SetEfidGroup(name=name, efids=efids))
 
 
@@ -123,6 +124,7 @@ async def remove_group(runtime: Runtime, caller: Asking, name: str) -> None:
     """Remove a group and its limits."""
     if name not in caller.groups:
         raise NotFound(f"There is no EFID group {name!r}")
+    _check_leaving(caller, name, set(runtime.venue.engine.risk.groups[name]))
     await operate(runtime, risk_limits.RemoveEfidGroup(name=name))
 
 
@@ -159,6 +161,14 @@ def _party_over(caller: Caller, member: str) -> Party:
     if not caller.is_member(member):
         raise NotFound(f"There is no clearing member {member!r}")
     return caller.acting_as(None, "exchange")
+
+
+def _check_leaving(caller: Caller, group: str, efids: set[str]) -> None:
+    """An EFID that leaves a group is rid of its limits, which may not be the clearing member's to lift."""
+    limits = risk_limits.limits_of(caller.venue, [group])
+    if efids and caller.confined and any(each["set_by"] == "exchange" for each in limits):
+        text = f"The Exchange has set limits for {group}, so only the operator takes an EFID out of it"
+        raise Forbidden(text, "Rule 513A(a)(iii)", "name", group)
 
 
 def _check_limits(caller: Caller, target: str, set_by: Party) -> None:

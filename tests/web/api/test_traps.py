@@ -1,9 +1,12 @@
 """Requests that look right: none does something else, and none fails for its spelling."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 
 import pytest
 
+from cfe_gateway.store.trade_log import StoredTrades
 from cfe_gateway.testing import start_exchange
 from tests.harness import START
 from tests.web.api.helpers import refused, rest
@@ -86,7 +89,6 @@ def test_times_are_read_as_people_type_them(api, vx):
 
 def test_a_firms_trade_is_found_under_any_number_of_others(exchange, api, vx, monkeypatch):
     monkeypatch.setattr("cfe_gateway.store.spill.PAGE_ENTRIES", 5)
-    monkeypatch.setattr("cfe_gateway.control.trades.TRADES_SEARCHED", 3)
     (own,) = exchange.counterparty.fill(rest(exchange.boe(), vx))["trades"]
     exchange.counterparty.rest(vx, "sell", 20, "20.00")
     bravo = exchange.boe("bravo-boe")
@@ -96,6 +98,26 @@ def test_a_firms_trade_is_found_under_any_number_of_others(exchange, api, vx, mo
     for query in ({"firm": "alpha"}, {"efid": "alfa", "product": "vx"}, {"port": "alpha-boe", "symbol": vx}):
         assert api.get("/trades", **query) == [own]
     assert api.get("/trades", efid="ALFB") == api.get("/trades", firm="alpha", efid="BRVA") == []
+
+
+def test_a_client_is_answered_during_a_long_search_of_the_trades(exchange, api, vx, monkeypatch):
+    begun, answered = Event(), Event()
+
+    def until_answered(log, search):
+        begun.set()
+        while not answered.wait(0.001):
+            yield []
+
+    client = exchange.boe()
+    monkeypatch.setattr(StoredTrades, "newest_first", until_answered)
+    with ThreadPoolExecutor() as pool:
+        search = pool.submit(api.get, "/trades", efid="ALFB")
+        try:
+            assert begun.wait(30)
+            rest(client, vx)
+        finally:
+            answered.set()
+    assert search.result() == []
 
 
 @pytest.mark.parametrize("background", [True, False])

@@ -121,6 +121,22 @@ def test_a_group_with_another_firms_efid_is_only_its_clearing_members(alpha, cle
     assert refused(clearco.put, "/efid-groups/bravo-desk", efids=["ALFA"]).status == 409
 
 
+def test_a_clearing_member_does_not_shed_the_exchanges_limits_with_their_group(exchange, clearco):
+    exchange.api.put("/risk/both/VX", set_by="exchange", net_long=50)
+    assert refused(clearco.delete, "/efid-groups/both").status == 403
+    assert refused(clearco.put, "/efid-groups/both", efids=["ALFA"]).status == 403
+    assert clearco.put("/efid-groups/both", efids=["ALFA", "ALFB", "BRVB"])["limits"][0]["net_long"] == 50
+    exchange.api.delete("/efid-groups/both")
+
+
+def test_a_clearing_member_cannot_search_out_who_took_the_other_side(exchange, clearco, vx):
+    """It clears bravo's BRVB, and so may name bravo; but not bravo's BRVA, which sells here."""
+    rest(exchange.boe("bravo-boe"), vx, "sell")
+    rest(exchange.boe(), vx)
+    assert len(clearco.get("/trades", firm="alpha")) == 1
+    assert clearco.get("/trades", firm="bravo") == []
+
+
 def test_a_clearing_members_drop_port_has_the_efids_that_it_clears_across_firms(exchange, clearco, vx):
     clearco.post("/ports", **FIX_PORT | {"firm": "clearco", "kind": "odrop", "watch_efids": ["brvb"]})
     drop, odrop = exchange.fix("clearco-drop"), exchange.fix("new")
