@@ -14,6 +14,8 @@ _VARIABLES = """\
 #   CFE_TOKEN           the operator's token, of 8 to 200 characters
 #   CFE_ALPHA_PASSWORD  for alpha's BOEv3 ports and feed login: up to 10 letters and digits
 #   CFE_BRAVO_PASSWORD  the same for bravo
+#   CFE_ALPHA_FIX_ID    alpha's SenderCompID, of up to 16 characters. FIX has no password: keep it secret
+#   CFE_BRAVO_FIX_ID    the same for bravo
 #   CFE_FIX_CLIENTS     the network that FIX clients connect from, such as 10.1.0.0/16"""
 
 
@@ -54,7 +56,7 @@ def init(
 
 
 def _shared(text: str) -> str:
-    """Nothing that is published is left: FIX has no password, so its ports get a list of addresses."""
+    """Nothing that is published is left. On FIX only the ids keep apart two firms on one network."""
     remark = f"# It listens on every address, and needs these in its environment:\n{_VARIABLES}\n"
     text = re.sub(r'(?m)(^#.*\n)+host = "127.0.0.1"$', f'{remark}host = "0.0.0.0"', text)
     text = text.replace("[control]\n", '[control]\ntoken = "${CFE_TOKEN}"\n')
@@ -62,6 +64,9 @@ def _shared(text: str) -> str:
     for number, (firm, efid) in enumerate((("alpha", "ALFA"), ("bravo", "BRVA")), 1):
         password = f'"${{CFE_{firm.upper()}_PASSWORD}}"'
         text = text.replace(f'"{firm}pass"', password)
+        text = text.replace(
+            f'sender_comp_id = "{efid}"', f'sender_comp_id = "${{CFE_{firm.upper()}_FIX_ID}}"'
+        )
         text += f'\n[[feeds.logins]]\nsession_sub_id = "{number:04}"\n'
         text += f'username = "{efid}"\npassword = {password}\n'
     return text

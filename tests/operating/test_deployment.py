@@ -18,6 +18,8 @@ from cfe_gateway.client import BoeClient
 from cfe_gateway.config.reading import read_config
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.venue import Venue
+from tests.fix.peer import Peer
+from tests.harness import Exchange
 from tests.server.live import eventually
 
 ROOT = Path(__file__).parents[2]
@@ -29,6 +31,8 @@ SECRETS = {
     "CFE_TOKEN": "the-operators-token",
     "CFE_ALPHA_PASSWORD": "Sesame1",
     "CFE_BRAVO_PASSWORD": "Sesame2",
+    "CFE_ALPHA_FIX_ID": "k7Qm2x9a",
+    "CFE_BRAVO_FIX_ID": "Zp40vv1c",
 }
 
 
@@ -88,6 +92,18 @@ def test_the_images_file_may_listen_everywhere_and_its_ports_are_exposed(config,
     assert [number for number in numbers if not any(each[0] <= number <= each[-1] for each in ranges)] == []
     monkeypatch.delenv("CFE_TOKEN")
     assert "CFE_TOKEN is not set" in run(["check", config]).output
+
+
+def test_a_team_that_knows_only_the_published_ids_cannot_log_in_to_anothers_fix_port(config):
+    ports = {name: each for name, each in read_config(config).ports.items() if each.protocol == "fix"}
+    assert {(each.firm, each.sender_comp_id) for each in ports.values()} == {
+        ("alpha", "k7Qm2x9a"),
+        ("bravo", "Zp40vv1c"),
+    }
+    exchange = Exchange()
+    guesser = Peer(exchange, "bravo-drop")
+    exchange.configure("bravo-drop", sender_comp_id="Zp40vv1c")
+    assert (guesser.send("A", "98=0|108=30|"), guesser.closed) == ([], True)  # no reply gives the id away
 
 
 def test_the_containers_command_is_healthy_logs_json_and_stops_on_sigterm(rooted, config, tmp_path):

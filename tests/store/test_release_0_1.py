@@ -54,9 +54,8 @@ def test_orders_trades_positions_and_prices_are_whole_and_the_folder_still_repla
             (each.instrument, each.quantity, each.price) for each, _ in old.engine.market.trades.latest(9)
         ]
         assert trades == [(test, 4, px("16.95")), (variance, 3, px("15.40"))]
-        alphas = chain(
-            *old.engine.market.trades.newest_first(Search(firms={"alpha"}))
-        )  # which it did not index
+        by_firm = Search(firms={"alpha"})  # which it did not index
+        alphas = chain(*old.engine.market.trades.newest_first(by_firm))
         assert [(each.instrument, each.quantity, each.price) for each, _ in alphas] == trades
         assert (variance.prior_settlement, test.prior_settlement) == (px("15.35"), px("17"))
         use = efid_risk(Caller(old.venue), "ALFA", old.venue.clock)["use"]
