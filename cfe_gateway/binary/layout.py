@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import construct
@@ -81,6 +81,12 @@ class Block:
             codes += f"{end - field.offset}s" if last else field.type.code
             offset = end
         return struct.Struct(codes + (f"{self.size - offset}x" if offset < self.size else ""))
+
+    @cache  # noqa: B019 (blocks last as long as the process)
+    def run(self, names: str) -> struct.Struct:
+        """A Struct that makes the value which `view` takes for `First..Last`."""
+        first, last = (self.fields.index(self[name]) for name in names.split(".."))
+        return struct.Struct("<" + "".join(field.type.code for field in self.fields[first : last + 1]))
 
     def read(self, data: bytes, start: int = 0) -> dict[str, Any]:
         values = dict(zip(self.named, self.struct.unpack_from(data, start), strict=True))

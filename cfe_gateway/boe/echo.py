@@ -1,8 +1,13 @@
 """What reports repeat about an order's owner and instrument, made into wire values once."""
 
-from cfe_gateway.engine.events import ADDED, OPENING, REMOVED
+from cfe_gateway.boe.messages import ORDER_ACKNOWLEDGEMENT
+from cfe_gateway.engine.events import fee_codes
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.order import Details
+
+
+def _run(names: str, *values: bytes | int) -> bytes:
+    return ORDER_ACKNOWLEDGEMENT.run(names).pack(*values)
 
 
 class Echo:
@@ -33,9 +38,11 @@ class Echo:
         self.manual = details.manual.encode()
         self.oeoid = details.oeoid.encode()
 
-        customer, adding, removing = instrument.fee_codes
-        by_liquidity = {ADDED: adding, OPENING: adding, REMOVED: removing}
-        self.fee_codes = {
-            liquidity: (customer if details.capacity == "C" else code).encode()
-            for liquidity, code in by_liquidity.items()
-        }
+        # Runs of neighbouring fields, each packed as one value.
+        self.naming = _run("Symbol..ClearingAccount", self.symbol, self.capacity, self.account, self.efid,
+                           self.clearing_account)  # fmt: skip
+        self.terms = _run("PreventMatch..OpenClose", self.prevent_match, self.maturity, self.open_close)
+        self.operator = _run("CMTANumber..OEOID", self.cmta_number, self.cti_code, self.manual, self.oeoid)
+        self.billing = _run("FrequentTraderId..CustOrderHandlingInst", self.trader, self.handling)
+
+        self.fee_codes = {key: code.encode() for key, code in fee_codes(instrument, details).items()}

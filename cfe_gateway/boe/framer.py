@@ -43,14 +43,16 @@ class Framer:
         try:
             while start < available:
                 prefix = data[start : start + 6]
-                fixed = sizes.get(prefix)
-                size = fixed or _size(prefix, self._strict)
-                if not size or start + size > available:
-                    break
-                frame = data[start : start + size]
-                if not fixed:
-                    self._check_count(frame)
-                start += size
+                if prefix in sizes:
+                    if (end := start + sizes[prefix]) > available:
+                        break
+                else:
+                    size, count_at, count = _size_and_count(prefix, self._strict)
+                    if not size or (end := start + size) > available:
+                        break
+                    if data[start + count_at] != count:
+                        self._check_count(data[start:end])
+                frame, start = data[start:end], end
                 yield frame
         finally:
             self.pending = data[start:]
@@ -66,6 +68,15 @@ class Framer:
 
 
 @lru_cache(maxsize=256)
+def _size_and_count(prefix: bytes, strict: bool) -> tuple[int, int, int | None]:
+    """The size, and where a group's count is and what it must be to fill that size exactly, if it can."""
+    size = _size(prefix, strict)
+    layout = BY_TYPE.get(int.from_bytes(prefix[4:], "little")) if size else None
+    if layout is None or prefix not in layout.prefixes or not layout.group:
+        return size, 0, None
+    return size, layout.size - 1, layout.prefixes.index(prefix)
+
+
 def _size(prefix: bytes, strict: bool) -> int:
     """The size of the message that starts so, or 0 if more bytes are needed to tell."""
     if len(prefix) >= 2 and prefix[:2] != START_BYTES:

@@ -1,7 +1,6 @@
 """Engine events as sequenced BOEv3 messages. Each is packed with its fields in the order of its layout."""
 
-from functools import lru_cache
-from typing import Any, Final
+from typing import Any, Final, NoReturn
 
 from cfe_gateway.boe import messages
 from cfe_gateway.boe.codec import encode
@@ -11,16 +10,23 @@ from cfe_gateway.boe.layout import BoeLayout
 from cfe_gateway.boe.outbox import BoeOutbox
 from cfe_gateway.engine import events
 from cfe_gateway.engine.events import LEG, SIMPLE
-from cfe_gateway.engine.order import MARKET, SIDE_CODES, Order
+from cfe_gateway.engine.instrument import Instrument
+from cfe_gateway.engine.memo import Memo
+from cfe_gateway.engine.order import MARKET, SIDE_CODES, Details, Order
 from cfe_gateway.ports.port import Port
 
-_MOST_CACHED: Final = 4_096
+_CODES: Final = {chr(byte): bytes([byte]) for byte in range(128)} | {"": b""}
 _SIDES: Final = {side: code.encode() for side, code in SIDE_CODES.items()}
 _ADDED, _REMOVED = b"A", b"R"  # BaseLiquidityIndicator
 _CARRIED, _NO_SUB_LIQUIDITY = b"C", b""  # SubLiquidityIndicator
 _LIQUIDITY: Final = b"Q"  # RestatementReason
 
 _ACKNOWLEDGEMENT: Final = messages.ORDER_ACKNOWLEDGEMENT
+_pack_acknowledgement: Final = _ACKNOWLEDGEMENT.view("""
+    StartOfMessage..MessageType MatchingUnit SequenceNumber TransactionTime ClOrdId OrderId Side Price OrdType
+    TimeInForce MinQty Symbol..ClearingAccount OrderQty PreventMatch..OpenClose LeavesQty
+    BaseLiquidityIndicator ExpireTime SubLiquidityIndicator StopPx CMTANumber..OEOID CumQty
+    FrequentTraderId..CustOrderHandlingInst RequestReceivedTime""").pack
 _EXECUTION: Final = messages.ORDER_EXECUTION
 
 
@@ -30,25 +36,25 @@ class BoeReporter:
     def __init__(self, port: Port, outbox: BoeOutbox) -> None:
         self._port = port
         self._clock = port.clock
-        self._sequenced = outbox.sequenced
-        self._echo = lru_cache(_MOST_CACHED)(Echo)
+        self._outbox = outbox
+        self._echoes = Memo[tuple[Details, Instrument], Echo](lambda key: Echo(*key))
+        self._now = self._time = 0  # exchange time, and TransactionTime for it
         self.sent_time_in_force = b""  # of the order in hand; the engine makes a market order's IOC
 
     # fmt: off
-    def accepted(self, event: events.Accepted) -> None:
-        order, port = event.order, self._port
-        received = 0 if port.promoted else self._clock.exchange  # `port.received_time`, without the call
-        liquidity = _ADDED if event.rests else _REMOVED
-        self._acknowledge(order, order.quantity, 0, liquidity, _NO_SUB_LIQUIDITY, received)
-
-    def carried(self, event: events.Carried) -> None:
-        self._acknowledge(event.order, event.leaves, event.filled, _ADDED, _CARRIED, 0)
-
-    def _acknowledge(
-        self, order: Order, leaves: int, filled: int, liquidity: bytes, sub_liquidity: bytes, received: int
-    ) -> None:
-        port, now, echo = self._port, self._clock.exchange, self._echo(order.details, order.instrument)
-        time_in_force = self.sent_time_in_force if order.ord_type == MARKET else order.time_in_force.encode()
+    def accepted(self, event: events.Accepted | events.Carried) -> None:
+        order, port, now = event.order, self._port, self._clock.exchange
+        if now is not self._now:
+            self._read_clock()
+        if isinstance(event, events.Accepted):
+            leaves, filled, sub_liquidity = order.quantity, 0, _NO_SUB_LIQUIDITY
+            liquidity = _ADDED if event.rests else _REMOVED
+            received = 0 if port.promoted else now  # `port.received_time`, without the call
+        else:
+            leaves, filled, sub_liquidity = event.leaves, event.filled, _CARRIED
+            liquidity, received = _ADDED, 0
+        echo = self._echoes[order.details, order.instrument]
+        time_in_force = self.sent_time_in_force if order.ord_type == MARKET else _CODES[order.time_in_force]
         expire_time = order.expire_time and to_microsecond(order.expire_time)
         if echo.is_option:
             self._send(
@@ -61,19 +67,18 @@ class BoeReporter:
                 legs=echo.leg_position_effects,
             )
             return
-        self._sequenced(_ACKNOWLEDGEMENT.pack(
-            _ACKNOWLEDGEMENT.prefix, port.unit, port.sent.last + 1, now - now % 1000,
-            order.cl_ord_id.encode(), order.order_id, _SIDES[order.side], order.price,
-            order.ord_type.encode(), time_in_force, order.min_qty, echo.symbol, echo.capacity, echo.account,
-            echo.efid, echo.clearing_account, order.quantity, echo.prevent_match, echo.maturity,
-            echo.open_close, leaves, liquidity, expire_time, sub_liquidity, order.stop_price,
-            echo.cmta_number, echo.cti_code, echo.manual, echo.oeoid, filled, echo.trader, echo.handling,
-            received,
+        self._outbox.sequenced(_pack_acknowledgement(
+            _ACKNOWLEDGEMENT.prefix, port.unit, port.sent.last + 1, self._time, order.cl_ord_id.encode(),
+            order.order_id, _SIDES[order.side], order.price, _CODES[order.ord_type], time_in_force,
+            order.min_qty, echo.naming, order.quantity, echo.terms, leaves, liquidity, expire_time,
+            sub_liquidity, order.stop_price, echo.operator, filled, echo.billing, received,
         ))
+
+    carried = accepted
 
     def filled(self, event: events.Fill) -> None:
         order, trade, liquidity = event.order, event.trade, event.liquidity
-        port, now, echo = self._port, self._clock.exchange, self._echo(order.details, trade.instrument)
+        port, echo = self._port, self._echoes[order.details, trade.instrument]
         if order.is_quote:
             self._send(
                 messages.QUOTE_EXECUTION, event.cl_ord_id.encode(), order.order_id, trade.exec_id,
@@ -81,20 +86,22 @@ class BoeReporter:
                 liquidity.encode(), _NO_SUB_LIQUIDITY, echo.fee_codes[liquidity],
             )
             return
+        if self._clock.exchange is not self._now:
+            self._read_clock()
         # The two forms differ in one field.
         layout = messages.ORDER_EXECUTION_OPTION if echo.is_option else _EXECUTION
-        self._sequenced(layout.pack(
-            layout.prefix, port.unit, port.sent.last + 1, now - now % 1000,
+        self._outbox.sequenced(layout.pack(
+            layout.prefix, port.unit, port.sent.last + 1, self._time,
             event.cl_ord_id.encode(), trade.exec_id, trade.quantity, trade.price, event.leaves,
-            liquidity.encode(), _NO_SUB_LIQUIDITY, _SIDES[event.side], echo.symbol, echo.efid,
+            _CODES[liquidity], _NO_SUB_LIQUIDITY, _SIDES[event.side], echo.symbol, echo.efid,
             echo.security_desc if echo.is_option else echo.maturity, echo.fee_codes[liquidity],
             trade.trade_date, 0 if echo.is_variance else trade.quantity, echo.pending_status,
-            event.multileg.encode(), 0 if event.multileg == SIMPLE else trade.spread_exec_id,
+            _CODES[event.multileg], 0 if event.multileg == SIMPLE else trade.spread_exec_id,
         ))
 
     def modified(self, event: events.Modified) -> None:
         order = event.order
-        echo = self._echo(order.details, order.instrument)
+        echo = self._echoes[order.details, order.instrument]
         self._send(
             messages.ORDER_MODIFIED, order.cl_ord_id.encode(), event.orig_cl_ord_id.encode(), order.order_id,
             echo.efid, order.price, order.ord_type.encode(), order.quantity, event.leaves,
@@ -124,7 +131,7 @@ class BoeReporter:
     def tas_restated(self, event: events.TasRestated) -> None:
         fill, clearing_symbol = event.fill, event.clearing_instrument.symbol.encode()
         order, trade = fill.order, fill.trade
-        echo, symbol = self._echo(order.details, trade.instrument), trade.instrument.symbol.encode()
+        echo, symbol = self._echoes[order.details, trade.instrument], trade.instrument.symbol.encode()
         if order.is_quote:
             self._send(
                 messages.TAS_QUOTE_RESTATEMENT, fill.cl_ord_id.encode(), trade.exec_id, symbol,
@@ -140,7 +147,7 @@ class BoeReporter:
 
     def trade_corrected(self, event: events.TradeCorrected) -> None:
         fill, trade = event.fill, event.fill.trade
-        echo = self._echo(fill.order.details, trade.instrument)
+        echo = self._echoes[fill.order.details, trade.instrument]
         self._send(
             messages.TRADE_CANCEL_CORRECT_OPTION if echo.is_option else messages.TRADE_CANCEL_CORRECT,
             fill.cl_ord_id.encode(), trade.exec_id, _SIDES[fill.side], fill.liquidity.encode(), echo.efid,
@@ -150,23 +157,27 @@ class BoeReporter:
         )
     # fmt: on
 
-    def copied(self, event: object) -> None:
+    def copied(self, *_: object, **__: object) -> NoReturn:
         raise NotImplementedError("CFE has no drop port for BOE")
 
-    def copied_cancel_reject(self, event: object, source: object) -> None:
-        raise NotImplementedError("CFE has no drop port for BOE")
+    copied_fill = copied_cancel_reject = copied
 
     def report(self, name: str, **fields: Any) -> None:
         """Send a rare sequenced message by field name."""
         port, time = self._port, to_microsecond(self._clock.exchange)
         header = {"MatchingUnit": port.unit, "SequenceNumber": port.sent.last + 1}
-        self._sequenced(encode(name, TransactionTime=time, **header, **fields))
+        self._outbox.sequenced(encode(name, TransactionTime=time, **header, **fields))
 
     def _send(self, layout: BoeLayout, *fields: bytes | int, legs: bytes = b"") -> None:
         """`fields` are those after TransactionTime."""
-        port, time = self._port, to_microsecond(self._clock.exchange)
-        prefix = layout.prefixes[len(legs)]
-        self._sequenced(layout.pack(prefix, port.unit, port.sent.last + 1, time, *fields) + legs)
+        port, prefix = self._port, layout.prefixes[len(legs)]
+        if self._clock.exchange is not self._now:
+            self._read_clock()
+        self._outbox.sequenced(layout.pack(prefix, port.unit, port.sent.last + 1, self._time, *fields) + legs)
+
+    def _read_clock(self) -> None:
+        self._now = self._clock.exchange
+        self._time = to_microsecond(self._now)
 
 
 def _open_close(fill: events.Fill) -> bytes:

@@ -9,6 +9,7 @@ from cfe_gateway.boe.codec import BoeMessage, decode, encode
 from cfe_gateway.boe.datatypes import read_text, to_microsecond
 from cfe_gateway.boe.outbox import BoeOutbox
 from cfe_gateway.boe.reporter import BoeReporter
+from cfe_gateway.engine.memo import Memo
 from cfe_gateway.engine.order import BUY, LIMIT, SELL, SIDE_CODES, Details
 from cfe_gateway.ports.mass_cancel import MassCancel
 from cfe_gateway.ports.naming import InstrumentName
@@ -59,7 +60,7 @@ class Requests:
         self._known: dict[object, tuple[InstrumentName, Details]] = {}
         # The port checks each Details object once, so equal values must be the same object.
         self._details: Callable[..., Details] = lru_cache(_MOST_CACHED)(Details)
-        self._usual_text = lru_cache(_MOST_CACHED)(read_text)
+        self._usual_text = Memo(read_text)
         self.handlers: dict[int, Callable[[bytes], None]] = {
             messages.NEW_ORDER.type: self._new_order,
             messages.NEW_ORDER_OPTION.type: self._new_order_option,
@@ -107,22 +108,22 @@ class Requests:
          oeoid, trader, handling) = _MODIFY(frame)  # fmt: skip
         usual = self._usual_text
         self._orders.modify(Modify(
-            read_text(cl_ord_id), read_text(orig_cl_ord_id), quantity, price, _CODES[manual], usual(oeoid),
-            usual(efid), _ORD_TYPES[ord_type], stop_price, usual(trader), _CODES[handling],
+            read_text(cl_ord_id), read_text(orig_cl_ord_id), quantity, price, _CODES[manual], usual[oeoid],
+            usual[efid], _ORD_TYPES[ord_type], stop_price, usual[trader], _CODES[handling],
             _CODES[cancel_on_reject],
         ))  # fmt: skip
 
     def _cancel_order(self, frame: bytes) -> None:
         orig_cl_ord_id, efid, manual, oeoid = _CANCEL(frame)
         usual = self._usual_text
-        self._orders.cancel(read_text(orig_cl_ord_id), usual(efid), _CODES[manual], usual(oeoid))
+        self._orders.cancel(read_text(orig_cl_ord_id), usual[efid], _CODES[manual], usual[oeoid])
 
     def _quote_update(self, frame: bytes, options: bool = False) -> None:
         port, usual = self._port, self._usual_text
         update_id, key, size_modifier = _QUOTE_UPDATE.unpack_from(frame)
         _, details = self._known.get(key) or self._learn(key, frame)
         quotes = [
-            (usual(symbol), _CODES[side], _CODES[open_close], price, quantity)
+            (usual[symbol], _CODES[side], _CODES[open_close], price, quantity)
             for symbol, side, open_close, price, quantity in _QUOTES(frame[_QUOTE_UPDATE.size :])
         ]
         results = port.quotes.update(read_text(update_id), details, _CODES[size_modifier], quotes, options)

@@ -115,7 +115,7 @@ class BoeSession:
         if handler is None or self._leaving:
             self._handle_session_message(connection, frame)
             return
-        connection.received(frame)
+        connection.requested(frame)
         port = self._port
         if sequence <= self.last_received or reserved or (unit and unit != port.unit):
             self._bad_header(unit, sequence)

@@ -4,11 +4,11 @@ Events are read after the command that caused them has finished, so each keeps i
 quantities that the order may since have changed. Their time is the clock's when they are read.
 """
 
-from dataclasses import dataclass
 from typing import Final, Literal
 
 from cfe_gateway.engine.instrument import Instrument
-from cfe_gateway.engine.order import Order
+from cfe_gateway.engine.lean import Lean
+from cfe_gateway.engine.order import Details, Order
 from cfe_gateway.engine.refusal import Reason
 
 # BaseLiquidityIndicator
@@ -24,8 +24,15 @@ SPREAD: Final = "3"
 TradeKind = Literal["book", "opening", "legged", "spread", "block", "ecrp"]
 
 
-@dataclass(slots=True, eq=False)
-class Trade:
+def fee_codes(instrument: Instrument, details: Details) -> dict[str, str]:
+    """By liquidity."""
+    customer, adding, removing = instrument.fee_codes
+    if details.capacity == "C":
+        adding = removing = customer
+    return {ADDED: adding, OPENING: adding, REMOVED: removing}
+
+
+class Trade(Lean):
     """One print. `kind` is "legged" where a spread met simple orders and "spread" where it met a spread."""
 
     exec_id: int
@@ -40,14 +47,12 @@ class Trade:
     corrected_price: int | None = None
 
 
-@dataclass(slots=True, eq=False)
-class Accepted:
+class Accepted(Lean):
     order: Order
     rests: bool = True  # whether any of it is left on the book once it has been matched
 
 
-@dataclass(slots=True, eq=False)
-class Modified:
+class Modified(Lean):
     """With `leaves` 0 the order has ended, and nothing follows."""
 
     order: Order
@@ -59,8 +64,7 @@ class Modified:
     rests: bool = True
 
 
-@dataclass(slots=True, eq=False)
-class Fill:
+class Fill(Lean):
     """One order's side of a trade. A leg's fill repeats the quantities of its spread's fill."""
 
     order: Order
@@ -74,8 +78,7 @@ class Fill:
     notional: int
 
 
-@dataclass(slots=True, eq=False)
-class Cancelled:
+class Cancelled(Lean):
     order: Order
     reason: Reason
     text: str
@@ -89,8 +92,7 @@ class Cancelled:
     request_id: str = ""  # the ClOrdID of the FIX cancel request, for drop copies
 
 
-@dataclass(slots=True, eq=False)
-class Carried:
+class Carried(Lean):
     """An order put back on the book after a restart."""
 
     order: Order
@@ -99,26 +101,22 @@ class Carried:
     notional: int
 
 
-@dataclass(slots=True, eq=False)
-class TasRestated:
+class TasRestated(Lean):
     fill: Fill
     clearing_instrument: Instrument
     clearing_price: int
 
 
-@dataclass(slots=True, eq=False)
-class TradeCorrected:
+class TradeCorrected(Lean):
     fill: Fill
     price: int | None  # None for a bust
 
 
-@dataclass(slots=True, eq=False)
-class SystemStopped:
+class SystemStopped(Lean):
     """The daily or weekly disconnect. Ports take no logins until SystemStarted."""
 
 
-@dataclass(slots=True, eq=False)
-class SystemStarted:
+class SystemStarted(Lean):
     """Sequence numbers start again."""
 
 

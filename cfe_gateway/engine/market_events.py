@@ -1,32 +1,28 @@
 """What the engine tells the whole market. While nobody listens, only Settled and TradeBroken are made."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 from cfe_gateway.engine.events import Trade
 from cfe_gateway.engine.instrument import Instrument, State
+from cfe_gateway.engine.lean import Lean
 
 
-@dataclass(slots=True)
-class Listed:
+class Listed(Lean, eq=True):
     instrument: Instrument
 
 
-@dataclass(slots=True)
-class StateChanged:
+class StateChanged(Lean, eq=True):
     instrument: Instrument
     state: State
 
 
-@dataclass(slots=True)
-class LimitsChanged:
+class LimitsChanged(Lean, eq=True):
     instrument: Instrument
     lower: int | None
     upper: int | None
 
 
-@dataclass(slots=True)
-class Booked:
+class Booked(Lean, eq=True):
     instrument: Instrument
     order_id: int
     side: int
@@ -34,8 +30,7 @@ class Booked:
     quantity: int
 
 
-@dataclass(slots=True)
-class Reduced:
+class Reduced(Lean, eq=True):
     """Made smaller by `quantity`, keeping its priority."""
 
     instrument: Instrument
@@ -43,8 +38,7 @@ class Reduced:
     quantity: int
 
 
-@dataclass(slots=True)
-class Rebooked:
+class Rebooked(Lean, eq=True):
     """Moved to the back of the queue at `price`."""
 
     instrument: Instrument
@@ -53,14 +47,12 @@ class Rebooked:
     quantity: int
 
 
-@dataclass(slots=True)
-class Removed:
+class Removed(Lean, eq=True):
     instrument: Instrument
     order_id: int
 
 
-@dataclass(slots=True)
-class Printed:
+class Printed(Lean, eq=True):
     """A trade. `order_id` is the displayed order that it reduces at that order's own price, else 0."""
 
     trade: Trade
@@ -68,21 +60,18 @@ class Printed:
     part_of_spread: bool = False
 
 
-@dataclass(slots=True)
-class Transaction:
+class Transaction(Lean, eq=True):
     """Brackets the events of one spread execution or opening."""
 
     unit: int
     begins: bool
 
 
-@dataclass(slots=True)
-class TradeBroken:
+class TradeBroken(Lean, eq=True):
     trade: Trade
 
 
-@dataclass(slots=True)
-class Settled:
+class Settled(Lean, eq=True):
     instrument: Instrument
     price: int
     trade_date: int
@@ -90,26 +79,22 @@ class Settled:
     indicative: Literal["", "periodic", "final"] = ""
 
 
-@dataclass(slots=True)
-class DayEnded:
+class DayEnded(Lean, eq=True):
     """The instrument's Business Day is over, and its statistics are final."""
 
     instrument: Instrument
     trade_date: int
 
 
-@dataclass(slots=True)
-class DayStarted:
+class DayStarted(Lean, eq=True):
     """A new Business Day has begun with no restart, on an exchange held in regular hours."""
 
 
-@dataclass(slots=True)
-class MidnightPassed:
+class MidnightPassed(Lean, eq=True):
     """The date has changed in Chicago."""
 
 
-@dataclass(slots=True)
-class SessionChanged:
+class SessionChanged(Lean, eq=True):
     """The system has stopped for its restart, or started after it."""
 
     started: bool

@@ -4,6 +4,8 @@ import re
 from functools import lru_cache
 from typing import Final
 
+from cfe_gateway.engine.memo import Memo
+
 SCALE: Final = 10_000
 # A percentage is parsed like a price, so "10" is 100_000 and the whole is this.
 HUNDRED_PERCENT: Final = 100 * SCALE
@@ -34,18 +36,20 @@ def format_price(price: int) -> str:
     return f"{'-' if price < 0 else ''}{whole}.{decimals}"
 
 
-@lru_cache(maxsize=64)
-def _leading_digits(number: int, width: int) -> str:
-    digits = ""
+def _leading_digits(key: tuple[int, int]) -> str:
+    (number, width), digits = key, ""
     while number:
         number, digit = divmod(number, 36)
         digits = _DIGITS[digit] + digits
-    return digits.rjust(width, "0")
+    return digits.rjust(width - 2, "0")
+
+
+_LEADING: Final = Memo(_leading_digits)
 
 
 def base36(number: int, width: int) -> str:
     """Zero-padded to `width` (2 or more). Ids count up, so all but the last two digits are cached."""
-    return _leading_digits(number // 36**2, width - 2) + _PAIRS[number % 36**2]
+    return _LEADING[number // 36**2, width] + _PAIRS[number % 36**2]
 
 
 # An id is written several times running: in each report of its order or trade, and in each drop copy.

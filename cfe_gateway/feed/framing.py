@@ -26,6 +26,8 @@ def frame(
     messages: Sequence[bytes], unit: int = 0, sequence: int = 0, max_count: int = MAX_COUNT
 ) -> list[bytes]:
     """As few packets as hold the messages, the first of which has `sequence`."""
+    if 0 < len(messages) <= max_count and sum(map(len, messages)) <= MAX_PACKET - HEADER.size:
+        return [packet(messages, unit, sequence)]
     packets, start = [], 0
     offsets = list(accumulate(map(len, messages), initial=0))
     while start < len(messages):

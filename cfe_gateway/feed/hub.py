@@ -1,6 +1,7 @@
 """Every unit of every feed. A unit that nobody listens to does no work."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from cfe_gateway.engine.clock import NEVER, SECOND
 from cfe_gateway.engine.engine import Engine
@@ -54,6 +55,7 @@ class Hub:
         self._live: list[Outlet] = []
         self._publishers: list[Publisher] = []
         self._by_product: dict[Product, list[Publisher]] = {}
+        self._handlers: dict[Product, dict[type, list[Callable[[Any], object]]]] = {}  # of the usual events
         self._refreshed = 0  # the real second of the last Periodic Refresh
         self._route()
 
@@ -80,12 +82,16 @@ class Hub:
         waiting.clear()  # first, so that an event that cannot be published fails only once
         for event in events:
             if isinstance(event, _OF_ORDERS):
-                publishers: Iterable[Publisher] = self._by_product[event.instrument.product]
-            elif type(event) is Printed:
-                publishers = self._by_product[event.trade.instrument.product]
-            elif type(event) is TradeBroken:
+                for handle in self._handlers[event.instrument.product][type(event)]:
+                    handle(event)
+                continue
+            if type(event) is Printed:
+                for handle in self._handlers[event.trade.instrument.product][Printed]:
+                    handle(event)
+                continue
+            if type(event) is TradeBroken:
                 self.record.note_break(event.trade)
-                publishers = self._by_product[event.trade.instrument.product]
+                publishers: Iterable[Publisher] = self._by_product[event.trade.instrument.product]
             elif type(event) is Settled:
                 self.record.note_settlement(event)
                 publishers = self._by_product[event.instrument.product]
@@ -190,4 +196,8 @@ class Hub:
                 if each.unit == product.unit and each.options == product.is_option
             ]
             for product in self.engine.products.values()
+        }
+        self._handlers = {
+            product: {kind: [each.handlers[kind] for each in publishers] for kind in (*_OF_ORDERS, Printed)}
+            for product, publishers in self._by_product.items()
         }

@@ -145,6 +145,7 @@ class Publisher(ABC):
 
     def _forget(self) -> None:
         self._timeline = Timeline(wall_clock=self.options)
+        self._offset_at, self._last_offset = -1, 0
         self._image = None
         self._definitions: dict[Instrument, list[bytes]] = {}
         self._start = None
@@ -156,11 +157,10 @@ class Publisher(ABC):
 
     def _offset(self) -> int:
         """The Time Offset for a message about to be added; first adds a Time message, if one is due."""
-        offset = self._clock.exchange - self._timeline.base
-        if 0 <= offset < SECOND:
-            return offset
-        self.pending.extend(self._timeline.advance(self._clock.exchange, self._engine.market.trade_date))
-        return self._clock.exchange % SECOND
+        if (now := self._clock.exchange) is not self._offset_at:
+            self.pending.extend(self._timeline.advance(now, self._engine.market.trade_date))
+            self._offset_at, self._last_offset = now, now % SECOND
+        return self._last_offset
 
     def _publish_standing(self, instrument: Instrument, layout: Layout, message: bytes) -> None:
         """Publish a message that spins repeat until another of its type replaces it."""

@@ -38,6 +38,8 @@ def price_increment(instrument: Instrument) -> int:
 
 def trade_condition(trade: Trade, part_of_spread: bool) -> bytes:
     """O and S are for simple symbols only."""
+    if trade.kind == "book" and not part_of_spread:
+        return b" "
     condition = _CONDITIONS.get(trade.kind, b" ")
     if condition in (b"B", b"E"):
         return condition

@@ -8,7 +8,6 @@ from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.events import Trade
 from cfe_gateway.engine.instrument import SUSPENDED, Instrument, State
-from cfe_gateway.engine.order import BUY, SELL
 from cfe_gateway.feed import messages as m
 from cfe_gateway.feed.datatypes import SHORT_PRICE_UNIT, fits_short
 from cfe_gateway.feed.day_record import DayRecord
@@ -52,6 +51,13 @@ def _form(short: Layout, long: Layout, *levels: _Level) -> tuple[Layout, list[in
             ]
         values += (price // SHORT_PRICE_UNIT, quantity)
     return short, values
+
+
+def _single_side(offset: int, symbol: bytes, side: bytes, level: _Level) -> bytes:
+    price, quantity = level
+    if fits_short(quantity, price):
+        return m.SINGLE_SIDE_UPDATE_SHORT.pack(offset, symbol, side, price // SHORT_PRICE_UNIT, quantity)
+    return m.SINGLE_SIDE_UPDATE_LONG.pack(offset, symbol, side, price, min(quantity, MAX_QUANTITY))
 
 
 class TopPublisher(Publisher):
@@ -115,17 +121,22 @@ class TopPublisher(Publisher):
         self.unfinished = True
 
     def _update(self, instrument: Instrument) -> None:
-        top, best = self._tops[instrument], self._engine.market.best
-        bid, ask = best(instrument, BUY) or _EMPTY, best(instrument, SELL) or _EMPTY
-        if bid == top.bid and ask == top.ask:
-            return
-        if bid != top.bid and ask != top.ask:
-            layout, values = _form(m.TWO_SIDE_UPDATE_SHORT, m.TWO_SIDE_UPDATE_LONG, bid, ask)
-            self.pending.append(layout.pack(self._offset(), top.symbol, *values))
+        top, bid, ask = self._tops[instrument], _EMPTY, _EMPTY
+        if instrument.orders_loaded:
+            if (level := instrument.book.bids.top) is not None:
+                bid = level.price, level.size
+            if (level := instrument.book.offers.top) is not None:
+                ask = level.price, level.size
+        if bid == top.bid:
+            if ask == top.ask:
+                return
+            message = _single_side(self._offset(), top.symbol, b"S", ask)
+        elif ask == top.ask:
+            message = _single_side(self._offset(), top.symbol, b"B", bid)
         else:
-            side, level = (b"B", bid) if bid != top.bid else (b"S", ask)
-            layout, values = _form(m.SINGLE_SIDE_UPDATE_SHORT, m.SINGLE_SIDE_UPDATE_LONG, level)
-            self.pending.append(layout.pack(self._offset(), top.symbol, side, *values))
+            layout, values = _form(m.TWO_SIDE_UPDATE_SHORT, m.TWO_SIDE_UPDATE_LONG, bid, ask)
+            message = layout.pack(self._offset(), top.symbol, *values)
+        self.pending.append(message)
         top.bid, top.ask, top.time = bid, ask, self._clock.exchange
 
     def _printed(self, event: events.Printed) -> None:

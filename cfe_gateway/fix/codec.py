@@ -63,7 +63,9 @@ REASONS = {
 }
 
 SECRETS = frozenset({96, 554, 925})  # not CFE's, but a client set up for another venue may send them
-_SECRET_TAG = re.compile(rb"(?<![0-9])(?:%b)=" % b"|".join(b"%d" % tag for tag in sorted(SECRETS)))
+_ANY_SECRET = b"|".join(b"%d" % tag for tag in sorted(SECRETS))
+_SECRET_TAG = re.compile(rb"(?<![0-9])(?:%b)=" % _ANY_SECRET)
+_SECRET_FIELD = re.compile(b"\x01(?:%b)=" % _ANY_SECRET)
 _TRAILER = re.compile(rb"(?<=\x01)10=[^\x01]{0,3}\x01?\Z")
 NOT_A_TAG = 0
 
@@ -89,15 +91,18 @@ class Message:
 
     __slots__ = ("count", "fields", "frame")
 
-    def __init__(self, frame: bytes) -> None:
-        """Parse a frame that a `Framer` has checked; `decode` takes any bytes."""
+    def __init__(self, frame: bytes, fields: dict[int, str] | None = None) -> None:
+        """Parse a frame that a `Framer` has checked, unless given its fields; `decode` takes any bytes."""
         self.frame = frame
+        if fields is not None:
+            self.fields, self.count = fields, len(fields)
+            return
         parts = frame[:-1].decode("latin-1").split(SOH)
         fields = {}
         for part in parts:
             tag, _, value = part.partition("=")
             fields[_PLAIN_NUMBERS[tag]] = value
-        self.fields: dict[int, str] = fields
+        self.fields = fields
         self.count = len(parts)
         if NOT_A_TAG in fields:
             pairs = self.pairs
@@ -214,7 +219,7 @@ def readable(frame: bytes) -> str:
 
 def redact(frame: bytes) -> bytes:
     """The frame with each byte of any password replaced by ``*``, and its checksum made to fit."""
-    if not any(b"\x01%d=" % tag in frame for tag in SECRETS):
+    if not _SECRET_FIELD.search(frame):
         return frame
     masked = bytearray(frame)
     for tag, value, offset, _, secret in _scan_secrets(frame):

@@ -1,7 +1,8 @@
 """The faults of a refused FIX message in FIX's terms, all at once. This goes to the log alone."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+
+from msgspec import structs
 
 from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.fix import messages, reading, tags
@@ -69,7 +70,7 @@ def _order_faults(
     found = diagnosis.order_faults(request)
     if tags.SECURITY_TYPE in unsound:  # which was meant is unknown, so take the one that fits best
         for option, spread in SECURITY_TYPES.values():
-            other = replace(request, name=request.name._replace(option=option, spread=spread))
+            other = structs.replace(request, name=request.name._replace(option=option, spread=spread))
             if len(fewer := diagnosis.order_faults(other)) < len(found):
                 request, found = other, fewer
     return request, refusals + found

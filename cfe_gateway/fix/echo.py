@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping
 
+from cfe_gateway.engine.events import fee_codes
 from cfe_gateway.engine.instrument import Instrument
+from cfe_gateway.engine.lean import Lean
+from cfe_gateway.engine.memo import Memo
 from cfe_gateway.engine.order import Details
 from cfe_gateway.fix import tags
 from cfe_gateway.fix.codec import fragment
@@ -15,6 +18,41 @@ DROP_KINDS = ("drop", "odrop")
 # SecurityType(167), to whether it is for options and whether it is for a spread.
 SECURITY_TYPES = {"FUT": (False, False), "MLEG": (False, True), "OPT": (True, False), "MLO": (True, True)}
 _SECURITY_TYPE_OF = {kind: code for code, kind in SECURITY_TYPES.items()}
+
+
+class Echo(Lean):
+    """As text, for one owner's orders in one instrument."""
+
+    header: str
+    terms: str  # with a delimiter at each end
+    fees: dict[str, str]  # by liquidity
+
+
+class Echoes(Memo[tuple[Details, Instrument], Echo]):
+    """An owner's half and an instrument's are each made once, so many accounts cost little."""
+
+    def __init__(self, port: Port, sources: Mapping[str, PortSettings]) -> None:
+        super().__init__(self._join)
+        self._names = Memo[tuple[Instrument, bool], str](
+            lambda key: conforming(symbology(port, *key) | security_type(key[0]))
+        )
+        self._owners = Memo[Details, tuple[str, str]](
+            lambda key: (conforming(addressee(key)), conforming(ownership(port, key, sources.get(key.port))))
+        )
+
+    def forget(self) -> None:
+        """The port's settings have changed."""
+        for memo in (self, self._names, self._owners):
+            memo.clear()
+
+    def _join(self, key: tuple[Details, Instrument]) -> Echo:
+        details, instrument = key
+        header, owner = self._owners[details]
+        fees = {
+            liquidity: f"9730={liquidity}\x01" + (f"9882={code}\x01" if code else "")
+            for liquidity, code in fee_codes(instrument, details).items()
+        }
+        return Echo(header, f"\x01{self._names[instrument, details.by_expiry]}{owner}", fees)
 
 
 def conforming(values: Mapping[int, object]) -> str:

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field
-from functools import lru_cache
 from zlib import adler32
 
 from cfe_gateway.fix.data_fields import LENGTH, LENGTH_TAGS, search_outside_data
@@ -23,6 +22,14 @@ _PREAMBLE = re.compile(rb"8=FIX[^\x01]{0,8}\x019=([0-9]{1,9})\x01")
 _PARTIAL_PREAMBLE = re.compile(rb"8(=(F(I(X[^\x01]{0,8}(\x01(9(=[0-9]{0,9})?)?)?)?)?)?)?\Z")
 TRAILERS = tuple(b"10=%03d\x01" % total for total in range(256))
 _TRAILER_SIZE = 7
+# Adler-32's low half is the byte sum modulo 65521, which this many ASCII bytes cannot reach. It is several
+# times faster than sum().
+_MOST_FOR_ADLER = 515
+_PREAMBLES = tuple(b"8=FIX.4.2\x019=%d\x01" % size for size in range(_MOST_FOR_ADLER - 16))
+_USUAL_SIZES = {
+    each + b"35=": len(each) + size + _TRAILER_SIZE for size, each in enumerate(_PREAMBLES) if size >= 100
+}
+_ENDINGS = tuple(b"\x01" + each for each in TRAILERS)
 _SOH = 1
 
 
@@ -36,22 +43,24 @@ class Garbled:
 
 
 def checksum(data: bytes) -> int:
-    # Adler-32's low half is the byte sum modulo 65521, which 515 ASCII bytes cannot reach. It is
-    # several times faster than sum().
-    if len(data) <= 515 and data.isascii():
+    if len(data) <= _MOST_FOR_ADLER and data.isascii():
         return adler32(data, 0) & 0xFF
     return sum(data) & 0xFF
 
 
 def enframe(body: bytes, begin_string: bytes = b"FIX.4.2") -> bytes:
     """Add BeginString, BodyLength and CheckSum to fields that start with MsgType."""
-    message = _preamble(begin_string, len(body)) + body
+    message = b"8=%b\x019=%d\x01%b" % (begin_string, len(body), body)
     return message + TRAILERS[checksum(message)]
 
 
-@lru_cache(maxsize=1_024)
-def _preamble(begin_string: bytes, length: int) -> bytes:
-    return b"8=%b\x019=%d\x01" % (begin_string, length)
+def enframe_text(body: str) -> bytes:
+    """As `enframe`, and faster, for what the exchange sends. A character that is no byte becomes `?`."""
+    size = len(body)
+    if size < len(_PREAMBLES) and body.isascii():
+        message = _PREAMBLES[size] + body.encode()
+        return message + TRAILERS[adler32(message, 0) & 0xFF]
+    return enframe(body.encode("latin-1", "replace"))
 
 
 class Framer:
@@ -77,6 +86,17 @@ class Framer:
                 start, self._skipping = _skip_garbage(data, start)
                 if self._skipping:
                     break
+            # The usual frame passes these few tests, and so would pass all those of `_frame_at`.
+            frame = data[start : start + (usual := _USUAL_SIZES.get(data[start : start + 19], 0))]
+            if (
+                len(frame) == usual > 0
+                and frame.isascii()
+                and frame.endswith(_ENDINGS[adler32(frame[:-_TRAILER_SIZE], 0) & 0xFF])
+                and frame.find(_NEXT_FRAME) < 0
+            ):
+                found.append(frame)
+                start += usual
+                continue
             item = _frame_at(data, start)
             if item is None:
                 break

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from cfe_gateway.engine.clock import MILLISECOND, NEVER
 from cfe_gateway.engine.prices import base36
-from cfe_gateway.fix.framing import enframe
+from cfe_gateway.fix.framing import enframe_text
 from cfe_gateway.fix.identity import outbound_identity
 from cfe_gateway.fix.messages import ADMINISTRATIVE
 from cfe_gateway.fix.timestamps import format_timestamp
@@ -26,6 +26,7 @@ class Outbox:
         self._render_copy = render_copy
         self._settings = port.settings
         self._identity = outbound_identity(port.settings)
+        self._header, self._header_time = "", -1  # what follows MsgSeqNum, and the wall time that it shows
         self.last_sent = 0  # real time
         self.replays: deque[range] = deque()
         self._held_from = 0  # the first live message that waits behind a replay, or 0
@@ -47,11 +48,13 @@ class Outbox:
         return self._held_from - 1 if self._held_from else self._log.last
 
     def send(self, msg_type: str, body: str = "") -> None:
-        message = self._frame(msg_type, self._log.last + 1, body)
-        self._log.append(message)
-        connection = self._port.connection
-        if connection is not None and not self._held_from:
-            self.last_sent = self._clock.real
+        port, log, clock = self._port, self._log, self._clock
+        if clock.wall is not self._header_time or port.settings is not self._settings:
+            self._make_header()
+        message = enframe_text(f"35={msg_type}\x0134={log.last + 1}{self._header}{body}")  # as `_frame`
+        log.append(message)
+        if (connection := port.connection) is not None and not self._held_from:
+            self.last_sent = clock.real
             if msg_type in ADMINISTRATIVE:
                 connection.send_session(message)
             else:
@@ -95,12 +98,14 @@ class Outbox:
             self._held_from = 0
 
     def _frame(self, msg_type: str, number: int, body: str) -> bytes:
-        port = self._port
+        self._make_header()
+        return enframe_text(f"35={msg_type}\x0134={number}{self._header}{body}")
+
+    def _make_header(self) -> None:
+        port, self._header_time = self._port, self._clock.wall
         if port.settings is not self._settings:
             self._settings, self._identity = port.settings, outbound_identity(port.settings)
-        now = format_timestamp(self._clock.wall, port.microseconds)
-        text = f"35={msg_type}\x0134={number}\x01{self._identity}52={now}\x01{body}"
-        return enframe(text.encode("latin-1", "replace"))
+        self._header = f"\x01{self._identity}52={format_timestamp(self._header_time, port.microseconds)}\x01"
 
     def _resend(self, connection: Connection, numbers: range) -> None:
         gap_start, gap_time = 0, ""

@@ -10,6 +10,7 @@ from cfe_gateway.fix.outbox import Outbox, Rendered
 from cfe_gateway.fix.reports import Reports
 from cfe_gateway.fix.timestamps import format_timestamp
 from cfe_gateway.ports.copies import AmendmentRejected, Copy, OrderEvent, Rejected
+from cfe_gateway.ports.link import Wording
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.services import Services
 from cfe_gateway.ports.settings import PortSettings
@@ -19,7 +20,9 @@ class FixReporter:
     def __init__(self, port: Port, services: Services) -> None:
         self._port = port
         self.outbox = Outbox(port, self._render_copy)
-        reports = Reports(port, services)
+        self._reports = reports = Reports(port, services)
+        self._settings: PortSettings | None = None
+        self._now, self._time = 0, ""  # exchange time, and TransactTime for it
         self._renderers: dict[type, tuple[str, Callable[[Any, str, str], str]]] = {
             events.Accepted: ("8", reports.accepted),
             events.Modified: ("8", reports.modified),
@@ -32,14 +35,23 @@ class FixReporter:
         }
 
     def _report(self, event: OrderEvent | Rejected) -> None:
-        port, outbox, kind = self._port, self.outbox, type(event)
-        msg_type, render = self._renderers[kind]
-        exec_id = "" if kind is events.Fill else outbox.exec_id()  # a fill has its trade's
-        outbox.send(
-            msg_type, render(event, exec_id, format_timestamp(port.clock.exchange, port.microseconds))
-        )
+        port, outbox = self._port, self.outbox
+        if port.clock.exchange is not self._now or port.settings is not self._settings:
+            self._catch_up()
+        msg_type, render = self._renderers[type(event)]
+        outbox.send(msg_type, render(event, outbox.exec_id(), self._time))
 
-    accepted = modified = filled = cancelled = carried = tas_restated = trade_corrected = copied = _report
+    accepted = modified = cancelled = carried = tas_restated = trade_corrected = copied = _report
+
+    def filled(self, event: events.Fill, earlier: Wording | None = None) -> Wording | None:
+        port = self._port
+        if port.clock.exchange is not self._now or port.settings is not self._settings:
+            self._catch_up()
+        text, wording = self._reports.worded_fill(event, self._time, earlier)
+        self.outbox.send("8", text)
+        return wording
+
+    copied_fill = filled
 
     def quote_restated(self, quote: Order, leaves: int) -> None:
         raise AssertionError("FIX has no quoting ports")
@@ -59,6 +71,16 @@ class FixReporter:
 
     def _render_copy(self, copy: Copy, number: int) -> Rendered:
         event = copy.as_it_was()
+        if self._port.settings is not self._settings:
+            self._catch_up()
         msg_type, render = self._renderers[type(event)]
         time = format_timestamp(copy.exchange_time, self._port.microseconds)
         return msg_type, render(event, self.outbox.exec_id(number), time)
+
+    def _catch_up(self) -> None:
+        port = self._port
+        if port.settings is not self._settings:
+            self._settings = port.settings
+            self._reports.configure()
+        self._now = port.clock.exchange
+        self._time = format_timestamp(self._now, port.microseconds)

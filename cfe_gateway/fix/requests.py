@@ -90,14 +90,14 @@ class Requests:
         )
         try:
             self._check_fresh(fields)
-            request = request._replace(
-                quantity=reading.quantity(fields, tags.ORDER_QTY),
-                price=reading.limit_price(fields),
-                stop_price=reading.price(fields, tags.STOP_PX),
-                frequent_trader_id=reading.checked(fields, tags.FREQUENT_TRADER_ID),
+            request.quantity, request.price, request.stop_price, request.frequent_trader_id = (
+                reading.quantity(fields, tags.ORDER_QTY),
+                reading.limit_price(fields),
+                reading.price(fields, tags.STOP_PX),
+                reading.checked(fields, tags.FREQUENT_TRADER_ID),
             )
         except Refusal as fault:
-            request = request._replace(fault=fault)  # the port still applies cancel on reject
+            request.fault = fault  # the port still applies cancel on reject
         try:
             port.orders.modify(request)
         except Refusal as refusal:

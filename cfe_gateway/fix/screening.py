@@ -9,7 +9,8 @@ from cfe_gateway.fix.codec import Message, fragment
 from cfe_gateway.fix.diagnosis import diagnose
 from cfe_gateway.fix.identity import IDENTITY_TAGS, identity_faults, inbound_identity
 from cfe_gateway.fix.inbox import MAX_SEQ_NUM, seq_num
-from cfe_gateway.fix.messages import Definition
+from cfe_gateway.fix.messages import ADMINISTRATIVE, Definition
+from cfe_gateway.fix.shapes import Shapes
 from cfe_gateway.fix.validation import Form, RejectReason, SessionFault, empty
 from cfe_gateway.ports.port import Port
 
@@ -22,14 +23,17 @@ class Screening:
         self._port, self._advice = port, advice
         self._forms = {definition.msg_type: _form_of(definition) for definition in accepted}
         self._identity = inbound_identity(port.settings)
+        self.shapes = Shapes()
 
     def faults(self, message: Message) -> list[SessionFault]:
         fields = message.fields
         form = self._forms.get(fields[tags.MSG_TYPE])
         faults = form.faults(message) if form else [self._wrong_type(message)]
-        if tuple(map(fields.get, IDENTITY_TAGS)) == self._identity:
-            return faults
-        return _ahead_of(identity_faults(message, self._identity), faults)
+        if tuple(map(fields.get, IDENTITY_TAGS)) != self._identity:
+            return _ahead_of(identity_faults(message, self._identity), faults)
+        if form and not faults and fields[tags.MSG_TYPE] not in ADMINISTRATIVE:
+            self.shapes.learn(message, form)
+        return faults
 
     def logon_refusal(self, logon: Message, reset: bool) -> tuple[str | None, list[SessionFault]]:
         """Why a connection's first message is refused, if it is, and its faults of form."""
@@ -37,7 +41,8 @@ class Screening:
             return f"The first message must be a Logon, not {logon.name[:40]}{said(logon)}", []
         if self._port.connection is not None:
             return "The port is already logged on", []
-        self._identity = inbound_identity(self._port.settings)
+        if (identity := inbound_identity(self._port.settings)) != self._identity:
+            self._identity, self.shapes = identity, Shapes()
         if faults := self.faults(logon):
             return faults[0].text, faults
         if reset and seq_num(logon) != 1:

@@ -7,7 +7,7 @@ from cfe_gateway.engine.clock import NEVER, SECOND
 from cfe_gateway.fix import messages, tags
 from cfe_gateway.fix.advice import BUSINESS_REJECT, RULE, Advice, said
 from cfe_gateway.fix.cancel_ids import CancelIds
-from cfe_gateway.fix.codec import SECRETS, Message, fragment, redact, redact_garbled
+from cfe_gateway.fix.codec import Message, fragment, redact, redact_garbled
 from cfe_gateway.fix.framing import Framer, Garbled, enframe
 from cfe_gateway.fix.heartbeats import Heartbeats
 from cfe_gateway.fix.inbox import MAX_SEQ_NUM, Inbox, seq_num
@@ -72,10 +72,14 @@ class FixSession:
             if isinstance(frame, Garbled):
                 self._on_garbled(connection, frame)
                 continue
-            message = Message(frame)
-            connection.received(frame if message.fields.keys().isdisjoint(SECRETS) else redact(frame))
+            if message := self._screening.shapes.read(frame):
+                connection.requested(frame)
+                sound = True
+            else:
+                connection.received(redact(frame))
+                message, sound = Message(frame), False
             if connection is self._port.connection:
-                self._on_message(message)
+                self._on_message(message, sound)
             else:
                 self._on_first_message(connection, message)
 
@@ -182,7 +186,7 @@ class FixSession:
         self._port.tell("violation" if conduct else "refusal", f"Logon refused: {why}", RULE, conduct)
         connection.close(f"Logon refused: {why}")
 
-    def _on_message(self, message: Message) -> None:
+    def _on_message(self, message: Message, sound: bool) -> None:
         inbox, fields, number = self._inbox, message.fields, seq_num(message)
         self._heartbeats.heard()
         self._garbled = 0
@@ -194,7 +198,7 @@ class FixSession:
             self._apply(number, message)  # a hard reset is obeyed whatever its own number
         elif number == inbox.expected:
             inbox.expected += 1
-            self._apply(number, message)
+            self._apply(number, message, sound)
         elif number > inbox.expected:
             self._on_too_high(number, message)
         else:
@@ -234,8 +238,8 @@ class FixSession:
             self._port.tell("info", f"Resend Request for {gap[0]} to {gap[1]}", RULE)
             self._outbox.send("2", fragment({tags.BEGIN_SEQ_NO: gap[0], tags.END_SEQ_NO: gap[1]}))
 
-    def _apply(self, number: int, message: Message) -> None:
-        if not (faults := self._screening.faults(message)):
+    def _apply(self, number: int, message: Message, sound: bool = False) -> None:
+        if sound or not (faults := self._screening.faults(message)):
             try:
                 self._handlers[message.fields[tags.MSG_TYPE]](message)
                 return

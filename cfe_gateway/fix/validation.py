@@ -71,14 +71,19 @@ class Form:
         listed = [tag for tag in dict.fromkeys(declared) if tag not in _DISREGARDED]
         self._listed = frozenset(listed)
         self._not_empty = self._listed.difference(_MAY_BE_EMPTY)
-        self._formats = [
-            (tag, re.compile("[YN]" if tag in _SESSION_FLAGS else FORMATS[FIELDS[tag].kind]).fullmatch)
+        self.patterns = {
+            tag: "[YN]" if tag in _SESSION_FLAGS else FORMATS[FIELDS[tag].kind]
             for tag in listed
             if tag in _SESSION_FLAGS or (FIELDS[tag].kind in _SHAPES and tag not in _CHECKED_BY_SESSION)
-        ]
+        }
+        self._formats = [(tag, re.compile(pattern).fullmatch) for tag, pattern in self.patterns.items()]
 
     def faults(self, message: Message) -> list[SessionFault]:
-        """All that is wrong with the message's form. The Reject names the first."""
+        """All that is wrong with the message's form. The Reject names the first.
+
+        `Shapes` relies on the answer resting on the tags, their order, `patterns` and empty values alone,
+        unless there is a data field or a group.
+        """
         fields = message.fields
         faults = []
         if NOT_A_TAG in fields:

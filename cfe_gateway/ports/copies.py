@@ -1,12 +1,14 @@
 """Drop copies, kept unrendered until a drop port asks for them."""
 
-from copy import copy
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import TypeVar
 
+from msgspec import structs
+
 from cfe_gateway.engine import events
 from cfe_gateway.engine.instrument import Instrument
+from cfe_gateway.engine.lean import Lean
 from cfe_gateway.engine.order import Details, Order
 from cfe_gateway.engine.refusal import Reason, Refusal
 
@@ -47,8 +49,7 @@ OrderEvent = _Change | events.TasRestated | events.TradeCorrected
 _OfOrder = TypeVar("_OfOrder", bound=_Change)
 
 
-@dataclass(slots=True, eq=False)
-class Copy:
+class Copy(Lean):
     """An event with the terms that its order had then. Rendering one costs more than matching an order,
     and many drop ports never connect, so this stands in their logs in place of the message."""
 
@@ -70,16 +71,15 @@ class Copy:
         if isinstance(event, Rejected):
             return event
         if isinstance(event, events.TasRestated | events.TradeCorrected):
-            return replace(event, fill=self._on_old_order(event.fill))
+            return structs.replace(event, fill=self._on_old_order(event.fill))
         return self._on_old_order(event)
 
     def _on_old_order(self, event: _OfOrder) -> _OfOrder:
         if _terms(self) == _terms(event.order):
             return event
-        old = copy(event)
-        old.order = replace(event.order, **{name: getattr(self, name) for name in _TERMS})
-        return old
+        order = replace(event.order, **{name: getattr(self, name) for name in _TERMS})
+        return structs.replace(event, order=order)
 
 
-_TERMS = [field.name for field in fields(Copy)][3:]  # all that follow the event
+_TERMS = Copy.__struct_fields__[3:]  # all that follow the event
 _terms = attrgetter(*_TERMS)

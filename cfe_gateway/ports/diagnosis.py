@@ -5,8 +5,11 @@ refuse is given a sound value, and they are run again.
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from dataclasses import replace
 from typing import Any, Final
+
+from msgspec import structs
 
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.instrument import Instrument
@@ -107,7 +110,7 @@ class Diagnosis:
             gate.efid(request.details.efid)
         except Refusal as refusal:
             faults.append(refusal)
-        return [*faults, *self._detail_faults(request), *self._term_faults(replace(request), instrument)]
+        return [*faults, *self._detail_faults(request), *self._term_faults(copy(request), instrument)]
 
     def remedies(self, faults: Iterable[Refusal], name: InstrumentName, spell: Callable[[int], str]) -> None:
         """`spell` gives an expiration date as the protocol's fields."""
@@ -165,7 +168,7 @@ class Diagnosis:
                     return
                 yield refusal
                 seen.add(refusal.field)
-                request = replace(request, **_SOUND_TERMS.get(refusal.field, {}))
+                request = structs.replace(request, **_SOUND_TERMS.get(refusal.field, {}))
                 if refusal.field == "Price" or (refusal.field == "OrdType" and not request.price):
                     seen.add("Price")
                     request.price = 0 if request.ord_type == MARKET else subject.product.max_price

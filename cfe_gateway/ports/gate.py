@@ -38,6 +38,7 @@ class Gate:
         # Every request reads these, and a plain attribute is read several times faster than a setting.
         self.rate_limit, self.symbol_rate_limit = settings.message_rate_limit, settings.symbol_rate_limit
         self.max_order_size, self.unit = settings.max_order_size, settings.unit
+        self.default_efid, self.default_handling_inst = settings.default_efid, settings.default_handling_inst
         self.accepted.clear()
         self.named.clear()
 

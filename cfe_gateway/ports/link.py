@@ -9,6 +9,7 @@ from cfe_gateway.ports.copies import AmendmentRejected, Copy, OrderEvent, Reject
 from cfe_gateway.ports.settings import PortSettings
 
 FORGOTTEN: Final = b""  # stands in a log for a message that is no longer kept
+Wording = tuple[str, str]  # the parts of a fill's copy that every drop port shares
 
 
 class Connection(Protocol):
@@ -18,6 +19,9 @@ class Connection(Protocol):
 
     def received(self, message: bytes) -> None:
         """Record a whole inbound message, with any password masked, before acting on it."""
+
+    def requested(self, message: bytes) -> None:
+        """Likewise, and faster, for one that is no heartbeat."""
 
     def send(self, message: bytes) -> None:
         """Send an application message for the first time."""
@@ -51,7 +55,7 @@ class Reporter(Protocol):
 
     def modified(self, event: events.Modified) -> None: ...
 
-    def filled(self, event: events.Fill) -> None: ...
+    def filled(self, event: events.Fill) -> object: ...
 
     def cancelled(self, event: events.Cancelled) -> None: ...
 
@@ -66,6 +70,9 @@ class Reporter(Protocol):
 
     def copied(self, event: OrderEvent | Rejected) -> None:
         """Only drop ports are told, and only while logged in; otherwise a `Copy` goes in their log."""
+
+    def copied_fill(self, event: events.Fill, earlier: Wording | None) -> Wording | None:
+        """Likewise. Most fills go to two drop ports, so each is offered the words of the one before."""
 
     def copied_cancel_reject(self, event: AmendmentRejected, source: PortSettings) -> None:
         """Only order-by-order drop ports are told."""

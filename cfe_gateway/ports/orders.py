@@ -178,7 +178,7 @@ class PortOrders:
         """The new details, and whether they differ by more than the operator, which costs priority."""
         trader = request.frequent_trader_id or old.frequent_trader_id
         handling = old.handling_inst if request.handling_inst is None else request.handling_inst
-        handling = handling or self._gate.settings.default_handling_inst
+        handling = handling or self._gate.default_handling_inst
         billing_changed = (trader, handling) != (old.frequent_trader_id, old.handling_inst)
         if not billing_changed and (request.manual, request.oeoid) == (old.manual, old.oeoid):
             return old, False
@@ -190,7 +190,11 @@ class PortOrders:
         return new, billing_changed
 
     def _count(self, order: Order | None) -> Refusal | None:
-        return self._gate.count() or (self._gate.count_in(order.instrument) if order else None)
+        gate = self._gate
+        over = gate.count()
+        if order is not None and not over and (order.instrument.product.is_test or gate.symbol_rate_limit):
+            return gate.count_in(order.instrument)
+        return over
 
     def _target(self, request: str, cl_ord_id: str, order_id: int | None) -> tuple[Order, Refusal | None]:
         """Count a modify or a cancel. Returns its order, and the rate limit that it is over."""
@@ -207,7 +211,7 @@ class PortOrders:
 
     def _check_sender(self, order: Order, efid: str | None, manual: str, oeoid: str) -> None:
         details = order.details
-        if efid is not None and (efid or self._gate.settings.default_efid) != details.efid:
+        if efid is not None and (efid or self._gate.default_efid) != details.efid:
             rule = "Rule 403(c)(ii), (d)(iii)"
             raise invalid("ClearingFirm", self._gate.efid(efid), "that of the order", rule)
         if manual != details.manual or oeoid != details.oeoid:

@@ -7,6 +7,7 @@ from typing import cast
 
 from cfe_gateway.engine.clock import Clock
 from cfe_gateway.engine.engine import Engine
+from cfe_gateway.engine.events import Fill
 from cfe_gateway.engine.order import Order
 from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.ports.copies import AmendmentRejected, Copy, OrderEvent, Rejected
@@ -89,18 +90,19 @@ class Port:
 
 def copy_to(drops: tuple[Port, ...], event: OrderEvent | Rejected, order: Order | None, clock: Clock) -> None:
     """Only a rejected order comes with no `order`."""
-    details, copy = cast(Rejected, event).details if order is None else order.details, None
+    details = cast(Rejected, event).details if order is None else order.details
+    copy = wording = None
     for drop in drops:
         if drop.watched is not None and details.efid not in drop.watched:
             continue
-        if drop.connection is not None:
+        if drop.connection is None:
+            if copy is None:
+                copy = Copy(clock.exchange, clock.wall, event, details) if order is None else Copy(
+                    clock.exchange, clock.wall, event, details, order.cl_ord_id, order.quantity, order.price,
+                    order.ord_type, order.time_in_force, order.stop_price, order.modify_count,
+                )  # fmt: skip
+            drop.sent.append(copy)
+        elif type(event) is Fill:
+            wording = drop.session.reporter.copied_fill(event, wording)
+        else:
             drop.session.reporter.copied(event)
-            continue
-        if order is None:
-            copy = copy or Copy(clock.exchange, clock.wall, event, details)
-        elif copy is None:
-            copy = Copy(
-                clock.exchange, clock.wall, event, details, order.cl_ord_id, order.quantity, order.price,
-                order.ord_type, order.time_in_force, order.stop_price, order.modify_count,
-            )  # fmt: skip
-        drop.sent.append(copy)

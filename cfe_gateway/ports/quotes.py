@@ -1,12 +1,13 @@
 """Bulk messages on a quoting port (Rule 404(b)). To the engine a quote is a Day limit order."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Final, cast
 
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.events import Cancelled, Event, Fill
 from cfe_gateway.engine.instrument import QUEUING, Instrument
+from cfe_gateway.engine.lean import Lean
 from cfe_gateway.engine.order import LIMIT, SIDES, Details, Order
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.ports import fields
@@ -64,8 +65,7 @@ class QuoteRefusal(Refusal):
         return cls(code, refusal.text, refusal.rule, refusal.field, refusal.value, refusal.reason)
 
 
-@dataclass(slots=True, eq=False)
-class QuoteRestated:
+class QuoteRestated(Lean):
     """Follows the acknowledgement of a quote that is about to trade, ahead of its executions."""
 
     order: Order
@@ -79,6 +79,7 @@ class PortQuotes:
     def __init__(self, gate: Gate, engine: Engine, notices: PortNotices) -> None:
         self._gate, self._notices = gate, notices
         self._market, self._instruments, self._risk = engine.market, engine.instruments, engine.risk
+        self._takes_quotes = gate.settings.kind == "quoting" and not gate.standby
         self._details: dict[tuple[Details, str], Details] = {}
         self.live: dict[tuple[str, Instrument, int], Order] = {}  # Rule 404(b)(ii)(F); may hold finished ones
 
@@ -106,7 +107,8 @@ class PortQuotes:
 
     def _check(self, update_id: str, sent: Details, size_modifier: str, quotes: Sequence[Quote]) -> _Checked:
         gate = self._gate
-        gate.require_kind("Quote Update", "quoting")
+        if not self._takes_quotes:
+            gate.require_kind("Quote Update", "quoting")
         if not 1 <= len(quotes) <= MAX_QUOTES:
             raise QuoteRefusal("L", f"QuoteCnt must be 1 to {MAX_QUOTES}", _RULE, "QuoteCnt", len(quotes))
         over_rate = gate.count(len(quotes))
@@ -127,7 +129,9 @@ class PortQuotes:
         else:
             gate.count_in(*instruments)
             return checked
-        if over_rate := over_rate or gate.count_in(*instruments):
+        if not over_rate and (first.product.is_test or gate.symbol_rate_limit):
+            over_rate = gate.count_in(*instruments)
+        if over_rate:
             raise over_rate
         gate.check_available(first)
         if self._risk.guarantees.get(checked[0][1].efid) == "closing_only" and any(

@@ -1,17 +1,14 @@
 """A new order and a modify as either protocol hands them over. Codes are the wire's, unchecked."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
-
 from cfe_gateway.engine.instrument import Instrument
+from cfe_gateway.engine.lean import Lean
 from cfe_gateway.engine.order import Details
 from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.ports.copies import Rejected
 from cfe_gateway.ports.naming import InstrumentName
 
 
-@dataclass(slots=True)
-class NewOrder:
+class NewOrder(Lean):
     cl_ord_id: str
     name: InstrumentName
     details: Details  # the same object for the same values, so that it is checked once
@@ -29,7 +26,7 @@ class NewOrder:
         return Rejected(self.cl_ord_id, self.name.symbol, instrument, *terms, refusal.reason, refusal.text)
 
 
-class Modify(NamedTuple):
+class Modify(Lean, gc=True):  # the traceback of its fault leads back to it
     """None keeps what the order has. So does "", unless the port has a default for the field."""
 
     cl_ord_id: str

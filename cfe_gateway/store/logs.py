@@ -1,6 +1,6 @@
 """The ports' messages and the trades, which wait in memory until a batch takes them."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from cfe_gateway.engine.order import Order
@@ -35,10 +35,10 @@ class Logs:
             if last >= first:
                 taken = log.pending[: last - first + 1]
                 del log.pending[: len(taken)]
-                logs[log.name] = (
-                    first,
-                    [copies.setdefault(e, len(copies)) if type(e) is Copy else e for e in taken],
-                )
+                entries: Sequence[object] = taken
+                if Copy in map(type, taken):
+                    entries = [copies.setdefault(e, len(copies)) if type(e) is Copy else e for e in taken]
+                logs[log.name] = first, entries
                 places.append((log.stream, last))
             if not log.pending:
                 del self.changed[log]

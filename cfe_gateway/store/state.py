@@ -9,6 +9,8 @@ from typing import Any, cast
 from msgspec import Raw
 
 from cfe_gateway.control.roster import added_firms
+from cfe_gateway.engine.market.book import Book
+from cfe_gateway.engine.market.statistics import every_figure
 from cfe_gateway.engine.order import Order
 from cfe_gateway.engine.risk.line import RiskLine
 from cfe_gateway.engine.risk.risk import Lockout
@@ -41,6 +43,7 @@ class StateWatch:
         self._venue = venue
         self._engine = venue.engine
         self._stored: dict[str, bytes] = {}
+        self._figures: dict[Book, object] = {}  # as stored since the last review
         self._step_due = 0
         self._listed = self._revision = self._scripted = 0
         self._lockouts: set[Lockout] = set()
@@ -60,6 +63,7 @@ class StateWatch:
     def review(self, more: State, *, whole: bool) -> dict[str, Raw | None]:
         """Every key, or every change. `more` has the keys that the venue does not."""
         state = self.everything() | more
+        self._figures.clear()
         removed = {} if whole else dict.fromkeys(key for key in self._stored if key not in state)
         self._stored = {} if whole else {key: data for key, data in self._stored.items() if key in state}
         self._step_due, self._listed = self._engine.day.next_due(), self._engine.instruments.changes
@@ -84,7 +88,9 @@ class StateWatch:
         books.update(*[book.legs for book in books])
         books.update(*[book.watchers for book in books])
         for book in books:
-            state[f"book/{book.instrument.symbol}"] = book.figures()
+            if (figures := every_figure(book)) != self._figures.get(book):
+                self._figures[book] = figures
+                state[f"book/{book.instrument.symbol}"] = book.figures()
         if books:
             state["market"] = self._counters()
         self._add_lines(state, self._counting.union([order.risk for order in orders]))

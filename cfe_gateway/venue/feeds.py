@@ -43,6 +43,9 @@ class Feeds:
         self._datagrams: list[tuple[str, int, bytes]] = []
         self._captured: list[Destination] = []
         self._last_id = 0
+        self._added: list[
+            list[Any]
+        ] = []  # the subscribers that are not configured, as each batch stores them
         self._open_endpoints()
         for index, destination in enumerate(settings.destinations):
             try:
@@ -107,9 +110,8 @@ class Feeds:
             service.set_logins(settings.logins)
 
     def snapshot(self) -> dict[str, Any]:
-        added = {number: each for number, each in self.subscribers.items() if number > self._configured}
         return {
-            "subscribers": [[number, each.model_dump(mode="json")] for number, each in added.items()],
+            "subscribers": self._added,
             "sequences": [[*key, outlet.publisher.sequence] for key, outlet in self.hub.outlets.items()],
             "session": self.hub.session,
             **self.hub.record.snapshot(),
@@ -191,6 +193,8 @@ class Feeds:
             routes += [(each, self.capture.record) for each in self._captured]
         for destination, sink in routes:
             self._channel(destination).receivers.append((sink, destination.address))
+        added = {number: each for number, each in self.subscribers.items() if number > self._configured}
+        self._added = [[number, each.model_dump(mode="json")] for number, each in added.items()]
         self.hub.review()
 
     def _channel(self, destination: Destination) -> Channel:

@@ -1,7 +1,7 @@
 """The latest messages, notices and users' actions, for the log, the Portal and certification.
 
-The very latest are all kept. Of older ones each port keeps its own, less the heartbeats and with its refusals
-apart, so that neither another's traffic nor its own buries what someone will come looking for.
+The very latest are all kept. Each port also keeps its own, less the heartbeats and with its refusals apart,
+so that neither another's traffic nor its own buries what someone will come looking for.
 """
 
 from collections import Counter, deque
@@ -9,6 +9,8 @@ from collections.abc import Callable, Container
 from dataclasses import replace
 from itertools import islice
 from typing import Any, Final, NamedTuple
+
+from msgspec import Struct, structs
 
 from cfe_gateway.boe.messages import CLIENT_HEARTBEAT, SERVER_HEARTBEAT
 from cfe_gateway.engine.clock import Clock
@@ -18,7 +20,7 @@ from cfe_gateway.venue.shelves import Shelves
 MOST_MESSAGES: Final = 20_000
 MOST_NOTICES: Final = 5_000
 MOST_ACTIONS: Final = 1_000
-SHELVED_AT_ONCE: Final = 500
+_TRIMMED_EVERY: Final = 5_000  # messages
 LONG: Final = 1_024  # bytes of a peer's message, or characters of a notice's text
 MOST_LONG_BYTES: Final = 4 << 20  # of the long messages that are kept whole
 REMOVED: Final = " (removed)"  # follows the name of a port that is gone
@@ -28,10 +30,8 @@ _BOE_HEARTBEATS: Final = [each.type.to_bytes(2, "little") for each in (CLIENT_HE
 _BOE_HEADER_BYTES: Final = 12
 _FIX_START: Final = ord("8")
 
-_Record = tuple[int, int, int, str, int, bool, bytes]  # a plain tuple: this is on the path of every message
 
-
-class JournalMessage(NamedTuple):
+class JournalMessage(Struct, frozen=True, order=True, gc=False):
     id: int
     real_time: int
     exchange_time: int
@@ -65,14 +65,14 @@ class Journal:
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self._messages: deque[_Record] = deque()
+        self.latest: deque[JournalMessage] = deque(maxlen=MOST_MESSAGES)
         self._entries: deque[Entry] = deque()
         self._actions: deque[Action] = deque()
-        self._older_messages: Shelves[_Record] = Shelves()
+        self._shelved_messages: Shelves[JournalMessage] = Shelves()
         self._older_entries: Shelves[Entry] = Shelves()
         self._older_actions: Shelves[Action] = Shelves()
-        self._refused: set[int] = set()  # among the latest messages
-        self._answering: tuple[int, int] | None = None  # the connection and time of a refusal just shelved
+        self._refused: set[int] = set()  # among the messages of the input in hand
+        self._trimmed_at = 0
         self._long: deque[tuple[int, int]] = deque()  # the id and size of each that is kept whole
         self._long_bytes = 0
         self.last_message = 0
@@ -83,15 +83,28 @@ class Journal:
         self.action_listeners: list[Callable[[Action], None]] = []
 
     def record(self, endpoint: str, connection: int, inbound: bool, data: bytes) -> None:
+        """A wire does the same by itself for a short application message."""
         self.last_message = number = self.last_message + 1
         if inbound:
             self.handling = number
             if len(data) > LONG:
                 data = self._within_bounds(data)
         clock = self._clock
-        self._messages.append((number, clock.wall, clock.exchange, endpoint, connection, inbound, data))
-        if not number % SHELVED_AT_ONCE:
-            self._shelve_messages()
+        record = JournalMessage(number, clock.wall, clock.exchange, endpoint, connection, inbound, data)
+        self.latest.append(record)
+        if not _is_heartbeat(data):
+            self.shelf(endpoint).append(_cut(record))
+
+    def shelf(self, endpoint: str) -> deque[JournalMessage]:
+        return self._shelved_messages.by_label[endpoint, False]
+
+    def finish_input(self) -> None:
+        self.handling = 0
+        if self._refused:
+            self._shelve_refused()
+        if self.last_message > self._trimmed_at + _TRIMMED_EVERY:
+            self._trimmed_at = self.last_message
+            self._shelved_messages.trim()
 
     def notify(self, notice: Notice) -> None:
         if max(len(notice.text), len(notice.value), len(notice.subject), len(notice.field)) > LONG:
@@ -126,20 +139,21 @@ class Journal:
     def retire(self, port: str) -> None:
         """A removed port's history is no part of the next port to have its name."""
         name = port + REMOVED
-        self._messages = deque((*m[:3], name, *m[4:]) if m[3] == port else m for m in self._messages)
+        renamed = [structs.replace(m, endpoint=name) if m.endpoint == port else m for m in self.latest]
+        self.latest.clear()
+        self.latest.extend(renamed)
         self._entries = deque(
             each._replace(notice=replace(each.notice, port=name)) if each.notice.port == port else each
             for each in self._entries
         )
-        self._older_messages.remove(port)
+        self._shelved_messages.remove(port)
         self._older_entries.remove(port)
         for key in [each for each in self.conduct if each[0] == port]:
             del self.conduct[key]
 
     def messages(self, after: int = 0) -> list[JournalMessage]:
         """Among the latest, whose ids have no gaps."""
-        newest = islice(reversed(self._messages), max(0, self.last_message - after))
-        return [JournalMessage(*message) for message in newest][::-1]
+        return list(islice(reversed(self.latest), max(0, self.last_message - after)))[::-1]
 
     def entries(self, after: int = 0) -> list[Entry]:
         return list(islice(reversed(self._entries), max(0, self.last_entry - after)))[::-1]
@@ -148,7 +162,8 @@ class Journal:
         latest = self.messages(after)
         if len(latest) >= self.last_message - after:
             return latest
-        return [JournalMessage(*each) for each in sorted(self._older_messages) if each[0] > after] + latest
+        older = [each for each in self._shelved_messages if after < each.id < latest[0].id]
+        return sorted(older) + latest
 
     def all_entries(self, after: int = 0) -> list[Entry]:
         latest = self.entries(after)
@@ -158,45 +173,31 @@ class Journal:
 
     def last_ids(self, ports: Container[str]) -> tuple[int, int]:
         """Of these ports' latest message and latest notice."""
-        message = next((each for each in reversed(self._messages) if each[3] in ports), None)
+        message = next((each for each in reversed(self.latest) if each.endpoint in ports), None)
         entry = next((each for each in reversed(self._entries) if each.notice.port in ports), None)
-        messages = [message] if message else self._older_messages.latest_of(ports)
+        messages = [message] if message else self._shelved_messages.latest_of(ports)
         entries = [entry] if entry else self._older_entries.latest_of(ports)
-        return max((each[0] for each in messages), default=0), max((each.id for each in entries), default=0)
+        return max((each.id for each in messages), default=0), max((each.id for each in entries), default=0)
 
     def actions(self, after: int = 0) -> list[Action]:
         return [each for each in (*sorted(self._older_actions), *self._actions) if each.id > after]
 
-    def _shelve_messages(self) -> None:
-        """A refused request is shelved with what answered it."""
-        take, refused = self._messages.popleft, self._refused
-        answering, usual = self._answering, dict[str, deque[_Record]]()
-        for _ in range(len(self._messages) - MOST_MESSAGES):
-            record = number, time, _, endpoint, connection, inbound, data = take()
-            if inbound:
-                answering = None
-                if number in refused:
-                    refused.remove(number)
-                    answering = connection, time
-                if len(data) > LONG:
-                    record = (*record[:6], data[:LONG])
-            if answering is not None and answering == (connection, time):
-                self._shelf(endpoint, True).append(record)
-                continue
-            if len(data) <= _BOE_HEADER_BYTES:
-                if data[4:6] in _BOE_HEARTBEATS:
-                    continue
-            elif data[0] == _FIX_START and data.find(b"\x0135=0\x01", 0, 32) >= 0:
-                continue
-            if endpoint not in usual:
-                usual[endpoint] = self._shelf(endpoint, False)
-            usual[endpoint].append(record)
-        self._answering = answering
-        self._older_messages.trim()
-
-    def _shelf(self, endpoint: str, refused: bool) -> deque[_Record]:
-        """A removed port has none, and is given one that nobody keeps."""
-        return deque() if endpoint.endswith(REMOVED) else self._older_messages.by_label[endpoint, refused]
+    def _shelve_refused(self) -> None:
+        """Move each refused request, and what answered it, from its port's usual shelf to the other."""
+        refused, moved = self._refused, dict[str, list[JournalMessage]]()
+        connection = None
+        for record in self.messages(min(refused) - 1):
+            if record.inbound:
+                connection = record.connection if record.id in refused else None
+            if record.connection == connection:
+                moved.setdefault(record.endpoint, []).append(_cut(record))
+        refused.clear()
+        for endpoint, records in moved.items():
+            self._shelved_messages.by_label[endpoint, True].extend(records)
+            usual, numbers, later = self.shelf(endpoint), {each.id for each in records}, []
+            while usual and usual[-1].id >= records[0].id:
+                later.append(usual.pop())
+            usual.extend(each for each in reversed(later) if each.id not in numbers)
 
     def _within_bounds(self, data: bytes) -> bytes:
         """A long message is kept whole while there is room, so that a flood of them takes little memory."""
@@ -207,3 +208,15 @@ class Journal:
         self._long.append((self.last_message, len(data)))
         self._long_bytes += len(data)
         return data
+
+
+def _cut(record: JournalMessage) -> JournalMessage:
+    if record.inbound and len(record.data) > LONG:
+        return structs.replace(record, data=record.data[:LONG])
+    return record
+
+
+def _is_heartbeat(data: bytes) -> bool:
+    if len(data) <= _BOE_HEADER_BYTES:
+        return data[4:6] in _BOE_HEARTBEATS
+    return data[0] == _FIX_START and data.find(b"\x0135=0\x01", 0, 32) >= 0

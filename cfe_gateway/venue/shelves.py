@@ -1,4 +1,4 @@
-"""What has left the journal's latest entries, kept apart by subject so that a busy one erases no other."""
+"""What outlasts the journal's latest entries, kept apart by subject so that a busy one erases no other."""
 
 from collections import defaultdict, deque
 from collections.abc import Container, Hashable, Iterator

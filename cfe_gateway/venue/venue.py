@@ -162,7 +162,7 @@ class Venue:
             wire.close("The system is down until its restart")
         elif not wire.closed:
             wire.endpoint.receive(wire, data)
-            self.journal.handling = 0
+            self.journal.finish_input()
         self._finish()
 
     def disconnect(self, wire: Wire, why: str, real: int) -> None:

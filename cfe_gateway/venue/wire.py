@@ -12,7 +12,7 @@ from cfe_gateway.engine.clock import MILLISECOND, NEVER, SECOND, Clock
 from cfe_gateway.ports.link import Endpoint
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.settings import PortSettings
-from cfe_gateway.venue.journal import Journal
+from cfe_gateway.venue.journal import LONG, Journal, JournalMessage
 
 LOGIN_SECONDS: Final = 10
 MOST_DELAYED: Final = 100_000
@@ -78,8 +78,8 @@ class Wire:
         self.spoke = False  # the peer has sent a byte
         self.messages_received = 0
         self.faulty = faults.alter_messages  # the venue keeps this true while any fault is set
-        self._clock, journal, self._ready, self._closing = board
-        self._record = journal.record
+        self._clock, self._journal, self._ready, self._closing = board
+        self._shelf = self._journal.shelf(name)
         self._login_deadline = self._clock.real + LOGIN_SECONDS * SECOND
         self._delayed: deque[tuple[int, bytes]] = deque()
         self._until_cut = faults.cut_bytes
@@ -104,16 +104,31 @@ class Wire:
 
     def received(self, message: bytes) -> None:
         self.messages_received += 1
-        self._record(self.name, self.number, True, message)
+        self._journal.record(self.name, self.number, True, message)
+
+    def requested(self, message: bytes) -> None:
+        if len(message) > LONG:
+            self.received(message)
+            return
+        self.messages_received += 1
+        journal, clock = self._journal, self._clock
+        journal.last_message = journal.handling = number = journal.last_message + 1
+        record = JournalMessage(number, clock.wall, clock.exchange, self.name, self.number, True, message)
+        journal.latest.append(record)
+        self._shelf.append(record)
 
     def send(self, message: bytes) -> None:
-        if self.faulty or self.closed:
+        if self.faulty:
             self._send_faulty(message, application=True)
             return
         if not self.out:
             self._ready[self] = None
         self.out.append(message)
-        self._record(self.name, self.number, False, message)
+        journal, clock = self._journal, self._clock
+        journal.last_message = number = journal.last_message + 1
+        record = JournalMessage(number, clock.wall, clock.exchange, self.name, self.number, False, message)
+        journal.latest.append(record)
+        self._shelf.append(record)
 
     def send_session(self, message: bytes) -> None:
         self._send_faulty(message, application=False)
@@ -121,7 +136,7 @@ class Wire:
     def close(self, why: str) -> None:
         if not self.closed:
             self._release(NEVER)
-            self.closed = True
+            self.closed = self.faulty = True
             self.why = why
             self._ready[self] = None
             self._closing.append(self)
@@ -174,4 +189,4 @@ class Wire:
     def _write(self, message: bytes) -> None:
         self._ready[self] = None
         self.out.append(message)
-        self._record(self.name, self.number, False, message)
+        self._journal.record(self.name, self.number, False, message)

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from cfe_gateway.fix import codec, specs
-from cfe_gateway.fix.framing import MAX_BODY_LENGTH, Framer, Garbled, checksum
+from cfe_gateway.fix.framing import MAX_BODY_LENGTH, Framer, Garbled, checksum, enframe_text
 from cfe_gateway.fix.messages import CUSTOM_GROUPS, LEGS
 from cfe_gateway.fix.timestamps import format_timestamp, parse_timestamp
 from tests.fix.wire import frame
@@ -37,6 +37,21 @@ def test_encode_refuses_floats_and_delimiters():
 @pytest.mark.parametrize("data", [b"\x7f" * 515, b"\x7f" * 516, b"\xff" * 300, b""])
 def test_checksum_is_the_byte_sum(data):
     assert checksum(data) == sum(data) % 256
+
+
+@pytest.mark.parametrize("size", [5, 99, 100, 498, 499, 500, 1000])
+@pytest.mark.parametrize("filler", ["~", "\xff"])
+def test_frames_of_any_size_are_made_and_checked_alike(size, filler):
+    text = "35=0|" if size == 5 else "35=0|58=".ljust(size - 1, filler) + "|"
+    whole = frame(text)
+    assert enframe_text(text.replace("|", "\x01")) == whole
+    assert Framer().feed(whole * 2) == [whole, whole]
+    for damaged in (whole[:-2] + b"x\x01", whole.replace(b"35=0", b"35=1"), frame(text[:-1] + "x")):
+        assert [type(each) for each in Framer().feed(damaged + whole)] == [Garbled, bytes]
+
+
+def test_a_length_that_takes_in_the_next_frame_is_garbled_though_its_checksum_fits():
+    assert isinstance(Framer().feed(frame(f"35=0|58={'x' * 100}|8=FIX.4.2|9=5|35=0|"))[0], Garbled)
 
 
 def test_joined_frames_with_a_partial_one_behind():

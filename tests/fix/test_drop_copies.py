@@ -74,6 +74,19 @@ def test_account_original_ids_and_trade_breaks_are_opt_in(exchange, alpha, bravo
     assert odrop.read() == []
 
 
+@pytest.mark.parametrize("changed", ["alpha-drop", "alpha-odrop"])
+def test_each_drop_port_words_a_fill_by_its_own_attributes(exchange, alpha, bravo, drop, odrop, changed):
+    alpha.order("O1")
+    bravo.order("S1", "54=2|38=1")
+    for name in ("alpha-drop", "alpha-odrop"):
+        own = name == changed
+        exchange.configure(name, send_account=own, send_original_ids=own, microsecond_timestamps=own)
+    bravo.order("S2", "54=2|38=1")
+    copies = {"alpha-drop": drop.read()[-1], "alpha-odrop": odrop.read()[-1]}
+    has(copies.pop(changed), "17=D19800002|1=ACCT1|9688=ALFA|60=20260302-15:00:00.000000")
+    has(*copies.values(), "17=D19800002|1=|9688=|60=20260302-15:00:00.000")
+
+
 def test_unique_wash_exec_ids(exchange, alpha, bravo, drop, odrop):
     exchange.configure("alpha-drop", unique_wash_exec_ids=True)
     alpha.order("O1")

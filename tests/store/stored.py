@@ -1,7 +1,5 @@
 """The in-process exchange of `tests.harness`, with a data folder. Each input is one batch."""
 
-from dataclasses import fields
-
 from cfe_gateway.control.operation import stored_operations
 from cfe_gateway.engine.day.times import parse_time
 from cfe_gateway.engine.instrument import Instrument
@@ -84,6 +82,10 @@ class Stored(Exchange):
         self.engine = self.venue.engine
 
 
+def field_names(kind):
+    return getattr(kind, "__struct_fields__", None) or getattr(kind, "__dataclass_fields__", ())
+
+
 def plain(value):
     """Engine objects as values that can be compared across a restart."""
     if isinstance(value, Instrument):
@@ -92,9 +94,9 @@ def plain(value):
         return [plain(each) for each in value]
     if isinstance(value, dict):
         return {key: plain(each) for key, each in value.items()}
-    if hasattr(value, "__dataclass_fields__"):
+    if names := field_names(value):
         links = ("ahead", "behind", "risk") if isinstance(value, Order) else ()
-        names = [field.name for field in fields(value) if field.name not in links]
+        names = [name for name in names if name not in links]
         if isinstance(value, Details):
             return [getattr(value, name) for name in names]
         return {"is": type(value).__name__} | {name: plain(getattr(value, name)) for name in names}

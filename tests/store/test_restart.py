@@ -1,7 +1,5 @@
 """What a client finds after the exchange was killed."""
 
-from dataclasses import fields
-
 import pytest
 
 from cfe_gateway.control.callers import Caller
@@ -19,7 +17,7 @@ from cfe_gateway.store.replay import replay
 from tests.boe.firm import BUY, SELL, Firm, check, names
 from tests.fix.peer import Peer, has
 from tests.harness import REAL, START, config_with
-from tests.store.stored import Stored
+from tests.store.stored import Stored, field_names
 
 GTC = "1"
 EXTRA = {"firm": "alpha", "protocol": "boe", "unit": 1, "session_id": "ALFA", "session_sub_id": "0077"}
@@ -244,7 +242,7 @@ def test_a_configuration_that_takes_something_away_is_refused(exchange, edit, wo
     ],
 )
 def test_a_new_field_needs_a_place_at_the_end_of_its_record(kind, stored, derived):
-    assert {field.name for field in fields(kind)} - set(derived) == set(stored)
+    assert set(field_names(kind)) - set(derived) == set(stored)
 
 
 def test_an_exchange_held_in_regular_hours_moves_on_to_the_day_of_its_restart(tmp_path):

@@ -79,8 +79,9 @@ def test_memory_does_not_grow_with_finished_orders(spilled, monkeypatch):
     def blocks_after(count):
         spilled.trade(firm, count)
         spilled.venue.journal._entries.clear()
-        spilled.venue.journal._refused.clear()
-        spilled.venue.journal._messages.clear()  # which have bounds of their own
+        for shelf in spilled.venue.journal._shelved_messages.by_label.values():
+            shelf.clear()
+        spilled.venue.journal.latest.clear()  # which have bounds of their own
         gc.collect()
         return sys.getallocatedblocks()
 

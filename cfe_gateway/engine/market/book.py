@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, Final
 
 from cfe_gateway.engine.instrument import HALTED, QUEUING, SUSPENDED, TRADING, Instrument, State
@@ -51,6 +51,12 @@ class Recorded:
 
 
 class Book(Statistics):
+    __slots__ = (
+        "_rank", "adjusted", "announced", "announced_wide", "awaiting_opening", "bids", "clear_of_legs",
+        "failed_openings", "instrument", "ladders", "legs", "offers", "price_time", "recorded", "seen_prices",
+        "seen_sizes", "spreads", "stops", "watchers", "watching",
+    )  # fmt: skip
+
     def __init__(self, instrument: Instrument) -> None:
         super().__init__()
         self.instrument = instrument
@@ -61,24 +67,29 @@ class Book(Statistics):
         self.price_time = product.allocation == "price_time" and not product.participation_percent
         self.announced: State = SUSPENDED  # kept only while publishing
         self.recorded: Recorded | None = None
+        self._rank: Rank | None = None
 
         # Of a single leg:
         self.stops: Stops | None = None
         self.spreads: dict[Book, None] = {}  # every spread that it is a leg of
         self.watchers: dict[Book, None] = {}  # those of them that have orders
-        self.seen_top: tuple[tuple[int, int] | None, ...] = ()  # as its spreads last saw it
+        self.seen_prices: tuple[object, ...] = ()  # its best bid and offer, as its spreads last saw them
+        self.seen_sizes: tuple[object, ...] = ()
         self.announced_wide = False  # kept only while publishing
 
         # Of a spread:
         self.legs = [leg.instrument.book for leg in instrument.legs]
         self.watching = False
+        self.clear_of_legs = False  # found to be so, and no price has moved since
         self.awaiting_opening = False  # only while watching: an empty spread has nothing to open
         self.failed_openings = 0  # Rule 405A(i)
         self.adjusted: dict[Order, None] = {}  # Rule 406A(b)(vi)
 
-    @cached_property
+    @property
     def rank(self) -> Rank:
-        return rank(self.instrument)
+        if self._rank is None:
+            self._rank = rank(self.instrument)
+        return self._rank
 
     @property
     def state(self) -> State:
@@ -144,8 +155,9 @@ class Book(Statistics):
         Bids and offers are pending while queuing or halted too, so they count towards the settlement price
         (Rule 1202(p)(v)) unless they lock or cross.
         """
-        state, bid, offer = self.instrument.state, self.bids.top, self.offers.top
-        if state == TRADING:
+        if (state := self.instrument.state) == TRADING:
             self.note_market()
-        elif state != SUSPENDED and bid is not None and offer is not None and bid.price < offer.price:
+            return
+        bid, offer = self.bids.top, self.offers.top
+        if state != SUSPENDED and bid is not None and offer is not None and bid.price < offer.price:
             self.last_two_sided = (bid.price, offer.price)

@@ -106,7 +106,8 @@ def check_new(order: Order, now: int) -> None:
 
 def check_change(order: Order, state: State, price: int, ord_type: str, stop_price: int) -> None:
     instrument = order.instrument
-    check_accepting(state)
+    if state != TRADING:
+        check_accepting(state)
     if ord_type != order.ord_type:
         if (order.ord_type, ord_type) != (LIMIT, MARKET):
             text = "OrdType can change only from limit to market"

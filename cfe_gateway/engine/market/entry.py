@@ -112,19 +112,25 @@ class OrderEntry:
             raise Refusal(
                 Reason.UNKNOWN_ORDER, "Order is not live", "Rule 405", "OrigClOrdId", order.cl_ord_id
             )
-        price = 0 if ord_type == MARKET else price
+        instrument, price = order.instrument, 0 if ord_type == MARKET else price
         stop_price = stop_price if ord_type == STOP_LIMIT else order.stop_price
-        leaves = max(order.leaves + quantity - order.quantity, 0)
-        keeps = not lose_priority and _keeps_priority(order, quantity, price, ord_type, stop_price)
-        state = order.instrument.book.state
-        if state == SUSPENDED and self.modifies_before_queuing(order.instrument.product):
+        if (leaves := order.leaves + quantity - order.quantity) < 0:
+            leaves = 0
+        keeps = (
+            price == order.price
+            and not lose_priority
+            and _keeps_priority(order, quantity, ord_type, stop_price)
+        )
+        state = instrument.book.state if instrument.legs else instrument.state
+        if state == SUSPENDED and self.modifies_before_queuing(instrument.product):
             state = QUEUING
         check_change(order, state, price, ord_type, stop_price)
         if not leaves:
             order.risk.check_restrictions(order)
         else:
-            if not (keeps or ord_type == MARKET or order.awaiting_trigger or order.instrument.legs):
-                check_price_limit(order, price)
+            if not (keeps or ord_type == MARKET or order.awaiting_trigger or instrument.legs):
+                if instrument.lower_limit is not None or instrument.upper_limit is not None:
+                    check_price_limit(order, price)
                 check_reasonability(order, price)
             order.risk.check_modify(order, quantity)
 
@@ -140,7 +146,8 @@ class OrderEntry:
             self._ledger.hold_stop(order, keep_priority=keeps)
         elif leaves and not keeps:
             self._place(order)
-        modified.rests = order.leaves > 0
+        if not order.leaves:
+            modified.rests = False
         self._follow_through()
 
     def check_cancel(self, order: Order) -> None:
@@ -253,9 +260,9 @@ class OrderEntry:
                 place(self._ledger, order)
 
 
-def _keeps_priority(order: Order, quantity: int, price: int, ord_type: str, stop_price: int) -> bool:
-    """Rule 406(d)(i)."""
-    if price != order.price or ord_type != order.ord_type or quantity > order.quantity:
+def _keeps_priority(order: Order, quantity: int, ord_type: str, stop_price: int) -> bool:
+    """Rule 406(d)(i), where the price stays the same."""
+    if ord_type != order.ord_type or quantity > order.quantity:
         return False
     if stop_price != order.stop_price:
         return order.awaiting_trigger

@@ -3,20 +3,19 @@
 from collections.abc import Iterator
 from heapq import heapify, heappop, heappush
 
+from cfe_gateway.engine.lean import Lean
 from cfe_gateway.engine.order import Order
 
 _FEW_LEVELS = 64
 
 
-class Level:
+class Level(Lean, gc=True):  # its orders lead back to it
     """A queue linked through its orders, so that any of them leaves it at the same small cost."""
 
-    __slots__ = ("first", "last", "price", "size")
-
-    def __init__(self, order: Order) -> None:
-        self.price = order.working_price
-        self.size = order.leaves
-        self.first = self.last = order
+    price: int
+    size: int
+    first: Order
+    last: Order
 
     def __iter__(self) -> Iterator[Order]:
         order: Order | None = self.first
@@ -51,7 +50,7 @@ class Ladder:
             self._empty -= 1
         else:
             heappush(self._heap, key)
-        level = self._levels[key] = Level(order)
+        level = self._levels[key] = Level(order.working_price, order.leaves, order, order)
         if self._heap[0] == key:
             self.top = level
 

@@ -7,7 +7,7 @@ from operator import attrgetter
 from cfe_gateway.engine.events import ADDED, REMOVED
 from cfe_gateway.engine.instrument import TRADING
 from cfe_gateway.engine.market.allocation import allocate, next_shares
-from cfe_gateway.engine.market.book import Book
+from cfe_gateway.engine.market.book import Book, within_threshold
 from cfe_gateway.engine.market.implied import Implied
 from cfe_gateway.engine.market.ladder import Level
 from cfe_gateway.engine.market.ledger import Ledger
@@ -46,6 +46,30 @@ def release(ledger: Ledger, orders: Iterable[Order]) -> None:
             ledger.lift(order)
             place_spread(ledger, order, keep_priority=True)
     ledger.show_places(orders)
+
+
+def is_clear_of_legs(book: Book) -> bool:
+    """A quick test that the usual resting spread passes. If so it stays open, and has no step to take."""
+    if book.awaiting_opening or book.adjusted or book.recorded:
+        return False
+    implied_bid = implied_offer = 0
+    for leg, ratio in book.instrument.legs:
+        bid, offer = leg.book.bids.top, leg.book.offers.top
+        if bid is None or offer is None or leg.state != TRADING:
+            return False
+        low, high = bid.price, offer.price
+        if not within_threshold(leg.product, low, high):
+            return False
+        if (leg.lower_limit is not None and low < leg.lower_limit) or (
+            leg.upper_limit is not None and high > leg.upper_limit
+        ):
+            return False
+        implied_bid += ratio * (low if ratio > 0 else high)
+        implied_offer += ratio * (high if ratio > 0 else low)
+    bid, offer = book.bids.top, book.offers.top
+    if bid is None:
+        return offer is not None and offer.price > implied_bid
+    return bid.price < implied_offer and (offer is None or implied_bid < offer.price > bid.price)
 
 
 def follow_legs(ledger: Ledger, book: Book) -> bool:

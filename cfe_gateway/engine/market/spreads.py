@@ -12,8 +12,14 @@ from cfe_gateway.engine.instrument import TRADING
 from cfe_gateway.engine.market.auction import open_spread
 from cfe_gateway.engine.market.book import Book
 from cfe_gateway.engine.market.ledger import Ledger
-from cfe_gateway.engine.market.spread_matching import by_time, follow_legs, place_spread, release
-from cfe_gateway.engine.order import BUY, SELL, Order
+from cfe_gateway.engine.market.spread_matching import (
+    by_time,
+    follow_legs,
+    is_clear_of_legs,
+    place_spread,
+    release,
+)
+from cfe_gateway.engine.order import Order
 
 # Rule 405A(i)(i) leaves both to the Exchange.
 OPENING_RETRIES: Final = 3
@@ -39,7 +45,7 @@ class Spreads:
             book.awaiting_opening = book.state_of_legs() != TRADING
             for leg in book.legs:
                 leg.watchers[book] = None
-                leg.seen_top = ()
+                leg.seen_prices = ()
 
     def forget(self, book: Book) -> None:
         book.watching = book.awaiting_opening = False
@@ -53,7 +59,7 @@ class Spreads:
         spreads: set[Book] = set()
         for leg in legs:
             leg.announced_wide = leg.is_wide()
-            leg.seen_top = ()
+            leg.seen_prices = ()
             spreads.update(leg.spreads if self._ledger.publishing else leg.watchers)
         self._review(spreads)
 
@@ -66,12 +72,12 @@ class Spreads:
                 if book.watching or not book.recorded:  # a recorded order alone changes no spread's state
                     spreads.add(book)
                 continue
-            book.note_standing_market()
             if book.instrument.state != TRADING:
+                book.note_standing_market()
                 continue
-            if book.watchers and (top := (book.best(BUY), book.best(SELL))) != book.seen_top:
-                book.seen_top = top
-                spreads.update(book.watchers)
+            book.note_market()
+            if book.watchers:
+                self._add_disturbed(book, spreads)
             if ledger.publishing and book.spreads and book.is_wide() != book.announced_wide:
                 book.announced_wide = not book.announced_wide
                 spreads.update(book.spreads)
@@ -98,6 +104,23 @@ class Spreads:
             del self.retries[book]
         self._review(due)
 
+    def _add_disturbed(self, leg: Book, spreads: set[Book]) -> None:
+        """Those with orders that a change of the leg's best bid or offer may concern."""
+        bid, offer = leg.bids.top, leg.offers.top
+        prices, sizes = (bid and bid.price, offer and offer.price), (bid and bid.size, offer and offer.size)
+        moved = prices != leg.seen_prices
+        if not moved and sizes == leg.seen_sizes:
+            return
+        leg.seen_prices, leg.seen_sizes = prices, sizes
+        for book in leg.watchers:
+            if moved or not book.clear_of_legs:
+                announced = book.announced == TRADING or not self._ledger.publishing
+                book.clear_of_legs = announced and is_clear_of_legs(book)
+            if not book.clear_of_legs:
+                spreads.add(book)
+            elif book.high_bid is None and book.low_offer is None:  # a new day has begun
+                book.note_market()
+
     def _follow_legs(self, book: Book) -> bool:
         if book not in self._opened:
             return follow_legs(self._ledger, book)
@@ -108,6 +131,7 @@ class Spreads:
         """Queue or open each spread. None trades with its legs until all have opened (Rule 405A(b))."""
         pending = set(self.pending)
         for book in sorted(spreads, key=in_sequence):
+            book.clear_of_legs = False
             was_open = book.announced == TRADING and not book.awaiting_opening
             if book.watching and self._queue_or_open(book):
                 pending.add(book)

@@ -55,7 +55,7 @@ class Statistics:
 
     def figures(self) -> dict[str, Any]:
         """Those that differ from a new day's."""
-        if _values_of(self) == _BLANK_VALUES:  # as most of the thousands of spreads are
+        if every_figure(self) == _BLANK_VALUES:  # as most of the thousands of spreads are
             return {}
         return {name: value for name, blank in _BLANK.items() if (value := getattr(self, name)) != blank}
 
@@ -65,5 +65,5 @@ class Statistics:
 
 
 _BLANK = {name: getattr(Statistics(), name) for name in Statistics.__slots__}
-_values_of = attrgetter(*_BLANK)
+every_figure = attrgetter(*_BLANK)
 _BLANK_VALUES = tuple(_BLANK.values())

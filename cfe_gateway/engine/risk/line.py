@@ -46,7 +46,7 @@ class RateCounter:
         return self.executed if clock.real < self.real_end and clock.exchange < self.exchange_end else 0
 
     def exceeded_by(self, quantity: int, clock: Clock) -> bool:
-        if not self.used(clock):
+        if not (self.executed and clock.real < self.real_end and clock.exchange < self.exchange_end):
             interval = self.limit.seconds * SECOND
             self.executed, self.real_end, self.exchange_end = (
                 0,
@@ -99,8 +99,9 @@ class RiskLine:
         if quantity > order.quantity and quantity * order.instrument.largest_leg > self.max_order_size:
             raise self._too_large(quantity)
         # Rule 513A(c)(iii): the replacement is judged whole, as if the order had been cancelled.
-        long, short = self._weigh(order, order.leaves + quantity - order.quantity)
-        self._check_net(long, short, ReplacementRefusal, *self._weigh(order, order.leaves))
+        long, short = self._weigh(order, 1)
+        old, new = order.leaves, order.leaves + quantity - order.quantity
+        self._check_net(long * new, short * new, ReplacementRefusal, long * old, short * old)
 
     def check_off_book(self, bought: int, sold: int) -> None:
         """Rules 414(o) and 415(l)."""
@@ -127,13 +128,16 @@ class RiskLine:
             else:
                 exposure.resting_short -= weighed
                 exposure.net_bought -= weighed
-        if self.rates:
-            self._count_execution(quantity)
+        for rate in self.rates:
+            if rate.exceeded_by(quantity, self._clock):
+                self._trip()
 
     def traded(self, side: int, quantity: int) -> None:
         """One leg of a spread's fill."""
         self.moved(side, quantity)
-        self._count_execution(quantity)
+        for rate in self.rates:
+            if rate.exceeded_by(quantity, self._clock):
+                self._trip()
 
     def moved(self, side: int, quantity: int) -> None:
         """A change of position outside execution rate limits: a block, an ECRP, or a bust reversed."""
@@ -146,11 +150,10 @@ class RiskLine:
             return instrument.bought * weighed, instrument.sold * weighed
         return instrument.sold * weighed, instrument.bought * weighed
 
-    def _count_execution(self, quantity: int) -> None:
-        for rate in self.rates:
-            if rate.exceeded_by(quantity, self._clock) and not self.tripped:
-                self.tripped = self.restricted = True
-                self._trips.append(self)
+    def _trip(self) -> None:
+        if not self.tripped:
+            self.tripped = self.restricted = True
+            self._trips.append(self)
 
     def _check_net(
         self, long: int, short: int, refusal: type[Refusal], freed_long: int = 0, freed_short: int = 0

@@ -39,6 +39,8 @@ _SLOW_ROUND: Final = 20  # and every option, TAS contract and test product
 _DEEP_MONTHS: Final = 3
 _SPREAD_MONTHS: Final = 5
 _BUSIEST: Final = {"VX": 30.0, "VXM": 4.0, "VXT": 4.0}
+_OF_AN_ORDER: Final = (Fill, Accepted, Modified, Cancelled)
+_LOSSES: Final = (Fill, Cancelled)
 
 
 class LiveHouse(House):
@@ -290,17 +292,20 @@ class LiveHouse(House):
 
     def _watch(self, events: list[PortEvent]) -> None:
         for event in events:
-            if not isinstance(event, Accepted | Modified | Fill | Cancelled):
+            if not isinstance(event, _OF_AN_ORDER):
                 continue
             order = event.order
-            if order.details.efid == MAKER_EFID:
-                if isinstance(event, Fill | Cancelled):
+            if (efid := order.details.efid) == MAKER_EFID:
+                if isinstance(event, _LOSSES):
                     self._quotes.lost(order)
-            elif order.details.efid == TAKER_EFID or not self.trades_in(order.instrument.product):
+            elif efid == TAKER_EFID or (
+                self.products is not None and not self.trades_in(order.instrument.product)
+            ):
                 continue
             elif isinstance(event, Fill):
                 if event.liquidity == REMOVED:
-                    self._quotes.move_value(event.trade.instrument, event.side * event.trade.quantity)
+                    trade = event.trade
+                    self._quotes.move_value(trade.instrument, event.side * trade.quantity, trade.price)
             elif not isinstance(event, Cancelled):
                 self._watched.pop(order.instrument, None)
                 self._watched[order.instrument] = self._clock.exchange + WATCHED_FOR

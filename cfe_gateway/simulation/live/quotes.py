@@ -1,6 +1,7 @@
 """The live market's maker: a ladder about each value, which is used up and comes back a piece at a time."""
 
 from contextlib import suppress
+from functools import lru_cache
 from random import Random
 from typing import Final
 from zlib import crc32
@@ -8,6 +9,7 @@ from zlib import crc32
 from cfe_gateway.engine.engine import Engine
 from cfe_gateway.engine.instrument import QUEUING, TRADING, Instrument
 from cfe_gateway.engine.order import BUY, IOC, SELL, Order
+from cfe_gateway.engine.products.product import Product
 from cfe_gateway.engine.refusal import Refusal
 from cfe_gateway.simulation.live.values import Values, nature
 from cfe_gateway.simulation.maker import MAKER_EFID
@@ -28,6 +30,11 @@ def spacing(instrument: Instrument) -> int:
     product = instrument.product
     if instrument.legs or product.is_option or product.tas_of:
         return product.spread_tick if instrument.legs else product.tick
+    return _future_spacing(product)
+
+
+@lru_cache(maxsize=256)
+def _future_spacing(product: Product) -> int:
     ticks = product.seed_price * nature(product).volatility * _FIFTEEN_SECONDS / product.tick
     return product.tick * max(each for each in (1, 2, 5, 10, 25, 50, 100) if each <= max(ticks, 1))
 
@@ -100,16 +107,16 @@ class Quotes:
             most -= filled
             if not (most and filled):
                 if firms:  # an order too large to take at once holds the price up
-                    self.move_value(instrument, -side * filled)
+                    self.move_value(instrument, -side * filled, top.price)
                 return not filled
         return False
 
-    def move_value(self, instrument: Instrument, bought: int) -> None:
+    def move_value(self, instrument: Instrument, bought: int, price: int) -> None:
         """A third of what a firm's trade does to the price lasts."""
         product = instrument.product
         if not (instrument.legs or product.is_option or product.tas_of):
             levels = bought / CONTRACTS_A_LEVEL
-            push = levels * spacing(instrument) / max(self._values.of(instrument), product.tick)
+            push = levels * spacing(instrument) / max(price, product.tick)
             self._values.push(product, push / 3, 2 * push / 3)
 
     def withdraw(self) -> None:

@@ -7,7 +7,7 @@ have added for good; and what they have added for a while. Distant months of a v
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from math import exp, log
+from math import copysign, exp, log
 from typing import Any, Final, NamedTuple
 
 from cfe_gateway.config.live import LiveSettings, PricePath
@@ -119,10 +119,8 @@ class Values:
         self.volatility, self._moment = volatility, _Moment(0)
 
     def push(self, product: Product, lasting: float, passing: float) -> None:
-        now, pushes = (
-            self._clock.exchange,
-            self._pushes.setdefault(product.settles_as or product.name, _Pushes()),
-        )
+        now, name = self._clock.exchange, product.settles_as or product.name
+        pushes = self._pushes.get(name) or self._pushes.setdefault(name, _Pushes())
         pushes.lasting = _bounded(pushes.lasting + lasting)
         pushes.passing, pushes.at = _bounded(pushes.left(now) + passing), now
         self._moment.growths.clear()
@@ -232,4 +230,4 @@ class Values:
 
 
 def _bounded(growth: float) -> float:
-    return max(-_MOST_GROWTH, min(growth, _MOST_GROWTH))
+    return growth if -_MOST_GROWTH < growth < _MOST_GROWTH else copysign(_MOST_GROWTH, growth)

@@ -71,7 +71,7 @@ class Flow:
     def watch(self, events: Iterable[object]) -> None:
         """Note the recorded orders that firms have taken whole, or that the exchange has ended."""
         for event in events:
-            if isinstance(event, Fill | Cancelled):
+            if isinstance(event, (Fill, Cancelled)):
                 order = event.order
                 if order.time_in_force == GTC and order.details.efid == RECORDED_EFID:
                     self._note_if_gone(order)

@@ -11,6 +11,7 @@ from datetime import date
 import pytest
 
 from cfe_gateway.engine.events import Fill, Trade
+from cfe_gateway.engine.market import spreads
 from cfe_gateway.engine.order import Order
 from cfe_gateway.engine.prices import format_price
 from tests.engine.market import flow
@@ -42,6 +43,27 @@ def test_invariants_hold_and_market_events_rebuild_every_book(seed, terms):
         kinds.update(fill.trade.kind for fill in x.events(Fill))
         assert told(x) == told(unpublished)
     assert kinds.keys() == {"book", "opening", "legged", "spread"}
+
+
+@pytest.mark.parametrize(("seed", "terms"), [(4, {}), (5, {"threshold_percent": p("2")})])
+def test_passing_over_spreads_that_are_clear_of_their_legs_changes_nothing(seed, terms, monkeypatch):
+    def played():
+        x, story = flow.floor(**terms), []
+        x.market.publishing = True
+        for number in range(2000):
+            flow.step(x, seed * 10**6 + number)
+            story.append((told(x), repr(x.market.market_events), x.market.snapshot()))
+            x.market.market_events.clear()
+        return story
+
+    is_clear, answers = spreads.is_clear_of_legs, []
+    monkeypatch.setattr(
+        spreads, "is_clear_of_legs", lambda book: answers.append(is_clear(book)) or answers[-1]
+    )
+    quick = played()
+    monkeypatch.setattr(spreads, "is_clear_of_legs", lambda book: False)
+    assert quick == played()
+    assert min(answers.count(True), answers.count(False)) > 20
 
 
 def restored(x):

@@ -59,6 +59,18 @@ def test_a_ports_own_traffic_does_not_erase_its_refusals(exchange):
     assert len(exchange.venue.journal.all_messages()) < 21_600
 
 
+def test_a_ports_own_refusals_do_not_erase_its_other_messages(exchange):
+    bravo = Firm(exchange, "bravo-boe")
+    bravo.order("KEPT")
+    for number in range(600):
+        bravo.order(f"BAD{number}", price="17.01")
+    flood(exchange, "alpha-boe", codec.encode("CancelOrder", OrigClOrdId="X"))
+    assert life_of(exchange, "KEPT") == [("NewOrder", 0), ("OrderAcknowledgement", 0)]
+    assert life_of(exchange, "BAD599") == [("NewOrder", 1), ("OrderRejected", 1)]
+    ids = [each.id for each in exchange.venue.journal.all_messages()]
+    assert ids == sorted(set(ids))
+
+
 def test_a_message_does_not_show_the_notice_that_it_caused_on_another_firms_port(exchange):
     log = exchange.venue.journal
     log.record("alpha-boe", 1, True, codec.encode("CancelOrder", OrigClOrdId="X"))
