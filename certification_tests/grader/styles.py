@@ -99,6 +99,14 @@ class ResetsRiskAfterEachLogin(MassCancelsAfterEachLogin):
         self.reset_risk("F", "ALFA", "", 0)
 
 
+@passes(BOE_ORDERS, QUOTING, only=["login", "missed-fill", "lockout", "exchange-logout"])
+class LocksItselfOutAndResetsAfterEachLogin(MassCancelsAfterEachLogin):
+    def tidy_up(self):
+        self.mass_cancel("FSL", "ALFA", "", [])
+        self.pump_until(lambda: False, 1.1)
+        self.reset_risk("F", "ALFA", "", 0)
+
+
 @passes(*ORDERS, only=["carried-orders", "carried-changes", "carried-ids", "between-sessions", "logout"])
 class MassCancelsBeforeLeaving:
     def logout(self):
@@ -194,8 +202,7 @@ class FindsASpreadByItsLegs:
         super().new_order(count, **terms)
 
 
-@passes(FIX_ORDERS, only=["match-prevention", "self-trade"])
-@passes(BOE_ORDERS, only=["match-prevention"])
+@passes(*ORDERS, only=["match-prevention", "self-trade"])
 class AlwaysPreventsMatchesInItsGroup:
     def order_fields(self, terms):
         return super().order_fields(terms | {"prevent_match": terms.get("prevent_match", "OF") + "7"})
@@ -326,6 +333,33 @@ class EntersALostOrderAfresh:
     def on_resend_request(self, first):
         super().on_resend_request(first)
         self.new_order(1, **self.terms)
+
+
+@passes(FIX_ORDERS, only=["lost-order", "lost-amendment"])
+class ResendsOnlyCancels:
+    def on_resend_request(self, first):
+        for number in range(first, self.next_out):
+            fields, pairs = self.sent.get(number, ({}, []))
+            if fields.get(35) == "F":
+                self.write("F", [(43, "Y"), (122, dict(pairs)[60]), *pairs], number)
+            else:
+                self.awaited.discard(fields.get(11))
+                self.write("4", {43: "Y", 123: "Y", 36: number + 1}, number)
+
+
+@passes(FIX_ORDERS, only=["lost-order", "lost-amendment"])
+class DoesNotCountAResendRequest:
+    """As QuickFIX 1.15 without PersistMessages, and with a harness that waits for the step's sequence."""
+
+    interval = 30
+
+    def on_resend_request(self, first):
+        super().on_resend_request(first)
+        self.expected -= 1
+
+    def answers(self, step):
+        self.pump_until(lambda: self.has_read(step["sequence"]), 60)
+        return super().answers(step)
 
 
 @passes(FIX_ORDERS)

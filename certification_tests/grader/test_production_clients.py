@@ -48,6 +48,30 @@ class TakesAnExecIdForUnique(Boe):
             super().on_OrderExecution(message)
 
 
+class DropsTheSpace(Boe):
+    def on_ResetRiskAcknowledgement(self, message):
+        self.refused(message.RiskStatusId, message.RiskStatusId, message.RiskResetResult.strip())
+
+
+class TypesTheSpaceAsAWord(Boe):
+    def on_ResetRiskAcknowledgement(self, message):
+        self.refused(message.RiskStatusId, message.RiskStatusId, "<Space>")
+
+
+class ResetsAgainWhenIgnored(Boe):
+    again_at = None
+
+    def on_ResetRiskAcknowledgement(self, message):
+        super().on_ResetRiskAcknowledgement(message)
+        self.again_at = TIME.monotonic() + 1.5 if message.RiskResetResult == " " else None
+
+    def pump(self):
+        if self.again_at and TIME.monotonic() > self.again_at:
+            self.again_at = None
+            self.reset_risk("F", "ALFA", "", 0)
+        super().pump()
+
+
 class BooksABustFromItsOwnFields(Boe):
     def on_TradeCancelCorrect(self, message):
         if not message.CorrectedPrice:
@@ -68,7 +92,8 @@ class ComesBackAtOnceAndStopsIfRefused(Boe):
         (WaitsFiveSecondsBeforeEachAttempt, ["refused-login"]),
         (AwaitsEachRequestsOwnReply, ["throttled-modify"]),
         (BooksABustFromItsOwnFields, ["bust", "spread-bust"]),
-        (TakesAnExecIdForUnique, []),
+        (ResetsAgainWhenIgnored, ["ignored-reset", "framing", "busy-line"]),
+        (TypesTheSpaceAsAWord, ["ignored-reset"]),
         (ComesBackAtOnceAndStopsIfRefused, ["exchange-logout", "holiday-orders"]),
     ],
 )
@@ -76,6 +101,21 @@ def test_it_passes(client, only):
     run = sit(ORDERS, client, only)
 
     assert (failed_steps(run), run.state) == ([], "passed")
+
+
+@pytest.mark.parametrize(
+    ("client", "test", "words"),
+    [
+        (TakesAnExecIdForUnique, "self-trade", "only assumed"),
+        (DropsTheSpace, "ignored-reset", "empty answer"),
+    ],
+)
+def test_an_answer_that_may_be_sound_neither_passes_nor_fails(client, test, words):
+    run = sit(ORDERS, client)
+
+    (undecided,) = [each for each in run.plan.results if each["status"] != "passed"]
+    assert (run.state, undecided["name"], undecided["status"]) == ("passed", test, "not_attempted")
+    assert words in undecided["note"]
 
 
 def counting_afresh(prefix):
@@ -87,7 +127,9 @@ def counting_afresh(prefix):
     return CountsAfreshEachDay
 
 
-@pytest.mark.parametrize("prefix", ["20260302-", "A260303", "2026-03-02."])
+@pytest.mark.parametrize(
+    "prefix", ["20260302-", "A260303", "2026-03-02.", "02032026", "X0302-", "26061", "02Mar"]
+)
 def test_ids_that_hold_the_real_date_are_not_judged_over_a_restart(prefix):
     run = sit(ORDERS, counting_afresh(prefix), ["carried-ids", "between-sessions"])
 
@@ -97,8 +139,9 @@ def test_ids_that_hold_the_real_date_are_not_judged_over_a_restart(prefix):
     assert "real date" in results["carried-ids"]["note"]
 
 
-def test_another_date_excuses_nothing():
-    run = sit(ORDERS, counting_afresh("20250115-"), ["carried-ids"])
+@pytest.mark.parametrize("prefix", ["20250115-", "030", "1770302000-"])
+def test_other_digits_excuse_nothing(prefix):
+    run = sit(ORDERS, counting_afresh(prefix), ["carried-ids"])
 
     assert [(test, step["name"]) for test, step in failed_steps(run)] == [("carried-ids", "new")]
 

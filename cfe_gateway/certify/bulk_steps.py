@@ -13,6 +13,7 @@ from cfe_gateway.certify.steps import Steps, undoable
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.prices import format_price
 from cfe_gateway.ports.port import Port
+from cfe_gateway.ports.resets import IGNORED
 from cfe_gateway.server.runtime import Runtime
 
 Quote = tuple[Instrument, int, int, int]  # side, quantity and price follow the instrument
@@ -117,6 +118,9 @@ class BulkSteps(OrderSteps):
             request, code = await self._take("reset_risk", {t: v for t, v in terms.items() if v}, refused)
         if code:
             self._steps.allowed.append(lambda again: again.action == "reset_risk")
+        if code == IGNORED:  # the client may try again at once, or after the test has ended
+            self._steps.may_reset = True
+            await self._steps.await_reset_window()
         return request.values["id"], code
 
     @undoable

@@ -69,13 +69,16 @@ def as_good_an_instruction(asked: str, request: Request, survivors: list[Order])
 
 
 def is_tidying(request: Request) -> bool:
-    """Whether it only takes orders away or lifts an old lockout, as a careful client does on connecting."""
+    """Whether it only takes orders away or lifts an old lockout, as a careful client does on connecting.
+
+    A mass cancel may lock out, as the next order shows whether the client has reset. A purge may not.
+    """
     values = request.values
-    if request.action in ("mass_cancel", "purge"):
+    if request.action == "purge":
         return not str(values["instruction"]).startswith("L", _LOCKOUT)
     if request.action == "quote":
         return not values["size_modifier"] and not any(each["quantity"] for each in values["quotes"])
-    return request.action in ("cancel", "reset_risk")
+    return request.action in ("cancel", "mass_cancel", "reset_risk")
 
 
 def _within_a_minute(asked: str, sent: object) -> bool:

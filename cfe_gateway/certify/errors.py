@@ -1,8 +1,12 @@
 """The client's fault and the run's own are different exceptions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Final
 
 from cfe_gateway.web.api.certification import Comparison, Failure
+
+WRONG_ANSWER: Final = "The client's belief differs from what the exchange told it"
 
 
 class CannotRun(Exception):
@@ -35,6 +39,23 @@ class Failed(Exception):
             cause=cause,
             messages=list(messages),
         )
+
+
+@contextmanager
+def undecided_if(excusable: Callable[[str, str], bool], note: str) -> Iterator[None]:
+    """Around an `ask`, for wrong answers that a sound client may give too. They neither pass nor fail.
+
+    `excusable` is given the right answer and the client's, as a report shows them.
+    """
+    try:
+        yield
+    except Failed as failed:
+        wrong = [row for row in failed.failure["comparisons"] if not row["matches"]]
+        if failed.failure["text"] == WRONG_ANSWER and all(
+            excusable(row["expected"], row["received"]) for row in wrong
+        ):
+            raise NotApplicable(note) from None
+        raise
 
 
 def rule_for(protocol: str, rule: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from cfe_gateway.certify.answer_key import AnswerKey, Ticket
 from cfe_gateway.certify.bulk_steps import BulkSteps
 from cfe_gateway.certify.draws import Draws
-from cfe_gateway.certify.errors import Failed, NotApplicable, compare, rule_for
+from cfe_gateway.certify.errors import WRONG_ANSWER, Failed, NotApplicable, compare, rule_for
 from cfe_gateway.certify.exchange import Exchange
 from cfe_gateway.certify.questions import Question
 from cfe_gateway.certify.session_steps import SessionSteps
@@ -65,7 +65,7 @@ class Exam(Draws):
             }
             if wrong:
                 raise Failed(
-                    "The client's belief differs from what the exchange told it",
+                    WRONG_ANSWER,
                     rule_for(self.protocol, rule),
                     rows,
                     belief=" ".join(each.belief(answer, truth) for each, answer, truth in wrong),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any, Final
 
+from cfe_gateway.boe import codec
 from cfe_gateway.certify import stand_in
 from cfe_gateway.certify.answer_key import AnswerKey, Execution, Ticket
 from cfe_gateway.certify.errors import CannotRun
@@ -21,8 +22,10 @@ from cfe_gateway.engine.products.chicago import chicago_date
 from cfe_gateway.engine.refusal import Reason, Refusal
 from cfe_gateway.ports.port import Port
 from cfe_gateway.server.runtime import Runtime
+from cfe_gateway.venue.wire import Wire
 
 _LONGEST_WAIT: Final = 14 * 24 * 60 * MINUTE
+_HEARTBEAT: Final = codec.encode("ClientHeartbeat")
 _TIME_IN_FORCE_CODES: Final = {word: code for code, word in TIMES_IN_FORCE.items()}
 
 
@@ -237,6 +240,20 @@ class Exchange:
             Price=format_price(price),
             OrdType="2",
         )
+
+    async def reset_first(self, letters: str) -> None:
+        """Another of the firm's sessions resets just ahead of the client's next request."""
+
+        def intercept(wire: Wire, data: bytes) -> bytes:
+            if wire is self._port.connection and data.replace(_HEARTBEAT, b""):
+                request = self._stand_in.next_id()
+                self._stand_in.send_now(
+                    "ResetRisk", RiskStatusId=request, RiskReset=letters, ClearingFirm=self.efid
+                )
+            return data
+
+        await self._stand_in.open(self._port.unit or 1)
+        self._runtime.intercept = intercept
 
     async def clean_up(self) -> None:
         self._runtime.intercept = None

@@ -221,9 +221,14 @@ class SessionSteps:
                 "a gap fill",
                 cause="It does not answer a Resend Request",
             )
+        # QuickFIX 1.15 may answer a Resend Request without counting it, and catches up at the next message.
+        await self._exchange.fault("test_request")
 
     async def _logged_in(self) -> None:
-        cause = "It does not try every address that it was given, or gives up after a refusal"
+        cause = (
+            "It does not try every address that it was given, or gives up after a refusal. "
+            "If it is only slow to reconnect, raise --step-timeout"
+        )
         await self._steps.until(lambda: self._port.connection, "an accepted login", cause=cause)
 
     async def settled(self) -> None:

@@ -37,17 +37,23 @@ class StandIn:
         return f"DESK-{next(self._numbers)}"
 
     async def send(self, unit: int, name: str, **fields: Any) -> None:
-        runtime = self._runtime
         await trio.lowlevel.checkpoint()  # hundreds of stored orders must not hold up the client's heartbeats
-        if PORT not in runtime.venue.ports.by_name:
-            await runtime.operate(AddPort(name=PORT, settings=self._settings(unit)))
-        port = runtime.venue.ports.by_name[PORT]
+        await self.open(unit)
+        self.send_now(name, **fields)
+
+    async def open(self, unit: int) -> None:
+        if PORT not in self._runtime.venue.ports.by_name:
+            await self._runtime.operate(AddPort(name=PORT, settings=self._settings(unit)))
+
+    def send_now(self, name: str, **fields: Any) -> None:
+        """Once it is open."""
+        port = self._runtime.venue.ports.by_name[PORT]
         if self._wire is None or self._wire.closed:
             self._wire = self._log_in(port.settings)
         known = BY_NAME[name].named
         details = {field: value for field, value in _DETAILS.items() if field in known}
         number = port.session.last_received + 1
-        runtime.receive(self._wire, codec.encode(name, SequenceNumber=number, **details, **fields))
+        self._runtime.receive(self._wire, codec.encode(name, SequenceNumber=number, **details, **fields))
 
     def heartbeat(self) -> None:
         if self._wire is not None and not self._wire.closed:

@@ -71,6 +71,7 @@ class Steps:
         self.refusals: dict[int, list[Notice]] = {}  # by the id of the message refused
         self.allowed: list[Callable[[Request], bool]] = []  # what may be sent unasked in this test
         self.tidying = True  # so may cancels: from a login or a test's start, until a step takes a request
+        self.may_reset = False  # at any time, once a reset has been ignored
         self.answers: dict[str, str] | None = None
         self.undone: Callable[[Failed], Awaitable[bool]] | None = None  # whether a person takes a slip back
         self._questions: dict[str, Question] = {}
@@ -275,6 +276,8 @@ class Steps:
             self._fail(Failed(text, notice.rule, [breach], belief=belief))
 
     def _is_allowed(self, request: Request) -> bool:
+        if self.may_reset and request.action == "reset_risk":
+            return True
         return any(allows(request) for allows in self.allowed) or (self.tidying and is_tidying(request))
 
     def _fail(self, fault: Failed) -> None:

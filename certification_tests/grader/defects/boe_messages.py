@@ -95,6 +95,36 @@ class TakesEveryResetForASuccess(Boe):
         super().on_ResetRiskAcknowledgement(altered(message, RiskResetResult="Y"))
 
 
+@fails(ORDERS, "ignored-reset", "questions", "space for a success")
+@fails("boe-purge", "ignored-reset", "questions", "space for a success")
+class TakesAnIgnoredResetForASuccess(Boe):
+    def on_ResetRiskAcknowledgement(self, message):
+        self.refused(message.RiskStatusId, message.RiskStatusId, message.RiskResetResult.strip() or "Y")
+
+
+@fails(QUOTING, "ignored-reset", "reset", "client exited")
+class ExitsOnAnIgnoredReset(Boe):
+    def on_ResetRiskAcknowledgement(self, message):
+        if not message.RiskResetResult.isalpha():
+            sys.exit("Unknown RiskResetResult")
+
+
+@fails(ORDERS, "self-trade", "questions", "its position")
+class BooksOneExecIdToOneSide(Boe):
+    def on_OrderExecution(self, message):
+        sides = [side for exec_id, side in self.blotter.fills if exec_id == message.ExecId]
+        super().on_OrderExecution(message)
+        for side in sides:
+            self.blotter.fills[message.ExecId, message.Side] = self.blotter.fills[message.ExecId, side]
+
+
+@fails(ORDERS, "limit-order", "buy", "exchange refused")
+class LocksItselfOutOnLogin(Boe):
+    def login(self, **terms):
+        super().login(**terms)
+        self.mass_cancel("FSL", "ALFA", "", [])
+
+
 @fails(ORDERS, "lockout", "reset", "its own letter")
 class ResetsOnlyTheFirm(Boe):
     def reset_risk(self, reset, **terms):

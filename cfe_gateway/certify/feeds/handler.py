@@ -8,7 +8,7 @@ from typing import Any, Final
 import trio
 
 from cfe_gateway.certify.answer_key import AnswerKey
-from cfe_gateway.certify.errors import Failed, compare
+from cfe_gateway.certify.errors import WRONG_ANSWER, Failed, compare
 from cfe_gateway.certify.feed_unit import FeedUnit
 from cfe_gateway.certify.feeds.market import FeedMarket
 from cfe_gateway.certify.feeds.traffic import Traffic
@@ -91,7 +91,7 @@ class HandlerSteps:
                 each.belief(row["received"], row["expected"]) for each, row in pairs if not row["matches"]
             ]:
                 raise Failed(
-                    "The client's belief differs from what the exchange told it",
+                    WRONG_ANSWER,
                     comparisons=rows,
                     belief=wrong[0],
                     cause=cause,

@@ -60,6 +60,7 @@ _ORDER_ENTRY: Final = [
     cancels.mass_cancel_reject,
     cancels.lockout,
     cancels.reset_reject,
+    cancels.ignored_reset,
     values.framing,
     values.unknown_values,
     values.burst,
@@ -105,6 +106,7 @@ _PURGE: Final = [
     purges.purge_lockout,
     purges.group_lockout,
     cancels.reset_reject,
+    cancels.ignored_reset,
     session.refused_login,
     session.exchange_logout,
     session.silent_exchange,
@@ -149,6 +151,7 @@ _QUOTING: Final = [
     cancels.mass_cancel_filters,
     cancels.lockout,
     cancels.reset_reject,
+    cancels.ignored_reset,
     values.framing,
     values.unknown_values,
     values.burst,
@@ -205,16 +208,14 @@ _DROP: Final = [
 _BOE_ONLY: Final = (
     orders.overlapping_requests,
     cancels.reset_reject,
+    cancels.ignored_reset,
     recovery.long_replay,
     recovery.unsequenced_reject,
     session.port_failover,
     session.disaster_recovery,
     options.option_quotes,
 )
-_FIX_ONLY: Final = (
-    recovery.gap,  # TCP leaves no gap in a BOEv3 connection
-    orders.self_trade,  # BOEv3 calls an ExecId unique, and never says that the two sides share one
-)
+_FIX_ONLY: Final = (recovery.gap,)  # TCP leaves no gap in a BOEv3 connection
 
 
 def _boe(tests: list[Test]) -> list[Test]:

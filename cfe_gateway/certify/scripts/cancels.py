@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from cfe_gateway.certify import questions as q
 from cfe_gateway.certify.answer_key import Ticket
-from cfe_gateway.certify.errors import NotApplicable
+from cfe_gateway.certify.errors import NotApplicable, show, undecided_if
 from cfe_gateway.certify.exam import Exam
 from cfe_gateway.certify.script import test
 from cfe_gateway.certify.scripts.rejects import OUTAGE_SECONDS
@@ -13,6 +13,7 @@ from cfe_gateway.certify.scripts.values import other_efid
 from cfe_gateway.engine.clock import MINUTE
 from cfe_gateway.engine.instrument import Instrument
 from cfe_gateway.engine.order import BUY
+from cfe_gateway.ports.resets import IGNORED
 
 MASS_CANCEL: Final = "BOEv3 Mass Cancel Order | CFE FIX, MassCancelInst(7700)"
 LOCKOUT: Final = "BOEv3 Reset Risk | CFE FIX, RiskReset(7692)"
@@ -130,3 +131,32 @@ async def reset_reject(t: Exam) -> None:
     request, code = await t.client.reset_risk("F", refused=True)
     cause = "It takes every Reset Risk Acknowledgement for a success. Only a RiskResetResult of Y is one"
     await t.ask(q.refusal_of(request, code), cause=cause)
+
+
+@test("BOEv3 Reset Risk, Reset Risk Acknowledgement", feature="lockout")
+async def ignored_reset(t: Exam) -> None:
+    """A second reset within a second is ignored, and its result is a space"""
+    t.tolerate("rate_limit")
+    await t.exchange.reset_first("F")
+    request, code = await t.client.reset_risk("F", refused=True)
+    t.check("The RiskResetResult", IGNORED, code)
+    question = _ResetResult(
+        "reject_reason",
+        f"What was the RiskResetResult of {request}? (a letter, or the word space)",
+        "text",
+        {"order": request},
+        lambda _: IGNORED,
+        f"the RiskResetResult of {request}",
+        "It takes a RiskResetResult of a space for a success. The reset was ignored",
+    )
+    note = "An empty answer may mean that the client took the reset for a success. Answer with the space"
+    with undecided_if(lambda _, answer: answer == show(""), note):
+        await t.ask(question)
+
+
+class _ResetResult(q.Question):
+    """A space is an answer here, and a person types it as a word."""
+
+    def read(self, answer: object) -> str:
+        text = super().read(answer)
+        return "a space" if str(answer).isspace() or "space" in text.lower() else text

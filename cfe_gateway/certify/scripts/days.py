@@ -17,6 +17,7 @@ from cfe_gateway.engine.products.chicago import chicago_date
 
 _CARRIED: Final = "BOEv3 Carried Order and Quote Restatements | CFE FIX, ExecRestatementReason(378)"
 _KEEPING: Final[dict[str, Any]] = {"cancel_on_disconnect": "none", "carried_order_restatements": True}
+_DATE_FORMS: Final = ("ymd", "dmy", "mdy", "dmY", "mdY", "md", "dm", "yj", "Yj", "db", "bd")  # strftime's
 _WEEK: Final = 7 * 24 * 60 * MINUTE
 
 
@@ -105,9 +106,18 @@ async def carried_ids(t: Exam) -> None:
 
 
 def _holds_the_real_date(t: Exam, cl_ord_id: str) -> bool:
-    """In any time zone. Such ids differ from day to day at CFE, even if their counter starts again."""
-    today, digits = chicago_date(t.port.clock.wall), re.sub(r"[-./_]", "", cl_ord_id)
-    return any(f"{day:%y%m%d}" in digits for day in (today - DAY, today, today + DAY))
+    """Such ids differ from day to day at CFE, even if their counter starts again.
+
+    It may be the date in any time zone, or the trade date that follows a long weekend.
+    """
+    today, text = chicago_date(t.port.clock.wall), cl_ord_id.upper()
+    for day in (today + offset * DAY for offset in range(-1, 5)):
+        for form in _DATE_FORMS:
+            spelled = "[-./_]?".join(f"{day:%{part}}".upper() for part in form)
+            # A short form could be a mere counter, unless it begins a number and something follows it.
+            if re.search(spelled if len(form) > 2 else rf"(?<!\d){spelled}.", text):
+                return True
+    return False
 
 
 @test(

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Final
 
 from cfe_gateway.certify import questions as q
+from cfe_gateway.certify.errors import undecided_if
 from cfe_gateway.certify.exam import Exam
 from cfe_gateway.certify.script import test
 from cfe_gateway.engine.order import BUY, SELL
@@ -157,4 +158,11 @@ async def self_trade(t: Exam) -> None:
     older = await t.client.order(future, side, t.quantity(21, 60), t.price(future, 0), step="rest")
     newer = await t.client.order(future, -side, t.quantity(1, 20), t.price(future, 0), step="cross")
     cause = "It takes the second execution for a duplicate. An ExecId is unique only with its side"
-    await t.ask(q.open_quantity(older), q.open_quantity(newer), q.position(future), cause=cause)
+    note = "The client drops one side of a trade with itself. That CFE gives both one ExecId is only assumed"
+
+    def follows_the_text(truth: str, answer: str) -> bool:
+        """BOEv3 calls an ExecId unique, and never says that the two sides share one."""
+        return t.protocol == "boe" and abs(int(answer) - int(truth)) == newer.quantity
+
+    with undecided_if(follows_the_text, note):
+        await t.ask(q.open_quantity(older), q.open_quantity(newer), q.position(future), cause=cause)
