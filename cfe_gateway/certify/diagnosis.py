@@ -13,32 +13,13 @@ _EITHER_END: Final = 3  # of a long story, the opening is shown as well as the e
 _FRAMING: Final = frozenset(
     ("StartOfMessage", "MessageLength", "Reserved", "BeginString", "BodyLength", "CheckSum")
 ) | frozenset(("Hdr Length", "Hdr Count", "Hdr Unit", "Length", "Message Type", "Time Offset"))
+# The ends of the names of the fields that a line of evidence shows.
 _TELLING: Final = (
-    *(
-        "clordid",
-        "execid",
-        "execrefid",
-        "exectype",
-        "exectranstype",
-        "symbol",
-        "side",
-        "qty",
-        "shares",
-        "price",
-    ),
-    *(
-        "px",
-        "reason",
-        "result",
-        "status",
-        "text",
-        "cancelinst",
-        "ordercount",
-        "reset",
-        "seqno",
-        "possdupflag",
-    ),
+    *("clordid", "execid", "execrefid", "exectype", "exectranstype", "symbol", "side", "qty", "shares"),
+    *("price", "px", "reason", "result", "status", "text", "seqno", "possdupflag"),
+    *("cancelinst", "masscancelid", "ordercount", "productname", "reset", "riskstatusid", "quoteupdateid"),
 )
+_FILTERS: Final = ("clearingfirm", "onbehalfofcompid", "customgroupid")  # and of a mass cancel or a reset
 # By words of the failure's text. The first that fits is taken.
 CAUSES: Final = {
     "missed heartbeats": "The client's heartbeat timer is too slow, or stops while the client is busy",
@@ -104,10 +85,12 @@ def decoded(line: Line) -> dict[str, Any]:
 
 def summary(line: Line, *, brief: bool = False) -> str:
     message = decoded(line)
+    is_bulk = any(each["name"] in ("MassCancelInst", "RiskReset") for each in message["fields"])
+    telling = _TELLING + _FILTERS * is_bulk
     fields = [
         f"{each['name']}{f'({tag})' if (tag := each['tag']) and not brief else ''}={each['value']}"
         for each in message["fields"]
-        if not brief or line["protocol"] in LAYOUTS or each["name"].lower().endswith(_TELLING)
+        if not brief or line["protocol"] in LAYOUTS or each["name"].lower().endswith(telling)
     ]
     way = "->" if line["direction"] == "in" else "<-"
     return " ".join((line["port"], way, "CFE", message["name"], *fields))[: 300 if brief else None]

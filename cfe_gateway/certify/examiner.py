@@ -247,7 +247,8 @@ class Examiner:
             return False
         step = test["steps"][-1]
         text = "An answer differs from what the exchange told your client."
-        text = text if step["answers"] else ". ".join(explanation({**failed.failure, "cause": ""})) + "."
+        if not step["answers"]:
+            text = " ".join(f"{line.rstrip('.')}." for line in explanation({**failed.failure, "cause": ""}))
         self._failure = failed
         attendance.begin(Hold(kind="slip", test=test["name"], text=text))
         await attendance.wait()

@@ -77,7 +77,7 @@ class Steps:
         self._questions: dict[str, Question] = {}
         self._requests: deque[Request] = deque()
         self._fault: Failed | None = None
-        self._last_notice = ""
+        self._last_notice = self._step_notice = ""
         self._number = self._shown_through = 0
         self.logged_in_at = self._deadline = self._reset_at = float("-inf")
         self._seconds = step_seconds  # for the current step
@@ -122,6 +122,7 @@ class Steps:
         result = self.add_result(name, instruction)
         self._questions, self.answers, self._expects_session = _named(questions), None, in_session
         self.restart_timer()
+        self._step_notice = ""
         self.current = StepView(
             number=result["number"],
             test=self.test["name"],
@@ -185,7 +186,7 @@ class Steps:
                 raise Failed("The session ended", "", [ended], cause=cause)
             if trio.current_time() > self._deadline:
                 text = f"The step was not done within {self._seconds:g} seconds"
-                seen = "" if self._expects_session else self._last_notice
+                seen = "" if self._expects_session else self._step_notice
                 raise Failed(text, "", [compare("Awaited", what, seen)], belief=belief, cause=cause)
             await trio.sleep(POLL_SECONDS)
 
@@ -221,7 +222,7 @@ class Steps:
         if notice.kind == "refusal" and len(self.refusals) < MOST_NOTED:
             self.refusals.setdefault(entry.message_id, []).append(notice)
         if notice.port == self.port.name and notice.kind in ("refusal", "violation", "logout", "login"):
-            self._last_notice = notice.text
+            self._last_notice = self._step_notice = notice.text
             self._audience.noticed(notice)
         if notice.kind == "login":
             self.tidying, self.logged_in_at = True, trio.current_time()

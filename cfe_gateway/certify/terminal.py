@@ -49,6 +49,10 @@ class Terminal:
         if sitting.number > 1:
             passed = sum(test["status"] == "passed" for test in plan.results)
             self._say(f"Sitting {sitting.number}: {passed} passed before, {len(plan.turns)} to take.")
+        for test, result in zip(plan.script.tests, plan.results, strict=True):
+            asked = test.name in sitting.only and test.feature in (None, *sitting.features)
+            if asked and result["status"] == "not_attempted":  # the port lacks something
+                self.test_ended(result)
         if self._attended:
             self._say("At any time you may type undo, retry, pause, skip, stop or help.")
 

@@ -36,6 +36,12 @@ def test_a_flood_of_one_type_does_not_hide_another():
     assert len(shown) == 12 and {1, 31, 61} <= set(shown)
 
 
+def test_a_mass_cancel_is_shown_with_its_filters():
+    terms = {"MassCancelId": "M1", "MassCancelInst": "FS", "ClearingFirm": "ALFB", "ProductName": "VXM"}
+    (line,) = diagnosed([encode("MassCancelOrder", **terms)])["evidence"]
+    assert {f"{name}={value}" for name, value in terms.items()} <= set(line.split())
+
+
 def test_heartbeats_are_shown_when_they_are_the_matter():
     assert (
         diagnosed([FILL, *HEARTBEATS], Failed("Conduct check failed: missed heartbeats"))["messages"][-1]

@@ -134,11 +134,12 @@ def test_a_script_is_read_as_it_was_saved_and_imports_what_is_beside_it(encoding
     assert (test.title, test.rule) == ("Très plat", "Policy 4")
 
 
-def test_a_test_that_needs_an_address_which_the_port_lacks_is_not_attempted(tmp_path):
+def test_a_test_that_needs_an_address_which_the_port_lacks_is_not_attempted(tmp_path, capsys):
     report = grade(tmp_path, "boe-order-entry", ["true"], port="alpha-boe-2")
     notes = {test["name"]: test["note"] for test in report["tests"]}
     assert notes["port-failover"] == "alpha-boe-2 has no secondary_port"
     assert notes["disaster-recovery"] == "alpha-boe-2 has no dr_port"
+    assert "alpha-boe-2 has no dr_port" in capsys.readouterr().out
 
 
 def test_the_list_describes_every_script():

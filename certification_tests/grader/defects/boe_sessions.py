@@ -34,7 +34,7 @@ class NoHeartbeatsDuringReplay(Boe):
 
 
 @fails(ORDERS, "silent-exchange", "silence", "session is alive")
-@fails("boe-purge", "silent-exchange", "silence", "session is alive")
+@fails("boe-purge", "silent-exchange", "silence", "'received': 'nothing'")
 class NeverNoticesSilence(Boe):
     def check_silence(self):
         pass

@@ -135,7 +135,7 @@ async def reset_reject(t: Exam) -> None:
 
 @test("BOEv3 Reset Risk, Reset Risk Acknowledgement", feature="lockout")
 async def ignored_reset(t: Exam) -> None:
-    """A second reset within a second is ignored, and its result is a space"""
+    """A second reset within a second is ignored"""
     t.tolerate("rate_limit")
     await t.exchange.reset_first("F")
     request, code = await t.client.reset_risk("F", refused=True)
