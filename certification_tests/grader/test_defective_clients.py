@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from certification_tests.grader.defects import applications, boe_messages, boe_sessions, fix  # noqa: F401
+from certification_tests.grader.defects import applications, boe_messages, boe_sessions, contexts, fix  # noqa: F401
 from certification_tests.grader.defects.catalogue import DEFECTS
 from certification_tests.grader.in_process import failed_steps, sit
 from certification_tests.grader.running import client, failures, grade

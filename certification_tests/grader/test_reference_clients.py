@@ -127,5 +127,5 @@ def test_a_client_that_knows_only_the_firms_own_symbols_is_asked_for_no_others(s
             super().quote(**terms)
 
     notes = not_attempted(sit(script, KnowsOnlyThose, symbols=[file]))
-    spreads = {"spread", "negative-price", "ratio-spread", "spread-bust"} if "order" in script else set()
-    assert notes.keys() == {"tas-in-replay", "tas-restatement", *spreads}
+    spreads = {"spread", "spread-new-fields", "negative-price", "ratio-spread", "spread-bust"}
+    assert notes.keys() == {"tas-in-replay", "tas-restatement", *(spreads if "order" in script else ())}

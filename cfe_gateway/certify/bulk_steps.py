@@ -22,11 +22,14 @@ Quote = tuple[Instrument, int, int, int]  # side, quantity and price follow the 
 class BulkSteps(OrderSteps):
     def __init__(self, runtime: Runtime, steps: Steps, port: Port, key: AnswerKey, efid: str) -> None:
         super().__init__(runtime, steps, port, key, efid)
+        self.knows_codes = True  # the reason codes that it is sent are in the lists
         self._quotes: list[Ticket] = []
         self._uncounted: set[str] = set()  # mass cancels for which the client wanted no acknowledgement
 
     def can_answer(self, question: Question) -> bool:
         """Not if it is about a request that had no id, or about a count that the client did not ask for."""
+        if question.ask.endswith("_reason") and not self.knows_codes:
+            return False
         subject = question.about.get("request", question.about.get("order"))
         return subject != "" and not (question.ask == "cancelled_count" and subject in self._uncounted)
 
@@ -109,10 +112,15 @@ class BulkSteps(OrderSteps):
         custom_group: int = 0,
         refused: bool = False,
         step: str = "reset",
+        at_once: bool = False,
     ) -> tuple[str, str]:
-        """Returns its RiskStatusId, and the result unless that is success. Over FIX an order resets."""
+        """Returns its RiskStatusId, and the result unless that is success. Over FIX an order resets.
+
+        Unless it is wanted `at_once`, the step waits until the last reset is a second old.
+        """
         terms = {"reset": reset, "efid": self._efid, "product": product, "custom_group": custom_group}
-        await self._steps.await_reset_window()
+        if not at_once:
+            await self._steps.await_reset_window()
         with self._steps.step(step, f"Send a Reset Risk with {self._listed(terms)}.", "reset_risk", terms):
             # A client that resets further levels names a product or a group for them.
             request, code = await self._take("reset_risk", {t: v for t, v in terms.items() if v}, refused)

@@ -165,7 +165,7 @@ class DropsAFillWithAnUnknownFeeCode(Boe):
             super().on_message(message)
 
 
-@fails(ORDERS, "unknown-values", "filled", "does not know")
+@fails(ORDERS, "unknown-values", "acknowledged", "does not know")
 class DropsAnUnknownSubLiquidityIndicator(Boe):
     def on_message(self, message):
         if message.get("SubLiquidityIndicator", "") in ("", "C", "U"):

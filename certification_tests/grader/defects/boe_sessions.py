@@ -146,7 +146,7 @@ class DiscardsLongerBusts(Boe):
             super().on_TradeCancelCorrect(message)
 
 
-@fails(ORDERS, "unknown-values", "filled", "Reserved byte")
+@fails(ORDERS, "unknown-values", "acknowledged", "Reserved byte")
 @fails("boe-purge", "purge-unknown-values", "questions", "Reserved byte")
 class ChecksTheReservedByte(Boe):
     def on_message(self, message):

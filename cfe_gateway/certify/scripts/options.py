@@ -1,5 +1,6 @@
 """Options on futures, and the complex instruments that firms make of them."""
 
+from contextlib import nullcontext
 from typing import Any, Final
 
 from cfe_gateway.certify import questions as q
@@ -7,7 +8,7 @@ from cfe_gateway.certify.answer_key import Ticket
 from cfe_gateway.certify.errors import NotApplicable
 from cfe_gateway.certify.exam import Exam
 from cfe_gateway.certify.script import test
-from cfe_gateway.certify.scripts import cancels, trades
+from cfe_gateway.certify.scripts import cancels, recovery, trades
 from cfe_gateway.engine.instrument import Instrument, Leg
 from cfe_gateway.engine.order import BUY, SELL
 
@@ -95,11 +96,32 @@ async def complex_ratio(t: Exam) -> None:
         await t.ask(*positions, step="busted", why=trades.DESK_ACTED, cause=cause)
 
 
-async def _create_and_order(t: Exam, side: int, *legs: Leg) -> Ticket:
-    request, _ = await t.client.create_complex(*legs)
+@test(_COMPLEX, feature="complex")
+async def complex_replay(t: Exam) -> None:
+    """A new instrument, and then its trade, are known only from a replay"""
+    lower, higher = _vertical(t)
+    await recovery.keep_orders(t)
+    for leg in (lower, higher):
+        await t.exchange.make_market(leg)
+    order = await _create_and_order(t, t.side(), Leg(higher, SELL), Leg(lower, BUY), lost=True)
+    await t.ask(q.open_quantity(order), step="entered")
+    first_lost = t.port.sent.last + 1
+    async with recovery.losing(t):
+        await t.exchange.fill(order, t.quantity(1, order.quantity - 1))
+    await t.session.recovery(first_lost)
+    await t.session.settled()
+    cause = "It drops the fill of a spread or a leg that arrives in a replay"
+    await t.ask(q.open_quantity(order), q.position(lower), q.position(higher), step="legs", cause=cause)
+
+
+async def _create_and_order(t: Exam, side: int, *legs: Leg, lost: bool = False) -> Ticket:
+    async with recovery.losing(t) if lost else nullcontext():
+        request, _ = await t.client.create_complex(*legs)
+    if lost:
+        await t.session.reconnect("The reply was lost.")
     instrument = t.engine.instruments.create_complex(legs)  # now it exists
     text = f"Which symbol id did the exchange give to {request}?"
-    cause = "It drops an acceptance whose legs come back in another order, or misreads its Symbol"
+    cause = "It drops an acceptance that is replayed or has the legs in another order, or misreads its Symbol"
     await t.ask(
         q.value("complex_symbol", text, instrument.symbol, request=request), step="symbol", cause=cause
     )

@@ -19,6 +19,8 @@ async def limit_order(t: Exam) -> None:
     """Buy and sell with Day limit orders, through partial and full fills"""
     future, quantity = t.future(), t.quantity(31, 60)
     bid = await t.client.order(future, BUY, quantity, t.price(future, -1), step="buy")
+    if t.kind == "quoting":  # no other test there has an order that rests untraded
+        await t.ask(q.open_quantity(bid), step="acknowledged")
     await t.exchange.fill(bid, t.quantity(1, 10))
     await t.exchange.fill(bid, t.quantity(1, 10))
     await t.ask(q.open_quantity(bid), q.position(future), step="partial-fills")

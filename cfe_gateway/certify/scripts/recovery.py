@@ -37,7 +37,7 @@ async def carry_on(t: Exam, step: str = "", *, ask: bool = False) -> list[Ticket
 
 
 @asynccontextmanager
-async def _losing(t: Exam) -> AsyncIterator[None]:
+async def losing(t: Exam) -> AsyncIterator[None]:
     """All that the exchange sends meanwhile is lost on its way."""
     await t.session.pause()
     await t.exchange.fault("drop_outbound", count=_EVERYTHING)
@@ -53,7 +53,7 @@ async def missed_fill(t: Exam) -> None:
     await keep_orders(t, replay_pause_ms=500)
     order = await t.resting(future, side, quantity, t.price(future, 0))
     await t.exchange.fill(order, t.quantity(1, 5))
-    async with _losing(t):
+    async with losing(t):
         await t.exchange.fill(order, t.quantity(1, 5))
     await t.session.recovery(t.port.sent.last)
     await carry_on(t)
@@ -75,7 +75,7 @@ async def replay(t: Exam) -> None:
         spread = await _spread_order(t)
     await t.ask(q.open_quantity(order), step="before")
     first_lost = t.port.sent.last + 1
-    async with _losing(t):
+    async with losing(t):
         unseen, last = [await t.exchange.fill(order, size) for size in sizes[1:]]
         if spread:
             await t.exchange.fill(spread, t.quantity(1, 9))
@@ -89,8 +89,13 @@ async def replay(t: Exam) -> None:
     cause = "It drops a bust, a correction or a fill that arrives in a replay"
     await t.ask(q.position(contract), q.trade_price(order), step="trades", cause=cause)
     questions = [q.open_quantity(each) for each in ([order] if t.kind == "drop" else [order, other])]
-    questions += [q.position(leg.instrument) for leg in spread.instrument.legs] if spread else []
-    await t.ask(*questions, step="orders", cause="It drops a cancel or a leg's fill that arrives in a replay")
+    if spread:
+        questions += [
+            q.open_quantity(spread),
+            *(q.position(leg.instrument) for leg in spread.instrument.legs),
+        ]
+    cause = "It drops a cancel, or the fill of a spread or a leg, that arrives in a replay"
+    await t.ask(*questions, step="orders", cause=cause)
 
 
 async def _spread_order(t: Exam) -> Ticket | None:
@@ -110,7 +115,7 @@ async def broken_replay(t: Exam) -> None:
     order = await t.resting(future, t.side(), t.quantity(50, 60), t.price(future))
     await t.exchange.fill(order, 1)
     await t.ask(q.open_quantity(order), step="before")
-    async with _losing(t):
+    async with losing(t):
         for size in t.parts(6):
             await t.exchange.fill(order, size)
     await t.session.login_after_cut(_CUT_BYTES[t.protocol])
@@ -124,7 +129,7 @@ async def long_replay(t: Exam) -> None:
     future = t.future()
     order = await t.resting(future, t.side(), t.quantity(), t.price(future))
     await t.ask(q.open_quantity(order), step="before")
-    async with _losing(t):
+    async with losing(t):
         await t.exchange.fill(order)
     await t.session.login_through_long_replay()
     await t.ask(q.position(future), cause="It drops a replayed fill, or counts one twice")
@@ -136,7 +141,7 @@ async def gap(t: Exam) -> None:
     future = t.future()
     order = await t.resting(future, t.side(), t.quantity(40, 60), t.price(future))
     lost, *later = t.parts(3)
-    async with _losing(t):
+    async with losing(t):
         await t.exchange.fill(order, lost)
     for size in later:
         await t.exchange.fill(order, size)
@@ -159,7 +164,7 @@ async def unsequenced_reject(t: Exam) -> None:
             terms = future, -side, t.quantity(), t.price(future, side)
             questions = [q.reject_reason(await t.resting(*terms, step="refused", refused=True))]
         await t.ask(*questions, step="read")
-        async with _losing(t):
+        async with losing(t):
             await t.exchange.fill(order)
         read = await t.session.recovery(t.port.sent.last, "after-reject" if rejected else "after-fill", read)
         await t.session.settled()
@@ -210,11 +215,12 @@ async def _close_the_gap(t: Exam) -> None:
 
 @test(_RECOVERY)
 async def lost_reply(t: Exam) -> None:
-    """The order arrived and traded, and it is the replies that were lost"""
+    """The request arrived, and it is the replies that were lost"""
     contract, side = t.contract(), t.side()
     await keep_orders(t)
-    await t.exchange.rest(contract, -side, t.quantity(1, 9), t.price(contract, 0))
-    async with _losing(t):
+    if t.kind == "quoting":  # its acknowledgement is not replayed, so only a fill shows that it arrived
+        await t.exchange.rest(contract, -side, t.quantity(1, 9), t.price(contract, 0))
+    async with losing(t):
         order = await t.resting(contract, side, t.quantity(21, 60), t.price(contract, 0))
     await t.session.reconnect("The reply was lost.")
     cause = "It gives up an unacknowledged order before the replay has ended, or drops a replayed reply"
@@ -222,7 +228,7 @@ async def lost_reply(t: Exam) -> None:
     if t.kind != "order":
         return
     await t.exchange.fault("refuse_order")
-    async with _losing(t):
+    async with losing(t):
         order = await t.resting(
             contract, side, t.quantity(), t.price(contract, -side), step="refused", refused=True
         )
@@ -239,7 +245,7 @@ async def replayed_modify(t: Exam) -> None:
     await keep_orders(t)
     order = await t.client.order(future, t.side(), quantity, t.price(future, 0))
     await t.ask(q.open_quantity(order), step="entered")
-    async with _losing(t):
+    async with losing(t):
         await t.client.modify(order, quantity + t.quantity(2, 9), t.price(future, 0))
     await t.session.reconnect("The reply was lost.")
     cause = "It forgets an unanswered modify when the connection drops, or drops its reply in a replay"

@@ -83,13 +83,13 @@ async def bust(t: Exam) -> None:
 @test(BUST, feature="busts")
 async def correction(t: Exam) -> None:
     """A correction changes a trade's price, and keeps the position"""
-    future = t.future()
+    contract = t.contract()
     await t.exchange.configure(send_trade_breaks=True)
-    order = await t.resting(future, t.side(), t.quantity(), t.price(future, 0))
+    order = await t.resting(contract, t.side(), t.quantity(), t.price(contract, 0))
     await t.exchange.fill(order)
-    await t.exchange.correct(order, t.price(future, t.side() * t.random.randint(1, 9)))
+    await t.exchange.correct(order, t.price(contract, t.side() * t.random.randint(1, 9)))
     cause = "It ignores a correction, or takes it for a bust or for a new fill"
-    await t.ask(q.trade_price(order), q.position(future), why=DESK_ACTED, cause=cause)
+    await t.ask(q.trade_price(order), q.position(contract), why=DESK_ACTED, cause=cause)
 
 
 @test(BUST, feature="busts")
@@ -138,13 +138,18 @@ async def tas_restatement(t: Exam) -> None:
     order = await t.resting(contract, t.side(), t.quantity(), t.price(contract, -t.random.randint(1, 9)))
     await t.exchange.fill(order)
     await t.ask(q.trade_price(order), q.position(contract), step="pending")
+    legs = await _trade_a_tas_spread(t)
     await t.exchange.set_price(future, "settlement", t.price(future) + t.random.randint(1, 99))
+    await t.exchange.fault(
+        "append_unknown"
+    )  # a second settlement, for a test of that alone, would cost a day
     await t.exchange.advance_until(lambda: not future.regular_hours)
     why = "The exchange's clock has moved past the settlement."
     cause = (
-        "It ignores a restatement, books it as a new fill, or rounds ClearingPrice, which has four decimals"
+        "It ignores a restatement, or one that is longer or for a leg, books it as a new fill, "
+        "or rounds ClearingPrice, which has four decimals"
     )
-    positions = q.position(future), q.position(contract)
+    positions = q.position(future), q.position(contract), *(q.position(t.cleared_in(each)) for each in legs)
     await t.ask(q.trade_price(order), *positions, step="restated", why=why, cause=cause)
 
 
@@ -157,13 +162,7 @@ async def tas_in_replay(t: Exam) -> None:
     for size in t.parts(2):
         await t.exchange.fill(bid, size)
     await t.exchange.fill(offer, t.quantity(18, 20))
-    contracts = [contract]
-    if t.kind != "quoting" and t.uses("spreads"):
-        with suppress(NotApplicable):
-            instrument = t.tas_spread()
-            await t.exchange.make_market(instrument)
-            await t.exchange.fill(await t.resting(instrument, t.side(), t.quantity(), t.price(instrument)))
-            contracts += [leg.instrument for leg in instrument.legs]
+    contracts = [contract, *await _trade_a_tas_spread(t)]
     cause = "It takes a price of zero, which is real in TAS, for none, or books a pending trade in the future"
     await t.ask(q.open_quantity(bid), q.position(contract), q.position(future), step="pending", cause=cause)
     if t.uses("busts"):
@@ -178,3 +177,14 @@ async def tas_in_replay(t: Exam) -> None:
     futures = [q.position(t.cleared_in(each)) for each in contracts]
     await t.ask(*futures, q.position(contract), step="restated", cause=cause)
     await t.next_day()
+
+
+async def _trade_a_tas_spread(t: Exam) -> list[Instrument]:
+    """Returns its legs, or none if the client cannot."""
+    if t.kind != "quoting" and t.uses("spreads"):
+        with suppress(NotApplicable):
+            instrument = t.tas_spread()
+            await t.exchange.make_market(instrument)
+            await t.exchange.fill(await t.resting(instrument, t.side(), t.quantity(), t.price(instrument)))
+            return [leg.instrument for leg in instrument.legs]
+    return []

@@ -113,12 +113,14 @@ async def framing(t: Exam) -> None:
     await t.exchange.fault("append_unknown")
     await t.exchange.fault("split_writes", bytes=t.random.randint(23, 61))
     order = await t.resting(contract, t.side(), quantity, t.price(contract))
-    await t.exchange.fill(order, t.quantity(1, 10))
-    if t.kind == "order" and t.uses("modify"):
-        await t.client.modify(order, quantity + t.quantity(1, 9), t.price(contract))
     cause = (
         "It takes a read for a whole message, or cuts messages by their known size and not by their length"
     )
+    if t.kind != "drop":
+        await t.ask(q.open_quantity(order), step="acknowledged", cause=cause)
+    await t.exchange.fill(order, t.quantity(1, 10))
+    if t.kind == "order" and t.uses("modify"):
+        await t.client.modify(order, quantity + t.quantity(1, 9), t.price(contract))
     await t.ask(q.open_quantity(order), q.position(contract), cause=cause)
     await t.exchange.fault("split_writes", bytes=3)
     fill = await t.exchange.fill(order, t.quantity(1, 10))
@@ -137,10 +139,14 @@ async def unknown_values(t: Exam) -> None:
     await t.exchange.fault("unknown_values")
     await t.exchange.fault("append_unknown")
     await t.exchange.fault("test_request")
+    cause = "It drops a message with a code that it does not know, or with a Reserved byte that is not zero"
+    if t.kind != "drop":
+        first = await t.resting(contract, side, t.quantity(), t.price(contract, -side), step="first")
+        await t.ask(q.open_quantity(first), step="acknowledged", cause=cause)
+        await t.exchange.cancel(first)
     await t.exchange.rest(contract, -side, t.quantity(1, 9), t.price(contract, 0))
     order = await t.resting(contract, side, t.quantity(21, 60), t.price(contract, 0))
     await t.exchange.fill(order, t.quantity(1, 9))
-    cause = "It drops a message with a code that it does not know, or with a Reserved byte that is not zero"
     await t.ask(q.open_quantity(order), q.position(contract), step="filled", cause=cause)
     if t.kind == "drop":
         return
