@@ -103,6 +103,7 @@ def test_a_wrong_order_that_traded_cannot_be_undone(tmp_path):
         terms = seat.next_step()["parameters"]
         client.new_order(terms["symbol"], "sell", 1, terms["price"])
         seat.sees("type undo")
+        assert not any(".." in text for text in seat.screen if "Wrong" in text)
         client.new_order(terms["symbol"], "buy", 1, terms["price"])
         while client.receive().name != "OrderExecution":
             pass
