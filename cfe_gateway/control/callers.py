@@ -32,6 +32,10 @@ class Caller:
         self.confined = party is not None
         self.firm = None if role == "clearing" else party
 
+    def anew(self) -> "Caller":
+        """What it may see is worked out once, so this is for after a firm or a port has been added."""
+        return Caller(self.venue, self.name, self.role, self.party)
+
     @cached_property
     def efids(self) -> dict[str, str]:
         """The firm's own, or those that the member clears, each with its firm."""

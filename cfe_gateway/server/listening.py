@@ -55,8 +55,26 @@ class Listening:
                 check_feed_exposure(config.feeds, listener.host)
         wanted = [Listener(CONTROL, "primary", control.host or config.host, control.port, control.tls)]
         self._any_ports = any_ports
-        with self._binding(wanted + listeners, [], [each.name for each in wanted + listeners]):
+        added = [each for each in listeners if each.name in ports and each.name not in config.ports]
+        wanted += [each for each in listeners if each not in added]
+        with self._binding(wanted, [], [each.name for each in wanted]):
             pass
+        for listener in sorted(added, key=lambda each: not each.port):
+            self._start_added(listener)
+
+    def _start_added(self, listener: Listener) -> None:
+        """One firm's choice of a number must not keep down the exchange, and the API that could mend it."""
+        try:
+            with self._binding([listener], [], []):
+                pass
+        except ListenError:
+            with self._binding([listener._replace(port=0)], [], []):
+                pass
+            key = listener.name, listener.site
+            self._listeners[key], (_, number) = listener, self.address(*key)
+            log.warning(
+                "%s cannot have port %d, so this time it has %d", listener.name, listener.port, number
+            )
 
     @contextmanager
     def adding(self, ports: Mapping[str, PortSettings | None]) -> Iterator[None]:

@@ -10,6 +10,7 @@ from cfe_gateway.client.control import Control, ControlError
 from cfe_gateway.server.certificates import self_signed
 from cfe_gateway.server.serve import ServeOptions
 from cfe_gateway.testing import Exchange, start_exchange, threaded
+from tests.server.live import Live
 
 BASE = """
 feeds = { pitch_gap_port = 0, top_gap_port = 0, pitch_spin_port = 0, top_spin_port = 0 }
@@ -59,6 +60,20 @@ def served(tmp_path):
             yield served
     finally:
         thread.stop()
+
+
+def test_an_added_port_keeps_its_number_at_a_restart_unless_another_program_has_taken_it(tmp_path, caplog):
+    numbers = dict(zip(("kept", "taken"), free_ports(2), strict=True))
+    with Live(data_dir=tmp_path) as live, Exchange(live.ready) as exchange:
+        for name, number in numbers.items():
+            ids = {"sender_comp_id": name, "sender_sub_id": "1"}
+            exchange.api.post("/ports", name=name, firm="alpha", protocol="fix", port=number, **ids)
+    with socket.create_server(("127.0.0.1", numbers["taken"])), Live(data_dir=tmp_path) as live:
+        assert [name for name in numbers if live.ready["ports"][name]["port"] == numbers[name]] == ["kept"]
+        assert f"taken cannot have port {numbers['taken']}" in caplog.text
+        with Exchange(live.ready) as exchange:
+            exchange.configure("taken", max_order_size=5)
+            exchange.fix("taken").logout()
 
 
 def test_ports_move_swap_and_go_and_the_ready_file_follows(served):

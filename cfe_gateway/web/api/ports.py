@@ -62,7 +62,7 @@ async def add_firm(runtime: Runtime, caller: Asking, body: NewFirm) -> FirmView:
     """Add a firm. Its orders are refused until its clearing member has set its limits (Rule 513A(m))."""
     settings = FirmSettings.model_validate(body.model_dump(exclude={"name"}))
     await operate(runtime, roster.AddFirm(name=body.name, settings=settings))
-    return next(firm for firm in list_firms(Caller(caller.venue)) if firm["name"] == body.name)
+    return next(firm for firm in list_firms(caller.anew()) if firm["name"] == body.name)
 
 
 @router.delete("/firms/{firm}")
@@ -101,7 +101,7 @@ async def add_port(runtime: Runtime, caller: Asking, body: NewPort) -> PortView:
     settings = PortSettings.model_validate(body.model_dump(exclude={"name"}))
     port_terms.check_new_port(caller, body.name, settings)
     await operate(runtime, ports.AddPort(name=body.name, settings=settings))
-    return _views(runtime, caller, [body.name])[0]
+    return _views(runtime, caller.anew(), [body.name])[0]
 
 
 @router.get("/ports/{name}")

@@ -34,6 +34,11 @@ def test_a_ports_type_is_given_in_the_terms_of_chapter_1(api):
     }
 
 
+def test_a_new_port_may_name_others(api):
+    port = api.post("/ports", name="watcher", kind="drop", watch_ports=["Alpha-BOE"], **NEW)
+    assert (port["name"], port["attributes"]["watch_ports"]) == ("watcher", ["alpha-boe"])
+
+
 def test_firms(api):
     alpha, bravo = api.get("/firms")
     assert (alpha["name"], list(alpha["efids"]), bravo["reporters"]) == (
