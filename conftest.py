@@ -1,6 +1,6 @@
-import gc
-
 import pytest
+
+pytest_plugins = ["certification_tests.support.collector"]
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -9,14 +9,3 @@ def keys_of_its_own(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CFE_GATEWAY_CONFIG_DIR", str(tmp_path_factory.mktemp("keys")))
         yield
-
-
-def pytest_collection_finish():
-    gc.freeze()
-    gc.set_threshold(300_000, 10, 10)
-
-
-def pytest_runtest_logfinish():
-    """Most tests build a whole exchange. Collected as each ends, it is visited once and not in every age."""
-    if gc.get_count()[0] > 5_000:
-        gc.collect(1)

@@ -10,7 +10,7 @@ from certification_tests.support.names import ALFA
 from certification_tests.support.trader import GTD, IOC
 
 SPECIFIED = "ABCDHIKMNOPUVXYZcfhmnosuyz"
-NEVER_SENT = "MPhoz"
+ON_REQUEST = "MPhoz"  # nothing that a client does here draws these, but a fault can
 SCENARIOS = {}
 
 
@@ -153,6 +153,12 @@ def test_order_reason_code(cfe, alpha, vx, code):
         assert (reply.raw[58][:3], reply.raw.get(103)) == (f"{code}: ", SCENARIOS[code].ord_rej_reason)
 
 
+def test_the_other_codes_are_sent_on_request(cfe, alpha, vx):
+    for code in ON_REQUEST:
+        cfe.faults.refuse_order(alpha.name, reason=code)
+        assert alpha.buy(vx, 1, "17.00") == [f"rejected {code}"]
+
+
 def test_a_cancel_that_races_the_last_fill_is_too_late_on_fix_and_unknown_on_boe(cfe, alpha, vx):
     order = alpha.buy(vx, 1, "17.00")
     cfe.faults.fill_before_amendment(alpha.name)
@@ -163,4 +169,4 @@ def test_a_cancel_that_races_the_last_fill_is_too_late_on_fix_and_unknown_on_boe
 def test_every_code_that_the_exchange_has_is_drawn_above(cfe):
     """The control API's schema lists the codes that the exchange knows."""
     known = cfe.api.get("/openapi.json")["components"]["schemas"]["Reason"]["enum"]
-    assert set(SCENARIOS) == set(known) == set(SPECIFIED) - set(NEVER_SENT)
+    assert {*SCENARIOS, *ON_REQUEST} == set(known) == set(SPECIFIED)

@@ -121,7 +121,8 @@ def rewrite(path, change):
         ("exchange.db", None, "exchange.db is missing or empty"),
         ("exchange.db", lambda _: b"", "exchange.db is missing or empty"),
         ("exchange.db", lambda data: data[:50], "damaged"),
-        ("exchange.db", lambda data: data.replace(b"A17", b"A71"), "fails its checksum"),
+        # In the first batch: the log has a later copy of the page with the last ones.
+        ("exchange.db", lambda data: data.replace(b"clearco", b"claerco"), "fails its checksum"),
         ("exchange.db-wal", lambda data: data[: len(data) // 2], "damaged"),
         ("exchange.db-wal", lambda data: bytes(len(data)), "damaged"),
         ("exchange.db-wal", lambda _: b"", "damaged"),
