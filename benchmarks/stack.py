@@ -109,5 +109,5 @@ def repeating(action: Callable[[], object], rest_seconds: float = 0) -> Iterator
     finally:
         stop.set()
         thread.join()
-    if errors:
-        raise errors[0]
+        if errors:  # it is the cause of any failure in the block
+            raise errors[0]

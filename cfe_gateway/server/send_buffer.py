@@ -2,6 +2,7 @@
 
 import socket
 import ssl
+from contextlib import suppress
 from typing import Final
 
 import trio
@@ -40,6 +41,8 @@ class SendBuffer:
         self.used = True
         if self._waiting or self._unsent or self._tls is not None or self._faults.split_bytes:
             self._queue(data)
+            if not self._faults.split_bytes:
+                self._catch_up()
             return
         try:
             sent = self._socket.send(data)
@@ -67,7 +70,7 @@ class SendBuffer:
                 raise NotReading(f"over {MOST_UNSENT_MEGABYTES} MB wait to be sent")
             if self._unsent:
                 await self._write()
-            elif self._waiting and (self._tls is None or self._tls.established):
+            elif self._can_take():
                 self._take()
             elif self._finished:
                 return
@@ -81,6 +84,18 @@ class SendBuffer:
         if not self._overflowed:
             self._waiting += data
         self._wake.set()
+
+    def _catch_up(self) -> None:
+        """Busy ports can make more between two turns of `run` than it writes in one, as for a drop port."""
+        with suppress(OSError):
+            while not self._overflowed and (self._unsent or self._can_take()):
+                if not self._unsent:
+                    self._take()
+                self._unsent = self._unsent[self._socket.send(self._unsent) :]
+                self._stall.deadline = trio.current_time() + STALL_SECONDS
+
+    def _can_take(self) -> bool:
+        return bool(self._waiting) and (self._tls is None or self._tls.established)
 
     def _check_size(self) -> None:
         if len(self._waiting) + len(self._unsent) > MOST_UNSENT_MEGABYTES * 2**20:
