@@ -22,6 +22,7 @@ from cfe_gateway.venue.wire import CLOSED, LOST, Listener, Wire
 # limit is lifted is there for speed, and takes longer turns.
 READ_BYTES: Final = 8 * 1024
 UNLIMITED_READ_BYTES: Final = 64 * 1024
+SHARED_BATCH_BYTES: Final = 16 * 1024  # once a batch has this much input, storing it costs little a message
 SEND_BUFFER_BYTES: Final = 256 * 1024
 CLOSE_SECONDS: Final = 5
 MOST_CLOSING: Final = 64
@@ -39,6 +40,7 @@ class Connections:
         self._nursery = nursery
         self._open: set[Connection] = set()
         self._closing: dict[Connection, None] = {}
+        self._busy: dict[Connection, None] = {}  # whose last read found bytes
         runtime.backlogged = self._backlogged
 
     async def serve(self, listener: Listener, listening: socket.socket) -> None:
@@ -75,6 +77,20 @@ class Connections:
             for connection in self._open:
                 connection.check_for_flood()
 
+    def take_turn(self, connection: "Connection") -> None:
+        """Storing a batch costs as much as several orders, so the other busy connections join this one's."""
+        size = connection.read()
+        if size and self._runtime.recorder is not None:
+            self._busy.pop(connection, None)
+            for other in list(self._busy):
+                if size >= SHARED_BATCH_BYTES:
+                    break
+                del self._busy[other]
+                if more := other.read():
+                    self._busy[other], size = None, size + more
+            self._busy[connection] = None
+        self._runtime.flush()
+
     def closing(self, connection: "Connection") -> None:
         """The exchange is done with it, and only its last output keeps it."""
         self._closing[connection] = None
@@ -99,6 +115,7 @@ class Connections:
             await connection.run()
         finally:
             self._open.discard(connection)
+            self._busy.pop(connection, None)
             self._closing.pop(connection, None)
 
 
@@ -130,6 +147,27 @@ class Connection:
                 # Closing a socket with input unread resets it, and the client would lose its Logout.
                 await self._discard_input()
 
+    def read(self) -> int:
+        """Hand the exchange the bytes that wait, if any, and count them. The caller flushes."""
+        wire = self._wire
+        if wire.closed:
+            return 0
+        unlimited = wire.port is not None and wire.port.gate.rate_limit is None
+        try:
+            data = self._socket.recv(UNLIMITED_READ_BYTES if unlimited else READ_BYTES)
+        except BlockingIOError:
+            return 0
+        except OSError as error:
+            self._cut_off(f"{LOST}: {error.strerror}")
+            return 0
+        if not data:
+            self._cut_off(CLOSED)
+        elif self._tls is None:
+            self._runtime.take(wire, data)
+        else:
+            self._receive_encrypted(self._tls, data)
+        return len(data)
+
     def check_for_flood(self) -> None:
         if why := self._flood.verdict(_awake_time()):
             self._cut_off(why)
@@ -153,23 +191,9 @@ class Connection:
             self._owner.closing(self)
 
     async def _read(self) -> None:
-        sock, wire, runtime = self._socket, self._wire, self._runtime
-        while not wire.closed:
-            await wait_readable(sock)
-            unlimited = wire.port is not None and wire.port.settings.message_rate_limit is None
-            try:
-                data = sock.recv(UNLIMITED_READ_BYTES if unlimited else READ_BYTES)
-            except BlockingIOError:
-                continue
-            except OSError as error:
-                self._cut_off(f"{LOST}: {error.strerror}")
-                return
-            if not data:
-                self._cut_off(CLOSED)
-            elif self._tls is None:
-                runtime.receive(wire, data)
-            else:
-                self._receive_encrypted(self._tls, data)
+        while not self._wire.closed:
+            await wait_readable(self._socket)
+            self._owner.take_turn(self)
 
     def _receive_encrypted(self, tls: Tls, data: bytes) -> None:
         try:
@@ -180,7 +204,7 @@ class Connection:
             return
         self._unsent.put_tls_records(tls.pending())
         if data:
-            self._runtime.receive(self._wire, data)
+            self._runtime.take(self._wire, data)
         if tls.ended:
             self._cut_off(CLOSED)
 

@@ -77,6 +77,11 @@ class Runtime:
         return wire
 
     def receive(self, wire: Wire, data: bytes) -> None:
+        self.take(wire, data)
+        self.flush()
+
+    def take(self, wire: Wire, data: bytes) -> None:
+        """The caller flushes, so that several connections' inputs can share a batch."""
         self._reads += 1
         if self.intercept is not None and not (data := self.intercept(wire, data)):
             return
@@ -85,7 +90,6 @@ class Runtime:
         except Exception as error:
             log.exception("Internal error while handling input on %s", wire.name)
             self.disconnect(wire, f"Internal error: {type(error).__name__}")
-        self.flush()
 
     def disconnect(self, wire: Wire, why: str) -> None:
         try:
