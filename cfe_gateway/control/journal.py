@@ -16,7 +16,8 @@ from cfe_gateway.engine.day.times import format_time
 from cfe_gateway.ports.notices import Conduct, NoticeKind
 from cfe_gateway.ports.settings import Settings
 from cfe_gateway.venue.errors import NotFound
-from cfe_gateway.venue.journal import REMOVED, Entry, JournalMessage
+from cfe_gateway.venue.journal import Entry
+from cfe_gateway.venue.traffic import REMOVED, JournalMessage
 
 Direction = Literal["inbound", "outbound"]
 _LOOK_BACK: Final = 16  # from a reject to its request, over the drop copies between them

@@ -13,7 +13,7 @@ from cfe_gateway.control.journal import MessageView, Transcript
 from cfe_gateway.control.orders import OrderView, order_view
 from cfe_gateway.engine.prices import order_id_text
 from cfe_gateway.venue.errors import NotFound
-from cfe_gateway.venue.journal import JournalMessage
+from cfe_gateway.venue.traffic import JournalMessage
 
 MOST_SHOWN: Final = 500
 _LARGEST_ID: Final = 2**64 - 1

@@ -1,6 +1,7 @@
 """Prices as integers in 1/10,000, percentages as integers in 1/1,000,000, and ids in base 36."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Final
 
@@ -36,28 +37,21 @@ def format_price(price: int) -> str:
     return f"{'-' if price < 0 else ''}{whole}.{decimals}"
 
 
-def _leading_digits(key: tuple[int, int]) -> str:
-    (number, width), digits = key, ""
+def base36(number: int, width: int) -> str:
+    """Zero-padded to `width`."""
+    digits = ""
     while number:
         number, digit = divmod(number, 36)
         digits = _DIGITS[digit] + digits
-    return digits.rjust(width - 2, "0")
+    return digits.rjust(width, "0")
 
 
-_LEADING: Final = Memo(_leading_digits)
-
-
-def base36(number: int, width: int) -> str:
-    """Zero-padded to `width` (2 or more). Ids count up, so all but the last two digits are cached."""
-    return _LEADING[number // 36**2, width] + _PAIRS[number % 36**2]
+def counting_in_base36(width: int) -> Callable[[int], str]:
+    """As `base36`, for ids. They count up, so all but the last two digits are remembered."""
+    leading = Memo[int, str](lambda number: base36(number, width - 2), most=256)
+    return lambda number: leading[number // 36**2] + _PAIRS[number % 36**2]
 
 
 # An id is written several times running: in each report of its order or trade, and in each drop copy.
-@lru_cache(maxsize=256)
-def order_id_text(order_id: int) -> str:
-    return base36(order_id, 12)
-
-
-@lru_cache(maxsize=16)
-def exec_id_text(exec_id: int) -> str:
-    return base36(exec_id, 9)
+order_id_text: Final = lru_cache(maxsize=256)(counting_in_base36(12))
+exec_id_text: Final = lru_cache(maxsize=16)(counting_in_base36(9))

@@ -50,6 +50,7 @@ class Hub:
             for kind in (PitchPublisher, TopPublisher, OptionsPublisher)
             for unit in self.units
         }
+        self._waiting = engine.market.market_events
         self._running = engine.running
         self._shut_down = False
         self._live: list[Outlet] = []
@@ -75,9 +76,10 @@ class Hub:
         self._route()
         self.flush()
 
-    def publish(self) -> None:
+    def publish(self, _: object = None) -> None:
         """Read and clear the engine's market events."""
-        waiting = self.engine.market.market_events
+        if not (waiting := self._waiting):
+            return
         events = waiting.copy()
         waiting.clear()  # first, so that an event that cannot be published fails only once
         for event in events:

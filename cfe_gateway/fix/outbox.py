@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 
 from cfe_gateway.engine.clock import MILLISECOND, NEVER
-from cfe_gateway.engine.prices import base36
+from cfe_gateway.engine.prices import base36, counting_in_base36
 from cfe_gateway.fix.framing import enframe_text
 from cfe_gateway.fix.identity import outbound_identity
 from cfe_gateway.fix.messages import ADMINISTRATIVE
@@ -17,6 +17,7 @@ from cfe_gateway.ports.port import Port
 REPLAY_BATCH = 1_000
 REPLAY_INTERVAL = 10 * MILLISECOND
 
+_six_digits = counting_in_base36(6)
 Rendered = tuple[str, str]  # MsgType, and the fields that follow SendingTime
 
 
@@ -41,7 +42,7 @@ class Outbox:
 
     def exec_id(self, number: int = 0) -> str:
         """The ExecID of a report that is not a fill: by default, of the next message."""
-        return self._exec_id_prefix + base36(number or self._log.last + 1, 6)
+        return self._exec_id_prefix + _six_digits(number or self._log.last + 1)
 
     @property
     def last_transmitted(self) -> int:

@@ -6,6 +6,7 @@ need read nothing from before its first batch.
 """
 
 from collections.abc import Callable, Iterable
+from operator import attrgetter
 from typing import Any, Final
 
 from cfe_gateway.engine.order import Order
@@ -27,6 +28,7 @@ LEAST_BATCH_BYTES: Final = 2_000  # what reading a batch costs, however small
 CARRIED_A_BATCH: Final = 200
 
 _MOST_EVENTS: Final = 100_000
+_ORDER: Final = attrgetter("order")
 
 
 class Changes:
@@ -110,7 +112,7 @@ class Changes:
             events = [copy.event for copy in copies]
             events += [fill for _, fills in self._logs.trades.pending for fill in fills]
         try:
-            orders.update({event.order: None for event in events})
+            orders.update(dict.fromkeys(map(_ORDER, events)))
         except AttributeError:
             orders.update({event.order: None for event in events if hasattr(event, "order")})
         self._events.clear()

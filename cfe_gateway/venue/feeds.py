@@ -39,7 +39,6 @@ class Feeds:
         self.deadline = self.hub.deadline
         self.tick = self.hub.tick
         self._config, self._clock, self._notify = config, engine.clock, notify
-        self._market_events = engine.market.market_events
         self._datagrams: list[tuple[str, int, bytes]] = []
         self._captured: list[Destination] = []
         self._last_id = 0
@@ -131,11 +130,6 @@ class Feeds:
                 self._last_id = max(self._last_id, number - 1)
                 self._add(Destination.model_validate(values))
         self._capture_as_configured()
-
-    def after_command(self, _: object) -> None:
-        """Transactions and TOP updates are by command, however many commands one read holds."""
-        if self._market_events:
-            self.publish()
 
     def _capture_as_configured(self) -> None:
         capture = self.settings.capture

@@ -78,6 +78,7 @@ class Venue:
         self.options = options = replace(options, start_at=options.start_at or start)
         self.clock = Clock(real if start is None else start, real)
         self.journal = Journal(self.clock)
+        self._traffic = self.journal.traffic
         self.tally = Tally()
         self.journal.listeners.append(self.tally.notice)
         self.journal.action_listeners.append(self.tally.action)
@@ -97,13 +98,14 @@ class Venue:
         self.wires: dict[int, Wire] = {}
         self.ready: dict[Wire, None] = {}  # with bytes to write or newly closed; the server empties it
         self._closing: list[Wire] = []
-        self._switchboard = Switchboard(self.clock, self.journal, self.ready, self._closing)
+        self._switchboard = Switchboard(self.clock, self._traffic, self.ready, self._closing)
         self.faults: defaultdict[str, Faults] = defaultdict(Faults)
         self.last_wire = 0
         self._admission = Admission()
         self._market_events = self.engine.market.market_events
         self.feeds = Feeds(config, self.engine, self.journal.notify)
-        self.ports.observers.append(self.feeds.after_command)
+        # Transactions and TOP updates are by command, however many commands one read holds.
+        self.ports.observers.append(self.feeds.publish)
         self.house = _make_house(config, options, self.engine, self.ports.observers)
         liquidity = config.liquidity
         self.playback: Playback | None = None
@@ -162,7 +164,7 @@ class Venue:
             wire.close("The system is down until its restart")
         elif not wire.closed:
             wire.endpoint.receive(wire, data)
-            self.journal.finish_input()
+            self._traffic.finish_input()
         self._finish()
 
     def disconnect(self, wire: Wire, why: str, real: int) -> None:
@@ -216,6 +218,7 @@ class Venue:
         self._move(to)
 
     def _move(self, to: int) -> None:
+        self._traffic.stamp()
         if self.playback:
             self.playback.bound_for = max(self.playback.bound_for, to)
             self.playback.advance(to, self._take_steps, self.settle)
@@ -280,11 +283,13 @@ class Venue:
             self.ports.publish()
         if self._market_events:
             self.feeds.publish()
+        self._traffic.stamp()
 
     def _finish(self) -> None:
         self.settle()
         if self.script:
             self.script.act()
+            self._traffic.stamp()
 
     def _release_closed(self) -> None:
         with self.engine.market.together():

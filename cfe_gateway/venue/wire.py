@@ -12,7 +12,7 @@ from cfe_gateway.engine.clock import MILLISECOND, NEVER, SECOND, Clock
 from cfe_gateway.ports.link import Endpoint
 from cfe_gateway.ports.port import Port
 from cfe_gateway.ports.settings import PortSettings
-from cfe_gateway.venue.journal import LONG, Journal, JournalMessage
+from cfe_gateway.venue.traffic import LONG, Speaker, Traffic
 
 LOGIN_SECONDS: Final = 10
 MOST_DELAYED: Final = 100_000
@@ -58,7 +58,7 @@ class Switchboard(NamedTuple):
     """What all wires share."""
 
     clock: Clock
-    journal: Journal
+    traffic: Traffic
     ready: dict[Wire, None]
     closing: list[Wire]
 
@@ -78,8 +78,9 @@ class Wire:
         self.spoke = False  # the peer has sent a byte
         self.messages_received = 0
         self.faulty = faults.alter_messages  # the venue keeps this true while any fault is set
-        self._clock, self._journal, self._ready, self._closing = board
-        self._shelf = self._journal.shelf(name)
+        self._clock, self._traffic, self._ready, self._closing = board
+        self._speakers, self._data = self._traffic.speakers, self._traffic.data
+        self._peer, self._exchange = Speaker(name, number, True), Speaker(name, number, False)
         self._login_deadline = self._clock.real + LOGIN_SECONDS * SECOND
         self._delayed: deque[tuple[int, bytes]] = deque()
         self._until_cut = faults.cut_bytes
@@ -104,18 +105,16 @@ class Wire:
 
     def received(self, message: bytes) -> None:
         self.messages_received += 1
-        self._journal.record(self.name, self.number, True, message)
+        self._traffic.record(self.name, self.number, True, message)
 
     def requested(self, message: bytes) -> None:
         if len(message) > LONG:
             self.received(message)
             return
         self.messages_received += 1
-        journal, clock = self._journal, self._clock
-        journal.last_message = journal.handling = number = journal.last_message + 1
-        record = JournalMessage(number, clock.wall, clock.exchange, self.name, self.number, True, message)
-        journal.latest.append(record)
-        self._shelf.append(record)
+        self._speakers.append(self._peer)
+        self._data.append(message)
+        self._traffic.handling = self._traffic.before + len(self._data)
 
     def send(self, message: bytes) -> None:
         if self.faulty:
@@ -124,11 +123,8 @@ class Wire:
         if not self.out:
             self._ready[self] = None
         self.out.append(message)
-        journal, clock = self._journal, self._clock
-        journal.last_message = number = journal.last_message + 1
-        record = JournalMessage(number, clock.wall, clock.exchange, self.name, self.number, False, message)
-        journal.latest.append(record)
-        self._shelf.append(record)
+        self._speakers.append(self._exchange)
+        self._data.append(message)
 
     def send_session(self, message: bytes) -> None:
         self._send_faulty(message, application=False)
@@ -189,4 +185,4 @@ class Wire:
     def _write(self, message: bytes) -> None:
         self._ready[self] = None
         self.out.append(message)
-        self._journal.record(self.name, self.number, False, message)
+        self._traffic.record(self.name, self.number, False, message)

@@ -9,6 +9,7 @@ from cfe_gateway.config.builtin import builtin_config
 from cfe_gateway.engine.day.times import parse_time
 from cfe_gateway.engine.trades import Search
 from cfe_gateway.store import spill
+from cfe_gateway.venue import traffic
 from cfe_gateway.venue.options import RunOptions
 from cfe_gateway.venue.venue import Venue
 from tests.boe.firm import BUY, SELL, Firm, names
@@ -74,14 +75,13 @@ def test_a_search_that_pauses_finds_each_trade_once_while_more_are_made_and_stor
 
 def test_memory_does_not_grow_with_finished_orders(spilled, monkeypatch):
     monkeypatch.setattr(spill, "PAGE_ENTRIES", 200)
+    for name in ("MOST_MESSAGES", "SHELVED_AT_ONCE", "MOST_ON_A_SHELF"):
+        monkeypatch.setattr(traffic, name, 30)
     firm = Firm(spilled)
 
     def blocks_after(count):
         spilled.trade(firm, count)
         spilled.venue.journal._entries.clear()
-        for shelf in spilled.venue.journal._shelved_messages.by_label.values():
-            shelf.clear()
-        spilled.venue.journal.latest.clear()  # which have bounds of their own
         gc.collect()
         return sys.getallocatedblocks()
 

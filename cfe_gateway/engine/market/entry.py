@@ -70,7 +70,8 @@ class OrderEntry:
             and product.min_price <= price <= product.max_price
         ):
             self._check_unusual(order)
-        line = order.risk = self._risk.line(order.details.efid, product)
+        efid = order.details.efid
+        line = order.risk = self._risk.lines.get((efid, product)) or self._risk.line(efid, product)
         if simple_limit:
             if instrument.lower_limit is not None or instrument.upper_limit is not None:
                 check_price_limit(order, price)
