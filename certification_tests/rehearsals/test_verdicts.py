@@ -10,7 +10,7 @@ import pytest
 from certification_tests.rehearsals.defects import BOTH, DEFECTS
 from certification_tests.rehearsals.kinds import ResetsOnComplaint
 from certification_tests.rehearsals.stage import faults, rehearse
-from certification_tests.rehearsals.styles import STYLES, runs_of
+from certification_tests.rehearsals.styles import KEEPS_ORDERS, STYLES, NeverAmends, runs_of
 from cfe_gateway.scenario.library import shipped
 
 SEEDS = int(os.environ.get("CFE_REHEARSAL_SEEDS", "0"))
@@ -37,6 +37,11 @@ def test_a_sound_style_passes_a_rough_day(style, seed):
         assert faults(rehearse("rough-day", *ports, seed=seed, **options)) == {}
 
 
+def test_many_live_orders_that_new_ones_resemble_by_chance_are_no_duplicates():
+    options = {"trader": NeverAmends, "attributes": KEEPS_ORDERS, "seconds": 32}
+    assert rehearse("rough-day", "alpha-boe", seed=83, **options)["conduct"] == []
+
+
 @pytest.mark.parametrize(
     ("scenario", "options"),
     [
@@ -55,7 +60,7 @@ def test_a_sound_style_passes_where_it_matters(scenario, options):
 )
 def test_a_defect_fails_with_its_finding(defect, port, seed):
     options = dict(defect.options)
-    report = rehearse(options.pop("scenario", "rough-day"), port, seed=seed, **options)
+    report = rehearse(options.pop("scenario", "rough-day"), port, seed=seed, seconds=45, **options)
     assert report["result"] == "failed"
     found = [text for name, text in faults(report).items() if name.startswith(defect.finding)]
     assert found, faults(report)

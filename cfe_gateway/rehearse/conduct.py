@@ -12,13 +12,13 @@ from cfe_gateway.ports.quotes import PortEvent
 from cfe_gateway.rehearse.duplicates import duplicates
 from cfe_gateway.rehearse.findings import Findings, Stalls
 from cfe_gateway.rehearse.hearing import Hearing, Sequence, Told
-from cfe_gateway.rehearse.repeats import GRACE, Repeats
+from cfe_gateway.rehearse.repeats import Repeats
 from cfe_gateway.rehearse.wire import Complaint, Request, read_complaint, read_request, read_sent
 from cfe_gateway.venue.journal import Entry, JournalMessage
 from cfe_gateway.venue.venue import Venue
 
 LONG_AFTER: Final = 2_500 * MILLISECOND  # one amendment this late is a fault
-LATE_AMENDMENTS: Final = 3  # and so are this many beyond the grace
+LATE, LATE_AMENDMENTS = 1_500 * MILLISECOND, 3  # and so are this many that are this late
 RECOVERY: Final = 3 * SECOND  # to begin on a gap
 WRONG_LOGINS_AFTER_RESTART: Final = 3
 _RECOVERY_RULES: Final = {"boe": "BOEv3 Login, Replay, and Sequencing", "fix": "FIX 4.2 session layer"}
@@ -167,7 +167,7 @@ class Conduct:
         logins = (each.real_time for each in self.hearings[port].logins if each.real_time > told.time)
         # Across a reconnect, the news counts from when the client was back to read it.
         age = self._stalls.between(max(logins, default=told.time), now)
-        if age <= GRACE:
+        if age <= LATE:
             return
         text = (
             f"It sent a {request.asks} for {request.target}, {(now - told.time) / SECOND:.1f} s after it was "

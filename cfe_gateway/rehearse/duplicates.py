@@ -20,8 +20,8 @@ WINDOW: Final = 3 * SECOND  # from the first order after the login, or from a fi
 TIDYING: Final = 500 * MILLISECOND  # a client may cancel the old order just after sending the new
 NEIGHBOURS: Final = 60  # orders on either side that show its habits at the time
 MOST_SAMPLED: Final = 500
-CHANCE: Final = 1e-4
-WORTH_A_LOOK: Final = 1e-2
+CHANCE: Final = 1e-5  # a product of estimates, so a sound client comes near it more often than this
+WORTH_A_LOOK: Final = 1e-3
 PATTERNED: Final = 0.25  # if this many of its orders can be foreseen, their order is no evidence
 
 
@@ -29,7 +29,7 @@ class Twin(NamedTuple):
     original: Entered
     copy: Entered
     rivals: list[Entered]  # the orders in doubt that it might have matched
-    next_in_line: list[Entered]  # those from the last match up to its own; all, if it went back
+    is_next: bool  # the original is the first of them since the last match
 
 
 def duplicates(hearing: Hearing, cancelled: Mapping[Order, int]) -> tuple[list[Twin], str]:
@@ -44,11 +44,7 @@ def duplicates(hearing: Hearing, cancelled: Mapping[Order, int]) -> tuple[list[T
     if len(twins) < 2:
         return [], ""
     chance = prod(map(_Habits(orders, {twin.copy for twin in twins}).chance, twins))
-    doubt = (
-        f"Chance would give so close a match in about one run of {1 / chance:,.0f}"
-        if chance >= CHANCE
-        else ""
-    )
+    doubt = "" if chance < CHANCE else "The match is close, but may be chance. Try another --seed"
     return twins if chance < WORTH_A_LOOK else [], doubt
 
 
@@ -77,7 +73,7 @@ def _twins(
         if match not in gone:
             rivals = [each for each in doubtful if each not in gone]
             line = [each for each in rivals if last_match < _number(each) <= _number(match)]
-            yield Twin(match, copy, rivals, line or rivals)
+            yield Twin(match, copy, rivals, line == [match])
         last_match = _number(match)
         doubtful.remove(match)
 
@@ -99,9 +95,8 @@ class _Habits:
             if each not in left_out
         ]
         favours = _share([any(_alike(rival, each) for rival in twin.rivals) for each in near])
-        if self._foreseen < PATTERNED:  # doubled, as this is a second way to be surprised
-            in_line = _share([any(_alike(rival, each) for rival in twin.next_in_line) for each in near])
-            favours = min(favours, 2 * in_line)
+        if twin.is_next and self._foreseen < PATTERNED:  # doubled, as this is a second way to be surprised
+            favours = min(favours, 2 * _share([_alike(twin.original, each) for each in near]))
         lag = place - self._places[twin.original]
         pairs = list(zip(self._orders, self._orders[lag:], strict=False))[:MOST_SAMPLED]
         cycles = _share([_alike(first, then) for first, then in pairs if then not in self._suspects])

@@ -187,7 +187,9 @@ class Correct(Action, Grounds):
             raise NotFound(f"Trade {exec_id} is of an earlier day")
         trade = (trades.legs_of(entry[0].exec_id) or [entry])[0][0]  # Policy III.C adjusts no net price
         exec_id = exec_id_text(trade.exec_id)
-        price = self.price or format_price(trade.price + (self.ticks or 0) * trade.instrument.product.tick)
+        move = (self.ticks or 0) * trade.instrument.product.tick
+        # A TAS price may come to zero, and in BOEv3 a CorrectedPrice of zero means a bust.
+        price = self.price or format_price(trade.price + move or move)
         adjustment = Adjustment(price=price, ground=self.ground, market_price=self.market_price)
         AdjustTrade(exec_id=exec_id, adjustment=adjustment).apply(venue)
         return f"corrected trade {exec_id} to {price}"

@@ -33,8 +33,8 @@ do = "fill"
 """
 
 
-def run(tmp_path, *command, **options):
-    (path := tmp_path / "own.toml").write_text(SCENARIO)
+def run(tmp_path, *command, more="", **options):
+    (path := tmp_path / "own.toml").write_text(SCENARIO + more)
     serve = ServeOptions(small_exchange(("VX",)), any_ports=True)
     options = launch.RehearseOptions(str(path), tmp_path / "report", serve, command, **options)
     passed = trio.run(launch.rehearse, options, print)
@@ -57,6 +57,16 @@ def test_the_example_trader_passes_over_a_socket(tmp_path, port):
     assert report["executions"]
     assert "alphapass" not in json.dumps(report)
     assert b"alphapass".hex() not in json.dumps(report)
+
+
+def test_stock_quickfix_is_told_of_the_reports_that_it_rejects(tmp_path):
+    positions = tmp_path / "positions.csv"
+    command = sys.executable, str(Path(stage.__file__).with_name("quickfix_trader.py")), str(positions)
+    more = '[[step]]\non = "login"\ndo = "append_unknown"'
+    report = run(tmp_path, *command, more=more, port="alpha-fix", seconds=1)
+    (finding,) = report["conduct"]
+    assert (finding["check"], report["result"]) == ("rejected_report", "failed")
+    assert finding["text"].endswith("Invalid tag number, tag 29999")
 
 
 @pytest.mark.parametrize(

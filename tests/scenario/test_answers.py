@@ -102,6 +102,14 @@ def test_a_spread_is_corrected_in_its_first_leg(connect):
     assert corrected == f"corrected {format_price(parse_price(first.split()[-1]) + parse_price('0.05'))}"
 
 
+def test_a_correction_by_ticks_never_reads_as_a_bust(exchange):
+    load(exchange, 'step = [{ on = "new_order", do = "fill" }, { on = "trade", do = "correct", ticks = 1 }]')
+    client, tas = Boe(exchange), exchange.future("VXT")
+    price = format_price(-tas.product.tick)
+    replies = client.send(client.firm.order_frame("A", "1", 1, price, Symbol=tas.symbol))
+    assert replies[-1] == f"corrected {format_price(tas.product.tick)}"
+
+
 def test_every_order_reason_code_can_refuse_and_cancel(exchange, client):
     for code in "ABCDHIKMNOPUVXYZcfhmnosuyz":  # BOEv3, Order Reason Codes
         load(exchange, f'step = [{{ on = "new_order", do = "refuse", reason = "{code}" }}]')
