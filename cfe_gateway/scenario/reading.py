@@ -114,6 +114,10 @@ def _action(step: Step, place: Place, faults: list[Fault]) -> Action:
     faults += [Fault((*place, key), f"there is no ${fact}{nearest(fact, SAMPLES)}") for key, fact in strange]
     if form is None or unknown or strange:
         return Action()
+    if (new := form.name.removeprefix("add_")) in ("port", "firm") and new not in given:
+        cause = f"""{form.name} needs {new} = "...", the new {new}'s name; name is the step's own"""
+        faults.append(Fault((*place, "do"), cause))
+        return Action()
     try:
         return action_of(form, given)
     except ValidationError as error:

@@ -111,3 +111,11 @@ def test_the_manuals_examples_are_sound(venue):
     assert {each for each in re.findall(r"`(\w+)`", manual) if each.startswith(("set_", "add_"))} <= set(
         forms()
     )
+
+
+@pytest.mark.parametrize("thing", ["port", "firm"])
+def test_what_is_added_is_not_named_by_the_steps_name(thing):
+    with pytest.raises(
+        ScenarioError, match=f"line 4, do: add_{thing} needs {thing} = .* name is the step's own"
+    ):
+        parse_scenario(f'[[step]]\nname = "late"\non = "login"\ndo = "add_{thing}"')
