@@ -26,6 +26,7 @@ from cfe_gateway.boe.layout import BoeLayout
 
 BUY, SELL = "1", "2"
 TICK: Final = Decimal("0.05")
+HEARTBEAT: Final = encode("ClientHeartbeat")
 ACKNOWLEDGEMENT: Final = messages.ORDER_ACKNOWLEDGEMENT.prefix
 QUOTE_ACKNOWLEDGEMENT: Final = messages.QUOTE_UPDATE_ACKNOWLEDGEMENT.prefixes[1]
 

@@ -144,13 +144,15 @@ def round_trips(flow: Flow) -> list[float]:
 class Paced:
     """A flow sent at even intervals, whatever the server does. Each message draws one `acknowledgement`."""
 
-    def __init__(self, flow: Flow, rate: int, acknowledgement: bytes) -> None:
+    def __init__(self, flow: Flow, rate: int, acknowledgement: bytes, heartbeat: bytes = b"") -> None:
         self.flow = flow
         self.rate = rate
         self.replies = Replies(flow, acknowledgement)
         self.latencies: list[float] = []
         self._sent = 0
         self._unsent = b""
+        self._heartbeat = heartbeat  # follows the last message, while a backlog is worked off
+        self._next_heartbeat = len(flow.messages) / rate + 1
 
     def write(self, now: float) -> float:
         """Send what is due, and return when more will be."""
@@ -159,6 +161,8 @@ class Paced:
         if due > self._sent:
             self._unsent += b"".join(messages[self._sent : due])
             self._sent = due
+        if now > self._next_heartbeat:
+            self._unsent, self._next_heartbeat = self._unsent + self._heartbeat, now + 1
         if self._unsent:
             with suppress(BlockingIOError):
                 self._unsent = self._unsent[self.flow.socket.send(self._unsent) :]
@@ -177,7 +181,7 @@ def paced(streams: Sequence[Paced]) -> None:
         sock.setblocking(False)
     began = perf_counter()
     while waiting:
-        due = min([stream.write(perf_counter() - began) for stream in waiting.values()])
+        due = min([stream.write(perf_counter() - began) for stream in streams])
         readable, _, _ = select.select(waiting, [], [], max(0, began + due - perf_counter()))
         for sock, stream in list(waiting.items()):
             if sock in readable:

@@ -19,7 +19,6 @@ from benchmarks.mix import Mix
 from benchmarks.report import BenchmarkError, Ratio, Row, duration
 from benchmarks.run import Exchange, Run
 from benchmarks.stack import Stack, attached, repeating
-from cfe_gateway.boe.codec import encode
 from cfe_gateway.client.control import Control
 from cfe_gateway.ports.settings import ORDER_PORT_RATE
 
@@ -116,7 +115,7 @@ def _stream(
     protocol = fix_flows if is_fix else boe_flows
     session = parts.enter_context(FixSession(port) if is_fix else BoeSession(port))
     if not is_fix:  # building a minute's messages takes longer than BOE lets a client be silent
-        waiting.enter_context(repeating(partial(session.socket.sendall, encode("ClientHeartbeat")), 1))
+        waiting.enter_context(repeating(partial(session.socket.sendall, boe_flows.HEARTBEAT), 1))
     numbers = range(session.sequence + 1, session.sequence + 1 + orders)
     flow = session.trades(future["symbol"], orders, Decimal(future["bid"] or future["offer"]))
 
@@ -125,7 +124,7 @@ def _stream(
         require_each("acknowledgements", [name for kind, name in reports if kind == ACCEPTED], numbers)
 
     flow = stack.watch(replace(flow, check=check), protocol.told)
-    return Paced(flow, ORDER_PORT_RATE, protocol.ACKNOWLEDGEMENT)
+    return Paced(flow, ORDER_PORT_RATE, protocol.ACKNOWLEDGEMENT, b"" if is_fix else boe_flows.HEARTBEAT)
 
 
 def _portal(exchange: Exchange) -> None:

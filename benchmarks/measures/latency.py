@@ -6,7 +6,7 @@ from statistics import median
 from typing import Final
 
 from benchmarks import boe_flows, fix_flows
-from benchmarks.boe_flows import BoeSession
+from benchmarks.boe_flows import HEARTBEAT, BoeSession
 from benchmarks.fix_flows import FixSession
 from benchmarks.load import Paced, paced, round_trips
 from benchmarks.report import Ratio, Row, duration
@@ -53,9 +53,11 @@ def sustained(run: Run) -> Iterator[Row]:
         first, second, third = exchange.symbols[:3]
         streams = {
             "quotes": Paced(
-                quoting.quotes(first, quotes), QUOTING_PORT_RATE, boe_flows.QUOTE_ACKNOWLEDGEMENT
+                quoting.quotes(first, quotes), QUOTING_PORT_RATE, boe_flows.QUOTE_ACKNOWLEDGEMENT, HEARTBEAT
             ),
-            "BOE orders": Paced(boe.trades(second, orders), ORDER_PORT_RATE, boe_flows.ACKNOWLEDGEMENT),
+            "BOE orders": Paced(
+                boe.trades(second, orders), ORDER_PORT_RATE, boe_flows.ACKNOWLEDGEMENT, HEARTBEAT
+            ),
             "FIX orders": Paced(fix.trades(third, orders), ORDER_PORT_RATE, fix_flows.ACKNOWLEDGEMENT),
         }
         paced(list(streams.values()))
