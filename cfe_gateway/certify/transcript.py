@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from cfe_gateway.control.frames import type_of
 from cfe_gateway.engine.day.times import format_time
-from cfe_gateway.venue.journal import JournalMessage
+from cfe_gateway.venue.traffic import JournalMessage
 from cfe_gateway.venue.venue import Venue
 
 MOST_BYTES: Final = 8 * 1024 * 1024

@@ -14,7 +14,8 @@ from cfe_gateway.rehearse.findings import Findings, Stalls
 from cfe_gateway.rehearse.hearing import Hearing, Sequence, Told
 from cfe_gateway.rehearse.repeats import Repeats
 from cfe_gateway.rehearse.wire import Complaint, Request, read_complaint, read_request, read_sent
-from cfe_gateway.venue.journal import Entry, JournalMessage
+from cfe_gateway.venue.journal import Entry
+from cfe_gateway.venue.traffic import JournalMessage
 from cfe_gateway.venue.venue import Venue
 
 LONG_AFTER: Final = 2_500 * MILLISECOND  # one amendment this late is a fault

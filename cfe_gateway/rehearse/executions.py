@@ -8,7 +8,7 @@ from cfe_gateway.engine.events import Fill, TradeCorrected
 from cfe_gateway.engine.prices import exec_id_text
 from cfe_gateway.ports.quotes import PortEvent
 from cfe_gateway.rehearse.conduct import Conduct
-from cfe_gateway.venue.journal import JournalMessage
+from cfe_gateway.venue.traffic import JournalMessage
 from cfe_gateway.venue.venue import Venue
 
 

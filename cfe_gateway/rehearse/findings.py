@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 
 from cfe_gateway.certify.diagnosis import CAUSES
 from cfe_gateway.engine.clock import MILLISECOND
-from cfe_gateway.venue.journal import JournalMessage
+from cfe_gateway.venue.traffic import JournalMessage
 
 MOST_CITED: Final = 12  # messages for one finding
 STALL: Final = 250 * MILLISECOND

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from cfe_gateway.engine.order import Order
 from cfe_gateway.rehearse.wire import News, Request, Sent
-from cfe_gateway.venue.journal import JournalMessage
+from cfe_gateway.venue.traffic import JournalMessage
 
 
 class Told(NamedTuple):

@@ -15,7 +15,7 @@ from cfe_gateway.ports.notices import Notice
 from cfe_gateway.rehearse.findings import Findings, Stalls
 from cfe_gateway.rehearse.hearing import Told
 from cfe_gateway.rehearse.wire import Request
-from cfe_gateway.venue.journal import JournalMessage
+from cfe_gateway.venue.traffic import JournalMessage
 
 GRACE: Final = SECOND  # what comes this soon after the news may have crossed it
 PAUSE: Final = 800 * MILLISECOND  # after which the client is trying afresh

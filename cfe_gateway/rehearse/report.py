@@ -19,8 +19,8 @@ from cfe_gateway.rehearse.findings import CHECKS, Finding
 from cfe_gateway.rehearse.reconciliation import Line
 from cfe_gateway.rehearse.rehearsal import Rehearsal
 from cfe_gateway.store.passwords import without_secrets
-from cfe_gateway.venue.journal import JournalMessage
 from cfe_gateway.venue.options import RunOptions
+from cfe_gateway.venue.traffic import JournalMessage
 from cfe_gateway.web.api.rehearsal import RehearsalView
 
 ANY_ORDER: Final = "any-order"

@@ -8,7 +8,7 @@ from cfe_gateway.engine.order import SIDES
 from cfe_gateway.engine.prices import exec_id_text
 from cfe_gateway.fix import codec as fix
 from cfe_gateway.fix import tags
-from cfe_gateway.venue.journal import JournalMessage
+from cfe_gateway.venue.traffic import JournalMessage
 
 Asks = Literal["order", "modify", "cancel", "quote", "mass cancel"]
 Tells = Literal["accepted", "modified", "filled", "cancelled", "refused", "amendment refused", "corrected"]

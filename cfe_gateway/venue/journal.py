@@ -13,8 +13,7 @@ from typing import Any, Final, NamedTuple
 from cfe_gateway.engine.clock import Clock
 from cfe_gateway.ports.notices import Conduct, Notice
 from cfe_gateway.venue.shelves import Shelves
-from cfe_gateway.venue.traffic import LONG, REMOVED, Traffic
-from cfe_gateway.venue.traffic import JournalMessage as JournalMessage
+from cfe_gateway.venue.traffic import LONG, REMOVED, JournalMessage, Traffic
 
 MOST_NOTICES: Final = 5_000
 MOST_ACTIONS: Final = 1_000

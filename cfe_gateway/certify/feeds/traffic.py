@@ -9,7 +9,7 @@ from cfe_gateway.certify.feed_unit import FeedUnit
 from cfe_gateway.certify.transcript import Transcript
 from cfe_gateway.feed import messages as m
 from cfe_gateway.feed.codec import FeedMessage, decode_packet
-from cfe_gateway.venue.journal import JournalMessage
+from cfe_gateway.venue.traffic import JournalMessage
 from cfe_gateway.venue.venue import Venue
 
 LONGEST_KEPT: Final = 512  # bytes; longer packets are the bulk of a start, a spin or a replay
