@@ -22,15 +22,15 @@ from cfe_gateway.engine.trades import TradeLog
 class _Step:
     """A context that nests, and is cheap enough for every Quote Update."""
 
-    def __init__(self, finish: Callable[[], None]) -> None:
-        self.depth = 0
+    def __init__(self, ledger: Ledger, finish: Callable[[], None]) -> None:
+        self._ledger = ledger
         self._finish = finish
 
     def __enter__(self) -> None:
-        self.depth += 1
+        self._ledger.steps += 1
 
     def __exit__(self, *_: object) -> None:
-        self.depth -= 1
+        self._ledger.steps -= 1
         self._finish()
 
 
@@ -48,7 +48,7 @@ class OrderEntry:
         self.events = self._ledger.events
         self.market_events = self._ledger.market_events
         self.modifies_before_queuing: Callable[[Product], bool] = lambda _: False
-        self._step = _Step(self._follow_through)
+        self._step = _Step(self._ledger, self._follow_through)
 
     def together(self) -> _Step:
         """Makes the commands within one step: no resting spread or stop reacts until all are done."""
@@ -226,7 +226,7 @@ class OrderEntry:
         while True:
             if trips:
                 self._cancel_tripped(trips.pop(0))
-            elif self._step.depth:
+            elif ledger.steps:
                 return
             elif ledger.changed:
                 spreads.review_changed()

@@ -45,6 +45,7 @@ class Ledger:
         # Work for the end of the command, so that no cascade needs recursion.
         self.changed: dict[Book, None] = {}
         self.triggered: deque[tuple[Order, bool]] = deque()  # each stop, and whether an opening triggered it
+        self.steps = 0  # how many `together` contexts that work waits for
         self._opening = False
         self._in_transaction = False
 

@@ -18,7 +18,7 @@ def place(ledger: Ledger, order: Order) -> None:
     instrument = order.instrument
     if instrument.state != TRADING:
         ledger.rest(order, order.price)
-        instrument.book.note_standing_market()
+        ledger.changed[instrument.book] = None
         return
     book, side = instrument.book, order.side
     contra = book.ladders[-side]
@@ -30,7 +30,7 @@ def place(ledger: Ledger, order: Order) -> None:
             _match(ledger, order, contra, order.price)
         if order.leaves:
             ledger.rest(order, order.price)
-    if book.watchers or ledger.publishing:
+    if book.watchers or ledger.publishing or ledger.steps:  # half of a step is no market (Rule 1202(p)(v))
         ledger.changed[book] = None
     else:
         book.note_market()

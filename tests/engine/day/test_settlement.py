@@ -349,6 +349,19 @@ def weeks_and_months():
     return Exchange(products=products_of("VX", "VXM", VX=listing, VXM=listing))
 
 
+@pytest.mark.parametrize("publishing", [True, False])
+@pytest.mark.parametrize("start", ["2026-03-09T09:00", "2026-03-08T16:30"], ids=["trading", "queuing"])
+def test_rule_1202_p_v_half_of_a_quote_update_is_no_market(start, publishing):
+    """BOEv3 applies it in a single transaction, so the new bid and the old offer are never both pending."""
+    exchange = Exchange(start)
+    exchange.market.publishing = publishing
+    _, offer = exchange.quote(exchange.future(), "20.00", "20.10")
+    with exchange.market.together():
+        exchange.buy(exchange.future(), 1, "20.05")
+        exchange.market.cancel(offer, Reason.USER_REQUESTED, "", "")
+    assert settled(exchange) == px("20.05")
+
+
 def test_rule_1202_p_vi_the_nearest_expiration_may_itself_have_no_market():
     exchange = weeks_and_months()
     exchange.quote(exchange.future(), "17.00", "17.10")
