@@ -42,9 +42,7 @@ class Feeds:
         self._datagrams: list[tuple[str, int, bytes]] = []
         self._captured: list[Destination] = []
         self._last_id = 0
-        self._added: list[
-            list[Any]
-        ] = []  # the subscribers that are not configured, as each batch stores them
+        self._added: list[list[Any]] = []  # the subscribers that are not configured, in their stored form
         self._open_endpoints()
         for index, destination in enumerate(settings.destinations):
             try:

@@ -86,8 +86,9 @@ class Traffic:
         size = len(self.data)
         if (last := self.before + size) != self._stamps[-1][0]:
             self._stamps.append((last, self._clock.wall, self._clock.exchange))
-            if size >= (len(self._blocks) + 1) * SHELVED_AT_ONCE and not self._refused:
-                self._tidy()
+        # Until an input is over, it is not known which of its messages are refusals.
+        if size >= (len(self._blocks) + 1) * SHELVED_AT_ONCE and not self.handling:
+            self._tidy()
 
     def latest(self, after: int) -> list[JournalMessage]:
         self.stamp()

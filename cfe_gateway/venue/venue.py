@@ -163,8 +163,10 @@ class Venue:
         if wire.endpoint is None:
             wire.close("The system is down until its restart")
         elif not wire.closed:
-            wire.endpoint.receive(wire, data)
-            self._traffic.finish_input()
+            try:
+                wire.endpoint.receive(wire, data)
+            finally:
+                self._traffic.finish_input()
         self._finish()
 
     def disconnect(self, wire: Wire, why: str, real: int) -> None:

@@ -7,7 +7,9 @@ from cfe_gateway.control import journal, life
 from cfe_gateway.control.callers import Caller
 from cfe_gateway.ports.notices import Notice
 from cfe_gateway.venue.shelves import MOST_SHELVED, Shelves
+from cfe_gateway.venue.traffic import SHELVED_AT_ONCE
 from tests.boe.firm import Firm
+from tests.fix.peer import Peer, has
 from tests.harness import Exchange
 
 
@@ -21,9 +23,12 @@ def exchange():
     return exchange
 
 
-def flood(exchange, port, data):
-    for _ in range(21_000):
-        exchange.venue.journal.record(port, 99, True, data)
+def flood(exchange, port, data, count=21_000):
+    traffic = exchange.venue.journal.traffic
+    for _ in range(count):
+        traffic.record(port, 99, True, data)
+    traffic.finish_input()
+    traffic.stamp()
 
 
 def life_of(exchange, cl_ord_id):
@@ -85,3 +90,32 @@ def test_many_ports_share_one_bound():
     for number in range(100_000):
         shelves.put(str(number % 200), False, number)
     assert sorted(shelves) == list(range(100_000 - MOST_SHELVED, 100_000))
+
+
+@pytest.mark.parametrize("before", [SHELVED_AT_ONCE - 2, SHELVED_AT_ONCE - 1])
+def test_a_refusal_is_kept_wherever_it_falls_among_the_messages(before):
+    exchange = Exchange()
+    peer = Peer(exchange).logon()
+    flood(exchange, "bravo-boe", b"any", before - exchange.venue.journal.last_message)
+    peer.order("BAD", "44=17.01")
+    flood(exchange, "bravo-boe", b"any", 23_000)
+    assert life_of(exchange, "BAD") == [("New Order Single", 1), ("Execution Report", 1)]
+
+
+def test_a_client_that_is_refused_every_time_does_not_fill_the_journal(monkeypatch):
+    monkeypatch.setattr("cfe_gateway.venue.traffic.MOST_MESSAGES", 100)
+    monkeypatch.setattr("cfe_gateway.venue.traffic.SHELVED_AT_ONCE", 10)
+    exchange = Exchange()
+    peer = Peer(exchange).logon()
+    for number in range(300):
+        has(*peer.cancel(f"11=C{number}"), "35=3|371=41")
+    assert len(exchange.venue.journal.messages()) <= 110
+
+
+def test_a_message_that_met_an_internal_error_is_not_blamed_for_later_notices(exchange, monkeypatch):
+    bravo = Firm(exchange, "bravo-boe")
+    monkeypatch.setattr(exchange.venue.ports.by_name["bravo-boe"].orders, "cancel", None)
+    with pytest.raises(TypeError):
+        bravo.cancel("X")
+    exchange.venue.journal.notify(Notice("violation", "alpha-boe", "Late"))
+    assert exchange.venue.journal.entries()[-1].message_id == 0
