@@ -6,7 +6,7 @@ Each stored input is its kind, its real time, and then:
 |---|---|
 | start | the configuration, the options, the release |
 | connect | connection, name, site, peer, protocol |
-| receive | connection, pieces (see `inbound`) |
+| receive | connection, pieces (see `inbound`), the exchange time; without that, the batch's applies |
 | disconnect | connection, why |
 | tick | |
 | day | the fields of `connect` for each open connection; see `retention` |
@@ -86,10 +86,12 @@ class Recorder:
 
     def receive(self, wire: Wire, data: bytes, real: int) -> None:
         reader = self._readers.get(wire)
-        self._inputs.append(("receive", real, wire.number, reader(data) if reader else []))
+        record = ["receive", real, wire.number, reader(data) if reader else []]
+        self._inputs.append(record)
         if wire.port is not None and not wire.closed:
             self._ports.append(wire.port)
         self._run(self.venue.receive, wire, data, real)
+        record.append(self.venue.clock.exchange)  # another connection's input may follow it in the batch
 
     def disconnect(self, wire: Wire, why: str, real: int) -> None:
         self._inputs.append(("disconnect", real, wire.number, why))

@@ -8,6 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from cfe_gateway.cli import app
+from cfe_gateway.engine.clock import SECOND
 from cfe_gateway.store.export.sheet import write_sheet
 from tests.boe.firm import BUY, SELL, Firm
 from tests.fix.peer import Peer
@@ -149,3 +150,16 @@ def test_a_file_in_place_of_the_output_folder_is_refused(exchange, folder, tmp_p
     (tmp_path / "out").write_text("mine")
     result = CliRunner().invoke(app, ["export", str(folder), str(tmp_path / "out")])
     assert (result.exit_code, "is not a folder" in result.output) == (1, True)
+
+
+def test_requests_that_share_a_batch_keep_their_own_exchange_times(tmp_path):
+    with Stored(tmp_path / "data", manual=False) as exchange:
+        for seconds, firm in enumerate([Firm(exchange), Firm(exchange, "bravo-boe")], 1):
+            order = firm.order_frame(f"AT{seconds}")
+            exchange.recorder.receive(firm.link.wire, order, exchange.real + seconds * SECOND)
+        exchange.recorder.commit()
+    assert CliRunner().invoke(app, ["export", str(tmp_path / "data"), str(tmp_path / "out")]).exit_code == 0
+    assert rows(tmp_path / "out" / "audit-trail.csv", "cl_ord_id", "exchange_time", message="NewOrder") == [
+        ("AT1", "2026-03-02T09:00:01-06:00"),
+        ("AT2", "2026-03-02T09:00:02-06:00"),
+    ]

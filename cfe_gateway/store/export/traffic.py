@@ -49,9 +49,10 @@ class Traffic:
             elif kind == "connect":
                 self._parties[fields[0]] = self._connected(*fields[1:])
             elif kind == "receive":
+                received = fields[2] if len(fields) > 2 else exchange
                 for piece in fields[1]:
                     data = piece if isinstance(piece, bytes) else piece[0]
-                    yield Passage(time, exchange, self._parties[fields[0]], "in", data)
+                    yield Passage(time, received, self._parties[fields[0]], "in", data)
         sent: set[tuple[str, bytes]] = set()
         for wire, name, messages, _ in batch.outputs():
             yield from (Passage(real, exchange, self._parties[wire], "out", each) for each in messages)
