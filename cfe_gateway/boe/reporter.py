@@ -28,6 +28,7 @@ _pack_acknowledgement: Final = _ACKNOWLEDGEMENT.view("""
     BaseLiquidityIndicator ExpireTime SubLiquidityIndicator StopPx CMTANumber..OEOID CumQty
     FrequentTraderId..CustOrderHandlingInst RequestReceivedTime""").pack
 _EXECUTION: Final = messages.ORDER_EXECUTION
+_MODIFIED: Final = messages.ORDER_MODIFIED
 
 
 class BoeReporter:
@@ -100,14 +101,16 @@ class BoeReporter:
         ))
 
     def modified(self, event: events.Modified) -> None:
-        order = event.order
-        echo = self._echoes[order.details, order.instrument]
-        self._send(
-            messages.ORDER_MODIFIED, order.cl_ord_id.encode(), event.orig_cl_ord_id.encode(), order.order_id,
-            echo.efid, order.price, order.ord_type.encode(), order.quantity, event.leaves,
-            _ADDED if event.rests else _REMOVED, order.stop_price, echo.trader, echo.handling,
-            self._port.received_time,
-        )
+        order, details, port = event.order, event.order.details, self._port
+        if self._clock.exchange is not self._now:
+            self._read_clock()
+        self._outbox.sequenced(_MODIFIED.pack(
+            _MODIFIED.prefix, port.unit, port.sent.last + 1, self._time, order.cl_ord_id.encode(),
+            event.orig_cl_ord_id.encode(), order.order_id, details.efid.encode(), order.price,
+            _CODES[order.ord_type], order.quantity, event.leaves, _ADDED if event.rests else _REMOVED,
+            order.stop_price, details.frequent_trader_id.encode(), _CODES[details.handling_inst],
+            port.received_time,
+        ))
 
     def cancelled(self, event: events.Cancelled) -> None:
         order = event.order

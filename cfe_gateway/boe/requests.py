@@ -122,17 +122,16 @@ class Requests:
         port, usual = self._port, self._usual_text
         update_id, key, size_modifier = _QUOTE_UPDATE.unpack_from(frame)
         _, details = self._known.get(key) or self._learn(key, frame)
-        quotes = [
-            (usual[symbol], _CODES[side], _CODES[open_close], price, quantity)
-            for symbol, side, open_close, price, quantity in _QUOTES(frame[_QUOTE_UPDATE.size :])
-        ]
+        quotes = []
+        for symbol, side, open_close, price, quantity in _QUOTES(frame[_QUOTE_UPDATE.size :]):
+            quotes.append((usual[symbol], _CODES[side], _CODES[open_close], price, quantity))
         results = port.quotes.update(read_text(update_id), details, _CODES[size_modifier], quotes, options)
         layout, count = messages.QUOTE_UPDATE_ACKNOWLEDGEMENT, len(results)
         time = to_microsecond(port.clock.exchange)
-        self._outbox.unsequenced(
-            layout.pack(layout.prefixes[count], port.unit, 0, time, update_id, port.received_time, count)
-            + b"".join([_QUOTE_RESULT(order_id, result.encode(), b"") for order_id, result in results])
-        )
+        reply = layout.pack(layout.prefixes[count], port.unit, 0, time, update_id, port.received_time, count)
+        for order_id, result in results:
+            reply += _QUOTE_RESULT(order_id, result.encode(), b"")
+        self._outbox.unsequenced(reply)
 
     def _mass_cancel(self, name: str, frame: bytes) -> None:
         port, request = self._port, _mass_cancel_request(decode(frame))

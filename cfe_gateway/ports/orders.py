@@ -6,7 +6,7 @@ from typing import Final
 
 from cfe_gateway.engine.events import Cancelled
 from cfe_gateway.engine.market.market import Market
-from cfe_gateway.engine.order import SIDE_CODES, Details, Order
+from cfe_gateway.engine.order import LIMIT, SIDE_CODES, Details, Order
 from cfe_gateway.engine.refusal import Reason, Refusal, ReplacementRefusal
 from cfe_gateway.ports import fields
 from cfe_gateway.ports.carried import OrderRules
@@ -139,7 +139,8 @@ class PortOrders:
         self._check_modify(order, request)
         ord_type = order.ord_type if request.ord_type is None else request.ord_type
         stop_price = order.stop_price if request.stop_price is None else request.stop_price
-        price = checked_price(order.instrument, ord_type, request.price, stop_price)
+        if (price := request.price) is None or ord_type != LIMIT:
+            price = checked_price(order.instrument, ord_type, price, stop_price)
         details, billing_changed = self._modified_details(order.details, request)
         if request.cl_ord_id in self.live and not (
             request.cl_ord_id == old_id
@@ -179,8 +180,8 @@ class PortOrders:
         trader = request.frequent_trader_id or old.frequent_trader_id
         handling = old.handling_inst if request.handling_inst is None else request.handling_inst
         handling = handling or self._gate.default_handling_inst
-        billing_changed = (trader, handling) != (old.frequent_trader_id, old.handling_inst)
-        if not billing_changed and (request.manual, request.oeoid) == (old.manual, old.oeoid):
+        billing_changed = trader != old.frequent_trader_id or handling != old.handling_inst
+        if not billing_changed and request.manual == old.manual and request.oeoid == old.oeoid:
             return old, False
         fields.check("FrequentTraderId", trader)
         fields.check("CustOrderHandlingInst", handling)

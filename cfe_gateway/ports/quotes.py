@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import itemgetter
 from typing import Final, cast
 
 from cfe_gateway.engine.engine import Engine
@@ -19,6 +20,8 @@ MAX_QUOTES: Final = 20
 REDUCE: Final = "R"
 _RULE: Final = "BOEv3 Quote Update"
 _CANCEL_ON_REJECT: Final = "Rule 513A(l)(iv)"
+_NOTHING: Final[frozenset[str]] = frozenset()
+_OPERATOR: Final = frozenset(("manual", "oeoid"))
 
 # Symbol, Side, OpenClose, Price and OrderQty, as sent.
 Quote = tuple[str, str, str, int, int]
@@ -116,8 +119,10 @@ class PortQuotes:
             raise QuoteRefusal("Q", "Invalid QuoteUpdateId", "Rule 403(e)(i)", "QuoteUpdateId", update_id)
         if size_modifier not in ("", REDUCE):
             raise QuoteRefusal("z", "SizeModifier must be R or NUL", _RULE, "SizeModifier", size_modifier)
-        checked = [self._check_quote(sent, quote) for quote in quotes]
-        instruments = [instrument for instrument, _ in checked]
+        checked, instruments = [], []
+        for quote in quotes:
+            checked.append(named := self._check_quote(sent, quote))
+            instruments.append(named[0])
         if len(quotes) > 1:
             _check_together(instruments, quotes)
         first = instruments[0]
@@ -173,16 +178,18 @@ class PortQuotes:
         """In order, but a quote waits for its own other side if it would meet that before its replacement."""
         results: list[tuple[int, str]] = []
         waiting = []
-        for (instrument, details), (symbol, side, _, price, quantity) in zip(checked, quotes, strict=True):
-            quote = Order(update_id, instrument, details, SIDES[side], quantity, price, is_quote=True)
+        for index, (symbol, side, _, price, quantity) in enumerate(quotes):
+            instrument, details = checked[index]
+            quote = Order(update_id, instrument, details, SIDES[side], quantity, price)
+            quote.is_quote = True
             other = self.live.get((details.efid, instrument, -quote.side))
             meets = other is not None and other.leaves and (price - other.price) * quote.side >= 0
             if (
                 meets
                 and not _cancels(instrument, price, quantity, reduce)
-                and any(later[0] == symbol for later in quotes[len(results) + 1 :])
+                and symbol in map(itemgetter(0), quotes[index + 1 :])
             ):
-                waiting.append((len(results), quote))
+                waiting.append((index, quote))
                 results.append((0, ""))
             else:
                 results.append(self._apply(quote, reduce, options))
@@ -223,8 +230,8 @@ class PortQuotes:
         if new.capacity != old.capacity:
             raise Refusal(Reason.ADMIN, "A quote cannot change its Capacity", _RULE, "Capacity", new.capacity)
         keeps_priority = quote.price == resting.price and quote.quantity < resting.leaves
-        changed = set() if new is old else _changed_fields(old, new)
-        if changed - {"manual", "oeoid"} or (
+        changed = _NOTHING if new is old else _changed_fields(old, new)
+        if not changed <= _OPERATOR or (
             not keeps_priority and (changed or resting.modify_count >= MAX_MODIFIES)
         ):
             return self._renew(resting, quote)
@@ -286,8 +293,10 @@ def _cancels(instrument: Instrument, price: int, quantity: int, reduce: bool) ->
     return (not quantity and not reduce) or (not price and instrument.product.tas_of is None)
 
 
-def _changed_fields(old: Details, new: Details) -> set[str]:
-    return {name for name in Details.__dataclass_fields__ if getattr(old, name) != getattr(new, name)}
+def _changed_fields(old: Details, new: Details) -> frozenset[str]:
+    return frozenset(
+        name for name in Details.__dataclass_fields__ if getattr(old, name) != getattr(new, name)
+    )
 
 
 def _check_together(instruments: list[Instrument], quotes: Sequence[Quote]) -> None:

@@ -52,9 +52,26 @@ class Recorded:
 
 class Book(Statistics):
     __slots__ = (
-        "_rank", "adjusted", "announced", "announced_wide", "awaiting_opening", "bids", "clear_of_legs",
-        "failed_openings", "instrument", "ladders", "legs", "offers", "price_time", "recorded", "seen_prices",
-        "seen_sizes", "spreads", "stops", "watchers", "watching",
+        "_rank",
+        "adjusted",
+        "announced",
+        "announced_wide",
+        "awaiting_opening",
+        "bids",
+        "failed_openings",
+        "instrument",
+        "ladders",
+        "leeway",
+        "legs",
+        "offers",
+        "price_time",
+        "recorded",
+        "seen_market",
+        "seen_top",
+        "spreads",
+        "stops",
+        "watchers",
+        "watching",
     )  # fmt: skip
 
     def __init__(self, instrument: Instrument) -> None:
@@ -73,14 +90,14 @@ class Book(Statistics):
         self.stops: Stops | None = None
         self.spreads: dict[Book, None] = {}  # every spread that it is a leg of
         self.watchers: dict[Book, None] = {}  # those of them that have orders
-        self.seen_prices: tuple[object, ...] = ()  # its best bid and offer, as its spreads last saw them
-        self.seen_sizes: tuple[object, ...] = ()
+        self.seen_top: tuple[object, ...] = ()  # its best prices and sizes, as its spreads last saw them
+        self.seen_market: tuple[int, int] | None = None  # and those prices, if they were orderly
         self.announced_wide = False  # kept only while publishing
 
         # Of a spread:
         self.legs = [leg.instrument.book for leg in instrument.legs]
         self.watching = False
-        self.clear_of_legs = False  # found to be so, and no price has moved since
+        self.leeway = 0  # the least that is left of `spread_matching.leeway`, as its legs move
         self.awaiting_opening = False  # only while watching: an empty spread has nothing to open
         self.failed_openings = 0  # Rule 405A(i)
         self.adjusted: dict[Order, None] = {}  # Rule 406A(b)(vi)

@@ -48,28 +48,29 @@ def release(ledger: Ledger, orders: Iterable[Order]) -> None:
     ledger.show_places(orders)
 
 
-def is_clear_of_legs(book: Book) -> bool:
-    """A quick test that the usual resting spread passes. If so it stays open, and has no step to take."""
-    if book.awaiting_opening or book.adjusted or book.recorded:
-        return False
-    implied_bid = implied_offer = 0
-    for leg, ratio in book.instrument.legs:
-        bid, offer = leg.book.bids.top, leg.book.offers.top
-        if bid is None or offer is None or leg.state != TRADING:
-            return False
-        low, high = bid.price, offer.price
-        if not within_threshold(leg.product, low, high):
-            return False
-        if (leg.lower_limit is not None and low < leg.lower_limit) or (
-            leg.upper_limit is not None and high > leg.upper_limit
-        ):
-            return False
-        implied_bid += ratio * (low if ratio > 0 else high)
-        implied_offer += ratio * (high if ratio > 0 else low)
+def orderly_market(leg: Book) -> tuple[int, int] | None:
+    """Its best bid and offer, if they let its spreads trade and no price limit cuts into them."""
+    instrument, bid, offer = leg.instrument, leg.bids.top, leg.offers.top
+    if bid is None or offer is None or instrument.state != TRADING:
+        return None
+    if instrument.lower_limit is not None and bid.price < instrument.lower_limit:
+        return None
+    if instrument.upper_limit is not None and offer.price > instrument.upper_limit:
+        return None
+    return (bid.price, offer.price) if within_threshold(instrument.product, bid.price, offer.price) else None
+
+
+def leeway(book: Book) -> int:
+    """How far the implied market is from the spread's orders. While it is above 0 and the legs stay orderly,
+    the spread stays open and has no step to take. In any unusual case it is 0."""
     bid, offer = book.bids.top, book.offers.top
-    if bid is None:
-        return offer is not None and offer.price > implied_bid
-    return bid.price < implied_offer and (offer is None or implied_bid < offer.price > bid.price)
+    if book.awaiting_opening or book.adjusted or book.recorded or not all(map(orderly_market, book.legs)):
+        return 0
+    if bid is not None and offer is not None and bid.price >= offer.price:
+        return 0
+    implied = Implied(book.instrument)
+    tops = [(ladder.side, ladder.top) for ladder in (book.bids, book.offers)]
+    return min([(implied.facing(side) - top.price) * side for side, top in tops if top], default=0)
 
 
 def follow_legs(ledger: Ledger, book: Book) -> bool:

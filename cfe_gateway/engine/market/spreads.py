@@ -15,7 +15,8 @@ from cfe_gateway.engine.market.ledger import Ledger
 from cfe_gateway.engine.market.spread_matching import (
     by_time,
     follow_legs,
-    is_clear_of_legs,
+    leeway,
+    orderly_market,
     place_spread,
     release,
 )
@@ -45,7 +46,7 @@ class Spreads:
             book.awaiting_opening = book.state_of_legs() != TRADING
             for leg in book.legs:
                 leg.watchers[book] = None
-                leg.seen_prices = ()
+                leg.seen_top, leg.seen_market = (), None
 
     def forget(self, book: Book) -> None:
         book.watching = book.awaiting_opening = False
@@ -59,7 +60,7 @@ class Spreads:
         spreads: set[Book] = set()
         for leg in legs:
             leg.announced_wide = leg.is_wide()
-            leg.seen_prices = ()
+            leg.seen_top, leg.seen_market = (), None
             spreads.update(leg.spreads if self._ledger.publishing else leg.watchers)
         self._review(spreads)
 
@@ -78,6 +79,8 @@ class Spreads:
             book.note_market()
             if book.watchers:
                 self._add_disturbed(book, spreads)
+                if book.seen_market is not None and not book.announced_wide:
+                    continue
             if ledger.publishing and book.spreads and book.is_wide() != book.announced_wide:
                 book.announced_wide = not book.announced_wide
                 spreads.update(book.spreads)
@@ -107,16 +110,21 @@ class Spreads:
     def _add_disturbed(self, leg: Book, spreads: set[Book]) -> None:
         """Those with orders that a change of the leg's best bid or offer may concern."""
         bid, offer = leg.bids.top, leg.offers.top
-        prices, sizes = (bid and bid.price, offer and offer.price), (bid and bid.size, offer and offer.size)
-        moved = prices != leg.seen_prices
-        if not moved and sizes == leg.seen_sizes:
+        top = bid and bid.price, offer and offer.price, bid and bid.size, offer and offer.size
+        if top == leg.seen_top:
             return
-        leg.seen_prices, leg.seen_sizes = prices, sizes
+        old, new = leg.seen_market, orderly_market(leg)
+        leg.seen_top, leg.seen_market = top, new
+        closer = NEVER
+        if old is not None and new is not None:
+            closer = new[0] - old[0] if new[0] - old[0] > old[1] - new[1] else old[1] - new[1]
         for book in leg.watchers:
-            if moved or not book.clear_of_legs:
+            if closer > 0:
+                book.leeway -= closer * book.instrument.largest_leg
+            if book.leeway <= 0:
                 announced = book.announced == TRADING or not self._ledger.publishing
-                book.clear_of_legs = announced and is_clear_of_legs(book)
-            if not book.clear_of_legs:
+                book.leeway = leeway(book) if announced else 0
+            if book.leeway <= 0:
                 spreads.add(book)
             elif book.high_bid is None and book.low_offer is None:  # a new day has begun
                 book.note_market()
@@ -131,7 +139,7 @@ class Spreads:
         """Queue or open each spread. None trades with its legs until all have opened (Rule 405A(b))."""
         pending = set(self.pending)
         for book in sorted(spreads, key=in_sequence):
-            book.clear_of_legs = False
+            book.leeway = 0
             was_open = book.announced == TRADING and not book.awaiting_opening
             if book.watching and self._queue_or_open(book):
                 pending.add(book)

@@ -56,14 +56,12 @@ def test_passing_over_spreads_that_are_clear_of_their_legs_changes_nothing(seed,
             x.market.market_events.clear()
         return story
 
-    is_clear, answers = spreads.is_clear_of_legs, []
-    monkeypatch.setattr(
-        spreads, "is_clear_of_legs", lambda book: answers.append(is_clear(book)) or answers[-1]
-    )
+    leeway, found = spreads.leeway, []
+    monkeypatch.setattr(spreads, "leeway", lambda book: found.append(leeway(book)) or found[-1])
     quick = played()
-    monkeypatch.setattr(spreads, "is_clear_of_legs", lambda book: False)
+    monkeypatch.setattr(spreads, "leeway", lambda book: 0)
     assert quick == played()
-    assert min(answers.count(True), answers.count(False)) > 20
+    assert 20 < sum(each > 0 for each in found) < len(found) - 20
 
 
 def restored(x):
