@@ -124,10 +124,9 @@ class Spreads:
             if book.leeway <= 0:
                 announced = book.announced == TRADING or not self._ledger.publishing
                 book.leeway = leeway(book) if announced else 0
-            if book.leeway <= 0:
+            # A step also notes the spread's market, which a new day's figures lack.
+            if book.leeway <= 0 or (book.high_bid is None and book.low_offer is None):
                 spreads.add(book)
-            elif book.high_bid is None and book.low_offer is None:  # a new day has begun
-                book.note_market()
 
     def _follow_legs(self, book: Book) -> bool:
         if book not in self._opened:

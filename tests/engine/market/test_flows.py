@@ -45,7 +45,7 @@ def test_invariants_hold_and_market_events_rebuild_every_book(seed, terms):
     assert kinds.keys() == {"book", "opening", "legged", "spread"}
 
 
-@pytest.mark.parametrize(("seed", "terms"), [(4, {}), (5, {"threshold_percent": p("2")})])
+@pytest.mark.parametrize(("seed", "terms"), [(4, {}), (43, {"threshold_percent": p("2")})])
 def test_passing_over_spreads_that_are_clear_of_their_legs_changes_nothing(seed, terms, monkeypatch):
     def played():
         x, story = flow.floor(**terms), []
