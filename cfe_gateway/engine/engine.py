@@ -52,11 +52,12 @@ class Engine:
         """The exchange time of the next scheduled step, never one in the past.
 
         A GTD order that expires while the system is down waits for the restart, when its owner can be told.
+        Every input asks this, so here and below comparisons stand in for `min` and `max`, which are slow.
         """
         due = self.day.next_due()
-        if self.day.running:
-            due = min(due, self.market.next_due())
-        return max(due, self.clock.exchange)
+        if self.day.running and (sooner := self.market.next_due()) < due:
+            due = sooner
+        return due if due > self.clock.exchange else self.clock.exchange
 
     def run_due(self) -> None:
         """Take the steps due at `clock.exchange`. The caller sets the clock to each `next_due` in turn."""

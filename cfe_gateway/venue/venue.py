@@ -229,7 +229,7 @@ class Venue:
 
     def _take_steps(self, to: int) -> None:
         clock, engine, house = self.clock, self.engine, self.house
-        while (due := min(engine.next_due(), house.due)) <= to:
+        while house.due <= to or engine.next_due() <= to:
             house.clock_will_move(to)
             due = min(engine.next_due(), house.due)
             clock.exchange = max(clock.exchange, due)

@@ -80,9 +80,9 @@ class TradingDay:
             self._hold(product, since)
 
     def next_due(self) -> int:
-        return min(
-            self.steps[0].time if self.steps else self._held_until, self.states.next_due, self._midnight
-        )
+        step = self.steps[0].time if self.steps else self._held_until
+        other = self.states.next_due if self.states.next_due < self._midnight else self._midnight
+        return step if step < other else other
 
     def run_due(self) -> None:
         if self._held_until <= self._clock.exchange:

@@ -164,7 +164,8 @@ class Market(OrderEntry):
                 book.note_standing_market()
 
     def next_due(self) -> int:
-        return min(self._expiries.next_due(), self._spreads.next_retry())
+        due = self._expiries.next_due()
+        return min(due, self._spreads.next_retry()) if self._spreads.retries else due
 
     def run_due(self) -> None:
         expired = self._expiries.take_due(self._clock.exchange)
