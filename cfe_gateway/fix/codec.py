@@ -63,9 +63,8 @@ REASONS = {
 }
 
 SECRETS = frozenset({96, 554, 925})  # not CFE's, but a client set up for another venue may send them
-_ANY_SECRET = b"|".join(b"%d" % tag for tag in sorted(SECRETS))
-_SECRET_TAG = re.compile(rb"(?<![0-9])(?:%b)=" % _ANY_SECRET)
-_SECRET_FIELD = re.compile(b"\x01(?:%b)=" % _ANY_SECRET)
+_SECRET_TAG = re.compile(rb"(?<![0-9])(?:%b)=" % b"|".join(b"%d" % tag for tag in sorted(SECRETS)))
+_SECRET_FIELDS = [b"\x01%d=" % tag for tag in SECRETS]
 _TRAILER = re.compile(rb"(?<=\x01)10=[^\x01]{0,3}\x01?\Z")
 NOT_A_TAG = 0
 
@@ -217,9 +216,13 @@ def readable(frame: bytes) -> str:
     return "".join(f"{row.tag}={row.value}|" if row.tag else f"{row.value}|" for row in describe(frame))
 
 
+def may_hold_a_password(frames: bytes) -> bool:
+    return any(field in frames for field in _SECRET_FIELDS)
+
+
 def redact(frame: bytes) -> bytes:
     """The frame with each byte of any password replaced by ``*``, and its checksum made to fit."""
-    if not _SECRET_FIELD.search(frame):
+    if not may_hold_a_password(frame):
         return frame
     masked = bytearray(frame)
     for tag, value, offset, _, secret in _scan_secrets(frame):

@@ -80,23 +80,19 @@ class Framer:
     def feed(self, data: bytes) -> list[bytes | Garbled]:
         data = self._buffer + data
         found: list[bytes | Garbled] = []
-        start, size = 0, len(data)
+        start, size, is_ascii = 0, len(data), data.isascii()
         while start < size:
             if self._skipping:
                 start, self._skipping = _skip_garbage(data, start)
                 if self._skipping:
                     break
             # The usual frame passes these few tests, and so would pass all those of `_frame_at`.
-            frame = data[start : start + (usual := _USUAL_SIZES.get(data[start : start + 19], 0))]
-            if (
-                len(frame) == usual > 0
-                and frame.isascii()
-                and frame.endswith(_ENDINGS[adler32(frame[:-_TRAILER_SIZE], 0) & 0xFF])
-                and frame.find(_NEXT_FRAME) < 0
-            ):
-                found.append(frame)
-                start += usual
-                continue
+            if is_ascii and start < (end := start + _USUAL_SIZES.get(data[start : start + 19], 0)) <= size:
+                frame = data[start:end]
+                if frame[-8:] == _ENDINGS[adler32(frame[:-7], 0) & 0xFF] and _NEXT_FRAME not in frame:
+                    found.append(frame)
+                    start = end
+                    continue
             item = _frame_at(data, start)
             if item is None:
                 break

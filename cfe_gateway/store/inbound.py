@@ -70,9 +70,12 @@ class FixReader:
         self._framer = fix_framing.Framer()
 
     def __call__(self, data: bytes) -> list[Piece]:
+        found = self._framer.feed(data)
+        frames = [each for each in found if isinstance(each, bytes)]
+        if len(frames) == len(found) and not fix.may_hold_a_password(b"".join(frames)):
+            return [*frames]
         return [
-            fix.redact(each) if isinstance(each, bytes) else [self._start_of(each.data)]
-            for each in self._framer.feed(data)
+            fix.redact(each) if isinstance(each, bytes) else [self._start_of(each.data)] for each in found
         ]
 
     @staticmethod
