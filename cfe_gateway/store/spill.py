@@ -40,7 +40,7 @@ class _Cut(NamedTuple):
 class Spill:
     """Build the venue with `logs`, and `attach` its engine. Call the rest between inputs.
 
-    Writing a page costs a fifth of what its orders did, so pages wait for a moment with nothing else to do.
+    Writing a page takes milliseconds, so pages wait for a moment with nothing else to do.
     """
 
     def __init__(self) -> None:
