@@ -11,11 +11,10 @@ def test_each_is_answered_or_sees_its_end_and_the_folder_replays(tmp_path):
     with Live(data_dir=tmp_path) as live, live.boe() as alpha, live.boe("bravo-boe") as bravo:
 
         def trade():  # on the exchange's own thread, so that it finds both waiting
-            return alpha.new_order(live.symbol, "buy", 1, "17.00"), bravo.new_order(
-                live.symbol, "sell", 1, "17.00"
-            )
+            buy = alpha.new_order(live.symbol, "buy", 1, "17.00")
+            return buy, bravo.new_order(live.symbol, "sell", 1, "17.00")
 
-        for _ in range(5):
+        for _ in range(40):  # sharing begins once the one that was last busy is not the first to be read
             for client, order in zip((alpha, bravo), live.call(trade), strict=True):
                 client.expect("OrderAcknowledgement", ClOrdId=order)
                 client.expect("OrderExecution", ClOrdId=order)
