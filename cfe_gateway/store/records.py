@@ -4,10 +4,11 @@ A batch holds every order and trade that its records name. It names instruments 
 number, and holds the definition of each the first time.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import fields
 from operator import attrgetter
-from typing import Any, Final, TypeVar
+from sys import maxsize
+from typing import Any, Final
 
 from cfe_gateway.engine.events import (
     Accepted,
@@ -19,6 +20,7 @@ from cfe_gateway.engine.events import (
     TradeCorrected,
 )
 from cfe_gateway.engine.instrument import Instrument
+from cfe_gateway.engine.memo import Memo
 from cfe_gateway.engine.order import Details, Order
 from cfe_gateway.engine.products.instruments import Instruments
 from cfe_gateway.engine.trades import Entry
@@ -53,17 +55,6 @@ EVENTS: Final[dict[type, tuple[str, ...]]] = {
 _MOST_DETAILS: Final = 10_000
 _DETAILS: Final = tuple(field.name for field in fields(Details))
 _OWN_FIELDS: Final = {kind: attrgetter(*names) for kind, names in EVENTS.items()}
-_Key = TypeVar("_Key")
-_Name = TypeVar("_Name")
-
-
-class _Names(dict[_Key, _Name]):
-    def __init__(self, define: Callable[[_Key], _Name]) -> None:
-        self._define = define
-
-    def __missing__(self, key: _Key) -> _Name:
-        name = self[key] = self._define(key)
-        return name
 
 
 class RecordWriter:
@@ -72,8 +63,9 @@ class RecordWriter:
     def __init__(self, instruments: Instruments, last_details: int) -> None:
         self.last_details = last_details
         self._instruments = instruments
-        self._symbols = _Names(self._define_instrument)
-        self._numbers = _Names(self._define_details)
+        # Names are forgotten only between batches.
+        self._symbols = Memo(self._define_instrument, most=maxsize)
+        self._numbers = Memo(self._define_details, most=maxsize)
         self._new_instruments: dict[str, dict[str, Any]] = {}
         self._new_details: dict[int, dict[str, Any]] = {}
 
