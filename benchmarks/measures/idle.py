@@ -5,8 +5,8 @@ from contextlib import ExitStack
 from itertools import cycle
 
 from benchmarks.boe_flows import BoeSession
-from benchmarks.measures.rates import boe, race
-from benchmarks.report import BenchmarkError, Ratio, Row
+from benchmarks.measures.rates import boe, race, share_kept
+from benchmarks.report import BenchmarkError, Row
 from benchmarks.run import Run
 from benchmarks.stack import repeating
 from cfe_gateway.boe.codec import encode
@@ -28,10 +28,4 @@ def idle_ports(run: Run) -> Iterator[Row]:
             connected = {port["name"] for port in control.get("/ports") if port["connected"]}
         if lost := set(names) - connected:
             raise BenchmarkError(f"{len(lost)} idle ports were disconnected")
-    ratio = Ratio(beside.rates, alone.rates)
-    yield Row(
-        f"BOE orders a second beside {count} idle ports",
-        f"{beside} against {alone}: {ratio.percent()}",
-        "90% or more",
-        ratio.value >= 0.9,
-    )
+    yield share_kept(f"BOE orders a second beside {count} idle ports", beside, alone, 0.9)

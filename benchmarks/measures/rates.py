@@ -67,6 +67,12 @@ def times_the_peer(measure: str, ours: Contender, peer: Contender, target: float
     return Row(measure, f"{ours}: {ratio.times()}", f"{target} times the peer or more", ratio.value >= target)
 
 
+def share_kept(measure: str, with_it: Contender, without: Contender, target: float) -> Row:
+    ratio = Ratio(with_it.rates, without.rates)
+    figure = f"{with_it} against {without}: {ratio.percent()}"
+    return Row(measure, figure, f"{target:.0%} or more", ratio.value >= target)
+
+
 def generator_use(contenders: Sequence[Contender]) -> Row:
     busiest = max(timing.generator_seconds / timing.seconds for each in contenders for timing in each.timings)
     return Row("The generator's use of a core, at most", f"{busiest:.0%}", "under 50%", busiest < 0.5)
@@ -94,10 +100,4 @@ def _side_by_side(run: Run, plain: Exchange, other: Exchange) -> list[Contender]
 
 def _compare(feature: str, contenders: Sequence[Contender]) -> Iterator[Row]:
     for protocol, (without, with_it) in (("BOE", contenders[:2]), ("FIX", contenders[2:])):
-        ratio = Ratio(with_it.rates, without.rates)
-        yield Row(
-            f"{protocol} orders a second with {feature}",
-            f"{with_it} against {without}: {ratio.percent()}",
-            "70% or more",
-            ratio.value >= 0.7,
-        )
+        yield share_kept(f"{protocol} orders a second with {feature}", with_it, without, 0.7)
